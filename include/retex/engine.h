@@ -1,0 +1,140 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "retex/batch.h"
+#include "retex/error.h"
+#include "retex/extension.h"
+#include "retex/outline.h"
+#include "retex/value.h"
+
+namespace retex {
+
+/// Totals since the engine was made, and its present size.
+struct Stats {
+  std::uint64_t commits = 0;
+  std::uint64_t refusedCommits = 0;
+  std::uint64_t steps = 0;      ///< Matches of rules, made or unmade, and steps of transactions.
+  std::uint64_t suspended = 0;  ///< Facts that a deletion took away, also for a moment.
+  std::uint64_t rollbacks = 0;
+  std::uint64_t calls = 0;
+  std::uint64_t undos = 0;
+  std::uint64_t facts = 0;
+  std::uint64_t terms = 0;
+  std::uint64_t rules = 0;
+  std::uint64_t holdingInstances = 0;
+  std::uint64_t waitingInstances = 0;
+};
+
+struct Options {
+  /// A commit that takes more steps is refused. 0: no limit.
+  std::uint64_t maxSteps = 0;
+  /// A commit during which the process's resident memory passes this many bytes is refused. 0: no limit.
+  std::uint64_t maxMemory = 0;
+  /// Called several times a second during a long commit, with the steps that it has taken. False refuses the commit.
+  std::function<bool(std::uint64_t steps)> progress;
+};
+
+/// A fact or an answer inside the engine. Valid only during the call that receives it.
+class RowView {
+ public:
+  /// Appends the fact line, or an answer's values with tabs between them. No newline.
+  virtual void appendTo(std::string& out) const = 0;
+  /// The relation of an answer that is not a single pattern's is `?`.
+  [[nodiscard]] virtual Fact toFact() const = 0;
+
+ protected:
+  ~RowView() = default;
+};
+
+using RowVisitor = std::function<void(const RowView& row)>;
+using ChangeVisitor = std::function<void(bool added, const RowView& row)>;
+
+/// Which facts to read. Triples that N-Triples cannot say are never selected.
+struct Selection {
+  bool includePushed = true;
+  /// Names of relations, and predicates as IRIs or prefixed names. Empty: all.
+  std::vector<std::string> only;
+};
+
+struct CallEvent {
+  enum class Kind : std::uint8_t { Applied, Refused, Undone };
+  Kind kind = Kind::Applied;
+  Call call;
+};
+
+struct Commit {
+  std::uint64_t number = 0;  ///< From 0. A refused commit uses up its number.
+  std::vector<Diagnostic> errors;
+  std::vector<Diagnostic> warnings;
+  std::vector<CallEvent> calls;      ///< In order. For a refused commit, those that restored the outside too.
+  std::vector<std::string> printed;  ///< The lines of Jena's `print`.
+
+  [[nodiscard]] bool accepted() const { return errors.empty(); }
+};
+
+/// The net changes of one commit. Valid only during the call that receives it.
+class Delta {
+ public:
+  virtual void forEach(const ChangeVisitor& visit) const = 0;
+
+ protected:
+  ~Delta() = default;
+};
+
+/// Told of every commit, refused ones too. It may read facts, but not commit, query or subscribe.
+/// An exception reaches the caller of `commit` after all listeners were told. The commit stands.
+using Listener = std::function<void(const Commit& commit, const Delta& delta)>;
+using SubscriptionId = std::uint64_t;
+
+/// Rules, facts and transaction instances. Use an engine from one thread at a time. It never exits or prints.
+class Engine {
+ public:
+  explicit Engine(Options options = {});
+  Engine(Engine&& other) noexcept;
+  Engine& operator=(Engine&& other) noexcept;
+  /// Standing calls stay as they are.
+  ~Engine();
+
+  /// For rules that are loaded later. Throws `Error` if the name is taken.
+  void registerBuiltin(Builtin builtin);
+  /// Performs the external that a rule file declares with this name. Throws `Error` if the name has a transition.
+  void registerTransition(std::string name, std::shared_ptr<Transition> transition);
+  /// Performs every external that has no transition of its own. A call with neither refuses its commit.
+  void setDefaultTransition(std::shared_ptr<Transition> transition);
+
+  /// Applies all of the batch or none of it. Bad input is reported in the result, not thrown.
+  Commit commit(const Batch& batch);
+
+  void forEachFact(const Selection& selection, const RowVisitor& visit) const;
+  [[nodiscard]] std::vector<Fact> facts(const Selection& selection = {}) const;
+  [[nodiscard]] std::uint64_t count(const Selection& selection = {}) const;
+  /// The distinct answers of a rule body. Throws `Error` for a bad goal or a passed limit.
+  void query(std::string_view goal, const RowVisitor& visit);
+  [[nodiscard]] std::vector<Fact> query(std::string_view goal);
+
+  /// Follows the selected facts from the next commit on.
+  SubscriptionId subscribe(Selection selection, Listener listener);
+  /// Follows a goal. The listener gets the present answers at once, as additions of the last commit. Throws as `query`.
+  SubscriptionId watch(std::string_view goal, Listener listener);
+  void unsubscribe(SubscriptionId subscription);
+
+  /// Reads a fact line or a call, without checking it against a declaration. Throws `Error`.
+  [[nodiscard]] Fact parse(const FactLine& line);
+  [[nodiscard]] Outline outline() const;
+  [[nodiscard]] Stats stats() const;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+/// Compiles rule files and reads data files, and runs nothing. Throws `Error` with every fault that it finds.
+Outline compile(const std::vector<std::string>& paths);
+
+}  // namespace retex

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "retex/batch.h"
+
+namespace retex::parser {
+
+/// Streams a changes file, a commit at a time. Facts stay text, since a `load` may declare their relations.
+class ChangesReader {
+ public:
+  /// Throws `Error` if the file cannot be opened.
+  explicit ChangesReader(const std::string& path);
+  ChangesReader(const ChangesReader&) = delete;
+  ChangesReader& operator=(const ChangesReader&) = delete;
+  ~ChangesReader();
+
+  /// Replaces `batch` with the next commit, or returns false at the end. A `refuse` line is a `Batch::revoke`.
+  /// Throws `Error` for a line that is no instruction.
+  bool next(Batch& batch);
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace retex::parser

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+
+#include "rete/program/schema.h"
+#include "rete/terms/terms.h"
+
+namespace retex::parser {
+
+enum class FileKind { Rules, Data };
+
+/// By the file's ending, in any letter case. Throws `Error` for an ending that Retex does not read.
+FileKind fileKind(const std::string& path);
+
+/// Takes a fact that fits its declaration. An empty `relation` means a triple.
+using FactSink = std::function<void(std::string_view relation, rete::Tuple arguments)>;
+
+/// Streams the facts of an RDF, `.facts`, CSV or TSV file. Throws `Error` at the first fault.
+void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::string& path, const FactSink& sink);
+
+}  // namespace retex::parser

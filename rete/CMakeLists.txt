@@ -1,0 +1,1 @@
+retex_library(rete)

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "rete/program/place.h"
+#include "rete/program/schema.h"
+#include "rete/terms/term.h"
+
+// The intermediate form. Every rule language parses to it, and the compiler's passes rewrite it.
+namespace retex::rete {
+
+struct Functor;
+
+/// A constant, a variable, or a compound that has a variable somewhere inside.
+struct Expr {
+  enum class Kind : std::uint8_t { Constant, Variable, Compound };
+
+  Kind kind = Kind::Constant;
+  Term term;             ///< The constant, or the compound's name as a string.
+  std::string variable;  ///< With its `?`. A name with a space is the compiler's or the parser's own.
+  std::vector<Expr> arguments;
+  Place place;
+
+  static Expr constant(Term term, Place place = {}) { return {Kind::Constant, term, {}, {}, std::move(place)}; }
+  static Expr named(std::string name, Place place = {}) {
+    return {Kind::Variable, {}, std::move(name), {}, std::move(place)};
+  }
+  [[nodiscard]] bool isVariable() const { return kind == Kind::Variable; }
+};
+
+enum class Aggregate : std::uint8_t { Count, Sum, Min, Max };
+
+/// One element of a body or a head.
+struct Step {
+  enum class Kind : std::uint8_t {
+    // A parser writes these.
+    Match,      ///< A pattern of relation `name`, or of a triple if `name` is empty.
+    Named,      ///< `name(arguments)`, which the compiler resolves to a relation, an external or a builtin.
+    Absent,     ///< `body` has no match.
+    Aggregate,  ///< `arguments` are the result and, except for a count, the value to take from each match of `body`.
+    Insert,     ///< `name` and `arguments` as in a `Match`.
+    Delete,
+    Once,
+    Settle,
+    // The compiler writes these.
+    External,
+    Compute,    ///< A call of `functor`.
+    Compound,   ///< The first argument is the compound whose name is the second and whose arguments are the rest.
+    ListItems,  ///< The second argument is a compound of the items of the RDF list that starts at the first.
+    Each,       ///< The second argument is each argument of the first in turn.
+    Now,        ///< Binds the time at which the conditions before it began to hold.
+    Remove,     ///< In a head: deletes this fact for good.
+  };
+
+  Kind kind = Kind::Match;
+  std::string name;
+  std::vector<Expr> arguments;
+  std::vector<Step> body;
+  Aggregate aggregate = Aggregate::Count;
+  const Functor* functor = nullptr;
+  Place place;
+};
+
+struct Rule {
+  std::string name;  ///< May be empty, and need not be unique.
+  std::vector<Step> body;
+  std::vector<Step> head;
+  std::vector<Rule> nested;  ///< Rules in the head. They see the variables of this one.
+  bool serial = false;       ///< The body has an `&`.
+  bool backward = false;
+  Place place;
+};
+
+/// From a prefix, without its colon, to an IRI.
+using Prefixes = std::map<std::string, std::string, std::less<>>;
+
+enum class MemoPolicy : std::uint8_t { Eager, Lazy, None };
+
+struct MemoDirective {
+  std::string relation;
+  MemoPolicy policy = MemoPolicy::Eager;
+  Place place;
+};
+
+/// One rule file, with all that it includes.
+struct Program {
+  std::string name;
+  Prefixes prefixes;  ///< Jena's predefined ones too.
+  std::vector<Declaration> declarations;
+  std::vector<MemoDirective> memos;
+  std::vector<Rule> rules;
+};
+
+}  // namespace retex::rete

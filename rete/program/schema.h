@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "rete/program/place.h"
+#include "rete/terms/terms.h"
+
+namespace retex::rete {
+
+enum class ColumnType : std::uint8_t { Any, Int, Float, String, Bool, Iri };
+
+std::string_view typeName(ColumnType type);
+std::optional<ColumnType> typeNamed(std::string_view name);
+/// The term as a column of this type holds it (`2` becomes `2.0` in a float column), or no term if it does not fit.
+Term conform(Terms& terms, Term term, ColumnType type);
+
+struct Column {
+  std::string name;
+  ColumnType type = ColumnType::Any;
+  bool output = false;  ///< Only in an external.
+
+  friend bool operator==(const Column&, const Column&) = default;
+};
+
+/// An `@relation` or an `@external`.
+struct Declaration {
+  std::string name;
+  std::vector<Column> columns;
+  bool external = false;
+  bool async = false;
+  Place place;
+
+  /// `order(id: int, item)`
+  [[nodiscard]] std::string signature() const;
+};
+
+/// Why a fact does not fit its declaration.
+struct Misfit {
+  std::string message;
+  std::optional<std::size_t> argument;  ///< The one at fault. None: the name or the number of arguments.
+};
+
+/// The declarations of all loaded files, by name.
+class Schema {
+ public:
+  using Map = std::map<std::string, Declaration, std::less<>>;
+
+  /// Throws `Error` if the name is already declared in another way.
+  void declare(const Declaration& declaration);
+  [[nodiscard]] const Declaration* find(std::string_view name) const;
+  [[nodiscard]] const Map& declarations() const { return declarations_; }
+
+  /// Checks a relation's fact and conforms its arguments to their columns.
+  [[nodiscard]] std::optional<Misfit> conformFact(Terms& terms, std::string_view name, std::span<Term> arguments) const;
+  /// The same for a call of an external, which is named by its inputs.
+  [[nodiscard]] std::optional<Misfit> conformCall(Terms& terms, std::string_view name, std::span<Term> inputs) const;
+
+ private:
+  Map declarations_;
+};
+
+}  // namespace retex::rete

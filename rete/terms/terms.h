@@ -1,0 +1,80 @@
+#pragma once
+
+#include <compare>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "rete/terms/term.h"
+#include "retex/value.h"
+
+namespace retex::rete {
+
+using TermKind = Value::Kind;
+
+/// The dictionary between values and `Term`s. Views that it gives stay valid until the next `collect`.
+///
+/// Numbers of every XSD type intern by value, so `2`, `2.0` and `"02"^^xsd:long` are equal terms, and each keeps its
+/// kind, lexical form and datatype in its spelling. A value with more spellings than a term can name gets the plain
+/// one of its kind. A number that 64 bits cannot hold, and an ill-formed one, is a `Literal`.
+class Terms {
+ public:
+  Terms();
+  Terms(const Terms&) = delete;
+  Terms& operator=(const Terms&) = delete;
+  ~Terms();
+
+  Term integer(std::int64_t value) { return Term::fitsInline(value) ? Term::inlineInteger(value) : largeInteger(value); }
+  Term floating(double value);
+  Term boolean(bool value);
+  Term string(std::string_view text);
+  Term langString(std::string_view text, std::string_view language);
+  Term literal(std::string_view lexicalForm, std::string_view datatypeIri);
+  Term iri(std::string_view iri);
+  Term blank(std::string_view label);
+  /// `name` is a string term.
+  Term compound(Term name, Tuple arguments);
+
+  /// These give no term where the others would make one.
+  [[nodiscard]] Term findIri(std::string_view iri) const;
+  [[nodiscard]] Term findBlank(std::string_view label) const;
+  [[nodiscard]] Term findCompound(Term name, Tuple arguments) const;
+
+  [[nodiscard]] TermKind kind(Term term) const;
+  /// Each needs a term of its kind. `asFloat` also takes an integer.
+  [[nodiscard]] std::int64_t asInteger(Term term) const;
+  [[nodiscard]] double asFloat(Term term) const;
+  [[nodiscard]] bool asBoolean(Term term) const;
+  [[nodiscard]] Term compoundName(Term term) const;
+  [[nodiscard]] Tuple arguments(Term term) const;
+  [[nodiscard]] std::string_view language(Term term) const;
+  /// Of a string, an IRI, a blank node, a `LangString` or a `Literal`.
+  [[nodiscard]] std::string_view text(Term term) const;
+  /// Of any literal, as it was spelt.
+  [[nodiscard]] std::string lexicalForm(Term term) const;
+  [[nodiscard]] std::string_view datatype(Term term) const;
+
+  /// A total order that depends on values alone: numbers by size, text by code point, date-times by instant.
+  [[nodiscard]] std::strong_ordering compare(Term left, Term right) const;
+  [[nodiscard]] std::strong_ordering compare(Tuple left, Tuple right) const;
+
+  Term intern(const Value& value);
+  [[nodiscard]] Value toValue(Term term) const;
+
+  /// How many terms are stored.
+  [[nodiscard]] std::size_t size() const;
+  using Marker = std::function<void(Term)>;
+  /// Frees every term that `markRoots` does not reach. The others keep their bits.
+  void collect(const std::function<void(const Marker& mark)>& markRoots);
+
+ private:
+  Term largeInteger(std::int64_t value);
+
+  class Dictionary;
+  std::unique_ptr<Dictionary> dictionary_;
+};
+
+}  // namespace retex::rete
