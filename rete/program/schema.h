@@ -19,6 +19,7 @@ enum class ColumnType : std::uint8_t { Any, Int, Float, String, Bool, Iri };
 std::string_view typeName(ColumnType type);
 std::optional<ColumnType> typeNamed(std::string_view name);
 /// The term as a column of this type holds it (`2` becomes `2.0` in a float column), or no term if it does not fit.
+/// A string column also takes text with a language, and an IRI column a blank node.
 Term conform(Terms& terms, Term term, ColumnType type);
 
 struct Column {

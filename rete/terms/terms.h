@@ -20,14 +20,21 @@ using TermKind = Value::Kind;
 /// Numbers of every XSD type intern by value, so `2`, `2.0` and `"02"^^xsd:long` are equal terms, and each keeps its
 /// kind, lexical form and datatype in its spelling. A value with more spellings than a term can name gets the plain
 /// one of its kind. A number that 64 bits cannot hold, and an ill-formed one, is a `Literal`.
+/// Booleans, the case of language tags and the arguments of compounds have spellings in the same way.
+/// Whatever makes a term throws `Error` when the dictionary is full.
 class Terms {
  public:
+  /// `compound` throws `Error` for deeper nesting, so recursion over a term is safe.
+  static constexpr unsigned kMaxDepth = 1000;
+
   Terms();
   Terms(const Terms&) = delete;
   Terms& operator=(const Terms&) = delete;
   ~Terms();
 
-  Term integer(std::int64_t value) { return Term::fitsInline(value) ? Term::inlineInteger(value) : largeInteger(value); }
+  Term integer(std::int64_t value) {
+    return Term::fitsInline(value) ? Term::inlineInteger(value) : largeInteger(value);
+  }
   Term floating(double value);
   Term boolean(bool value);
   Term string(std::string_view text);
@@ -44,6 +51,8 @@ class Terms {
   [[nodiscard]] Term findCompound(Term name, Tuple arguments) const;
 
   [[nodiscard]] TermKind kind(Term term) const;
+  /// The value of an integer, or of a float that equals one. Takes any term.
+  [[nodiscard]] std::optional<std::int64_t> wholeValue(Term term) const;
   /// Each needs a term of its kind. `asFloat` also takes an integer.
   [[nodiscard]] std::int64_t asInteger(Term term) const;
   [[nodiscard]] double asFloat(Term term) const;
@@ -60,6 +69,8 @@ class Terms {
   /// A total order that depends on values alone: numbers by size, text by code point, date-times by instant.
   [[nodiscard]] std::strong_ordering compare(Term left, Term right) const;
   [[nodiscard]] std::strong_ordering compare(Tuple left, Tuple right) const;
+  /// Unordered unless both are numbers other than NaN. Integers and decimals that are too long for their kind count.
+  [[nodiscard]] std::partial_ordering compareNumbers(Term left, Term right) const;
 
   Term intern(const Value& value);
   [[nodiscard]] Value toValue(Term term) const;
@@ -68,6 +79,7 @@ class Terms {
   [[nodiscard]] std::size_t size() const;
   using Marker = std::function<void(Term)>;
   /// Frees every term that `markRoots` does not reach. The others keep their bits.
+  /// Mark small integers too: their spellings are stored.
   void collect(const std::function<void(const Marker& mark)>& markRoots);
 
  private:

@@ -1,0 +1,123 @@
+#include "rete/program/schema.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "rete/terms/print.h"
+
+namespace retex::rete {
+namespace {
+
+constexpr std::array<std::string_view, 6> kTypeNames{"any", "int", "float", "string", "bool", "iri"};
+
+std::string_view kindName(bool external) { return external ? "external" : "relation"; }
+
+Misfit unknownName(const Schema& schema, std::string_view name, bool external) {
+  if (schema.find(name) != nullptr) {
+    return {fmt::format("'{}' is {}", name, external ? "a relation, not an external" : "an external, not a relation")};
+  }
+  std::vector<std::string> known;
+  for (const auto& [other, declaration] : schema.declarations()) {
+    if (declaration.external == external) known.push_back(other);
+  }
+  return {fmt::format("unknown {} '{}'{}", kindName(external), name, suggestion(name, known))};
+}
+
+/// A relation has no outputs, so this serves facts and calls alike.
+std::optional<Misfit> conformInputs(const Schema& schema, Terms& terms, std::string_view name, bool external,
+                                    std::span<Term> inputs) {
+  const Declaration* declaration = schema.find(name);
+  if (declaration == nullptr || declaration->external != external) return unknownName(schema, name, external);
+  const auto expected = std::ranges::count(declaration->columns, false, &Column::output);
+  if (expected != std::ssize(inputs)) {
+    return Misfit{fmt::format("{} takes {} {}{}, not {}", declaration->signature(), expected,
+                              external ? "input" : "argument", expected == 1 ? "" : "s", inputs.size())};
+  }
+  std::size_t next = 0;
+  for (const Column& column : declaration->columns) {
+    if (column.output) continue;
+    const Term conformed = conform(terms, inputs[next], column.type);
+    if (!conformed) {
+      return Misfit{fmt::format("column '{}' of '{}' has type {}, which {} does not fit", column.name, name,
+                                typeName(column.type), printTerm(terms, inputs[next])),
+                    next};
+    }
+    inputs[next++] = conformed;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::string_view typeName(ColumnType type) { return kTypeNames.at(static_cast<std::size_t>(type)); }
+
+std::optional<ColumnType> typeNamed(std::string_view name) {
+  const auto* found = std::ranges::find(kTypeNames, name);
+  if (found == kTypeNames.end()) return std::nullopt;
+  return static_cast<ColumnType>(found - kTypeNames.begin());
+}
+
+Term conform(Terms& terms, Term term, ColumnType type) {
+  const auto ifKind = [&](TermKind kind) { return terms.kind(term) == kind ? term : Term(); };
+  switch (type) {
+    case ColumnType::Any:
+      break;
+    case ColumnType::Int:
+      if (terms.kind(term) == TermKind::Float && terms.wholeValue(term)) return term.withSpelling(0);
+      return ifKind(TermKind::Integer);
+    case ColumnType::Float:
+      if (terms.kind(term) == TermKind::Integer) {
+        const Term rounded = terms.floating(terms.asFloat(term));
+        return rounded == term ? rounded : Term();
+      }
+      return ifKind(TermKind::Float);
+    case ColumnType::String:
+      return terms.kind(term) == TermKind::LangString ? term : ifKind(TermKind::String);
+    case ColumnType::Bool:
+      return ifKind(TermKind::Boolean);
+    case ColumnType::Iri:
+      return terms.kind(term) == TermKind::Blank ? term : ifKind(TermKind::Iri);
+  }
+  return term;
+}
+
+std::string Declaration::signature() const {
+  std::string out = name + '(';
+  for (const Column& column : columns) {
+    if (&column != &columns.front()) out += ", ";
+    if (column.output) out += "out ";
+    out += column.name;
+    if (column.type != ColumnType::Any) out += fmt::format(": {}", typeName(column.type));
+  }
+  return out + ')';
+}
+
+void Schema::declare(const Declaration& declaration) {
+  const Declaration& first = declarations_.try_emplace(declaration.name, declaration).first->second;
+  if (first.columns == declaration.columns && first.external == declaration.external &&
+      first.async == declaration.async) {
+    return;
+  }
+  const std::string where =
+      first.place.source ? fmt::format(" at {}:{}", first.place.source->name, first.place.line()) : "";
+  throw Error(
+      declaration.place.error(fmt::format("'{}' is already declared{} as @{} {}{}", first.name, where,
+                                          kindName(first.external), first.signature(), first.async ? " async" : "")));
+}
+
+const Declaration* Schema::find(std::string_view name) const {
+  const auto found = declarations_.find(name);
+  return found == declarations_.end() ? nullptr : &found->second;
+}
+
+std::optional<Misfit> Schema::conformFact(Terms& terms, std::string_view name, std::span<Term> arguments) const {
+  return conformInputs(*this, terms, name, false, arguments);
+}
+
+std::optional<Misfit> Schema::conformCall(Terms& terms, std::string_view name, std::span<Term> inputs) const {
+  return conformInputs(*this, terms, name, true, inputs);
+}
+
+}  // namespace retex::rete

@@ -1,0 +1,29 @@
+find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
+include(GoogleTest)
+
+# Only the programs that users run belong in bin/.
+set(RETEX_BIN_DIR ${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+
+add_library(test_frameworks INTERFACE)
+target_link_libraries(test_frameworks INTERFACE GTest::gmock GTest::gtest rapidcheck)
+target_compile_definitions(test_frameworks INTERFACE RETEX_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+                                                     RETEX_BIN_DIR="${RETEX_BIN_DIR}")
+
+# FOLDER_tests is every source under tests/FOLDER, linked to the library of that folder.
+foreach(folder rete builtins parser txn tools)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  if(sources AND TARGET retex_${folder})
+    add_executable(${folder}_tests ${sources})
+    target_link_libraries(${folder}_tests PRIVATE retex_${folder} test_frameworks GTest::gmock_main)
+    gtest_discover_tests(${folder}_tests TEST_PREFIX ${folder}/ DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
+  endif()
+endforeach()
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS support/*.cc)
+if(sources AND TARGET txn_tests)
+  add_library(test_support STATIC ${sources})
+  target_link_libraries(test_support PUBLIC retex_txn test_frameworks)
+  target_link_libraries(txn_tests PRIVATE test_support)
+endif()
