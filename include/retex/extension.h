@@ -29,6 +29,8 @@ struct Call {
   std::string name;
   std::vector<Value> inputs;
   std::vector<Value> outputs;  ///< Empty in `apply`.
+  /// The declared type of each `out` column: `int`, `float`, `string`, `bool`, `iri` or `any`.
+  std::vector<std::string> outputTypes;
 
   /// `book(1, "ticket").`: the inputs, then any outputs.
   [[nodiscard]] std::string toString() const;

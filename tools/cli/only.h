@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "retex/engine.h"
+
+namespace retex::tools {
+
+/// The names in `--only`. A comma inside `<...>` belongs to the IRI. Throws `UsageError` for an empty name.
+std::vector<std::string> splitOnlyList(std::string_view list);
+
+/// Finds the names in `--only` that can select nothing: neither an IRI, nor a relation at any time in the run.
+class OnlyCheck {
+ public:
+  explicit OnlyCheck(std::vector<std::string> names);
+
+  /// Call it whenever rules were loaded.
+  void noteDeclarations(const Engine& engine);
+  [[nodiscard]] std::vector<Diagnostic> warnings() const;
+
+ private:
+  std::vector<std::string> unknown_;
+  std::vector<std::string> relations_;
+};
+
+}  // namespace retex::tools

@@ -1,0 +1,142 @@
+#include "tools/common/command_line.h"
+
+#include <fmt/format.h>
+#include <gflags/gflags.h>
+
+#include <algorithm>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include "rete/program/place.h"
+
+namespace retex::tools {
+namespace {
+
+struct GivenFlag {
+  std::string name;
+  std::optional<std::string> value;
+};
+
+bool contains(const std::vector<std::string>& names, std::string_view name) {
+  return std::ranges::find(names, name) != names.end();
+}
+
+const Flag* findFlag(const Command& command, std::string_view name) {
+  const auto found = std::ranges::find(command.flags, name, &Flag::name);
+  return found == command.flags.end() ? nullptr : &*found;
+}
+
+bool isSwitch(const Flag& flag) { return flag.value.empty() && flag.choices.empty(); }
+
+/// Throws unless some command has the flag.
+const Flag& knownFlag(const Program& program, const std::string& name) {
+  std::vector<std::string> known = {"--help", "--version"};
+  for (const Command& command : program.commands) {
+    if (const Flag* flag = findFlag(command, name)) return *flag;
+    for (const Flag& flag : command.flags) known.push_back(fmt::format("--{}", flag.name));
+  }
+  if (contains(program.futureFlags, name)) throw UsageError(fmt::format("--{} is not supported yet", name));
+  throw UsageError(fmt::format("unknown flag '--{}'{}", name, rete::suggestion("--" + name, known)));
+}
+
+/// Reads `--name`, `--name=value` or `--name value` from the front of `words`. One dash and `_` do too, as in gflags.
+GivenFlag takeFlag(const Program& program, std::span<const std::string>& words) {
+  const std::string word = words.front().substr(words.front().starts_with("--") ? 2 : 1);
+  words = words.subspan(1);
+  const std::size_t equals = word.find('=');
+  GivenFlag given{word.substr(0, equals), std::nullopt};
+  std::ranges::replace(given.name, '_', '-');
+  const Flag& flag = knownFlag(program, given.name);
+  if (equals != std::string::npos) {
+    given.value = word.substr(equals + 1);
+  } else if (isSwitch(flag)) {
+    given.value = "true";
+  } else if (!words.empty() && !words.front().starts_with("--")) {
+    given.value = words.front();
+    words = words.subspan(1);
+  }
+  return given;
+}
+
+/// Removes the command's name from the front of `operands`.
+const Command& takeCommand(const Program& program, std::vector<std::string>& operands) {
+  if (program.commands.front().name.empty()) return program.commands.front();
+  std::vector<std::string> known;
+  known.reserve(program.commands.size());
+  for (const Command& command : program.commands) known.emplace_back(command.name);
+  const std::string choices = fmt::format("; the commands are {}", fmt::join(known, ", "));
+  if (operands.empty()) throw UsageError("no command" + choices);
+
+  const std::string name = operands.front();
+  operands.erase(operands.begin());
+  const auto found = std::ranges::find(program.commands, name, &Command::name);
+  if (found != program.commands.end()) return *found;
+  if (contains(program.futureCommands, name)) throw UsageError(fmt::format("'{}' is not supported yet", name));
+  const std::string nearest = rete::suggestion(name, known);
+  throw UsageError(fmt::format("unknown command '{}'{}", name, nearest.empty() ? choices : nearest));
+}
+
+std::string whatItTakes(const Flag& flag) {
+  if (isSwitch(flag)) return "no value";
+  if (flag.choices.empty()) return std::string(flag.expected);
+  return fmt::format("one of {}", fmt::join(flag.choices, ", "));
+}
+
+void setFlag(const Flag& flag, const GivenFlag& given) {
+  const char* name = given.name.c_str();
+  const std::string value = given.value.value_or("");
+  if (flagWasGiven(name)) throw UsageError(fmt::format("--{} is given twice", name));
+  if (value.empty()) throw UsageError(fmt::format("--{} takes {}", name, whatItTakes(flag)));
+  if (contains(flag.futureChoices, value)) throw UsageError(fmt::format("--{}={} is not supported yet", name, value));
+  const bool allowed = flag.choices.empty() || contains(flag.choices, value);
+  if (!allowed || gflags::SetCommandLineOption(name, value.c_str()).empty()) {
+    throw UsageError(fmt::format("--{} takes {}, not '{}'{}", name, whatItTakes(flag), value,
+                                 rete::suggestion(value, flag.choices)));
+  }
+}
+
+[[noreturn]] void rejectForeignFlag(const Program& program, const Command& command, const std::string& name) {
+  std::vector<std::string_view> owners;
+  for (const Command& other : program.commands) {
+    if (findFlag(other, name) != nullptr) owners.push_back(other.name);
+  }
+  throw UsageError(
+      fmt::format("'{}' does not take --{}; it is a flag of '{}'", command.name, name, fmt::join(owners, "' and '")));
+}
+
+}  // namespace
+
+Invocation parseCommandLine(const Program& program, std::span<const std::string> words) {
+  Invocation invocation;
+  std::vector<GivenFlag> flags;
+  while (!words.empty()) {
+    const std::string& word = words.front();
+    if (word == "--") throw UsageError("arguments after '--' are not supported yet");
+    if (word.size() > 1 && word.starts_with('-')) {
+      flags.push_back(takeFlag(program, words));
+    } else {
+      invocation.operands.push_back(word);
+      words = words.subspan(1);
+    }
+  }
+  invocation.command = &takeCommand(program, invocation.operands);
+  for (const GivenFlag& given : flags) {
+    const Flag* flag = findFlag(*invocation.command, given.name);
+    if (flag == nullptr) rejectForeignFlag(program, *invocation.command, given.name);
+    setFlag(*flag, given);
+  }
+  return invocation;
+}
+
+bool flagWasGiven(const char* name) { return !gflags::GetCommandLineFlagInfoOrDie(name).is_default; }
+
+std::vector<std::string> inputFiles(std::span<const std::string> operands) {
+  if (operands.empty()) throw UsageError("no input file; name at least one rule or data file");
+  for (const std::string& file : operands) {
+    if (file.ends_with(".changes")) throw UsageError(fmt::format("a changes file is given as --changes={}", file));
+  }
+  return {operands.begin(), operands.end()};
+}
+
+}  // namespace retex::tools

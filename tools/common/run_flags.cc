@@ -1,0 +1,51 @@
+#include "tools/common/run_flags.h"
+
+#include <gflags/gflags.h>
+
+#include "tools/common/memory.h"
+
+DEFINE_string(changes, "", "Apply the commits in FILE after the files are loaded.");
+DEFINE_uint64(max_steps, 0, "Refuse a commit that takes over N steps. Default: no limit.");
+DEFINE_string(max_memory, "",
+              "Refuse a commit that takes the process over SIZE, such as\n"
+              "512M or 2GiB; 0 is no limit. Default: 80% of the memory\n"
+              "of the machine or the container.");
+DEFINE_bool(stats, false, "Print counts, time and peak memory to standard error.");
+DEFINE_uint32(threads, 1, "Accepted without effect: the engine uses one thread.");
+DEFINE_uint64(seed, 0, "Accepted without effect: the engine is deterministic.");
+DEFINE_string(memo, "eager", "Accepted without effect: all is computed eagerly.");
+
+DEFINE_validator(max_memory, [](const char*, const std::string& size) {
+  return size.empty() || retex::tools::parseSize(size).has_value();
+});
+DEFINE_validator(threads, [](const char*, std::uint32_t threads) { return threads > 0; });
+
+namespace retex::tools {
+namespace {
+
+// The rest is for growth between two checks, and for other processes. Past it the kernel would kill the run.
+constexpr std::uint64_t kDefaultMemoryPercent = 80;
+
+}  // namespace
+
+std::vector<Flag> withRunFlags(std::vector<Flag> own) {
+  own.insert(own.end(), {
+                            {"changes", "FILE", "a changes file"},
+                            {"max-steps", "N", "a whole number"},
+                            {"max-memory", "SIZE", "a size such as 512M or 2GiB"},
+                            {"stats"},
+                            {"threads", "N", "a whole number from 1"},
+                            {"seed", "N", "a whole number"},
+                            {.name = "memo", .choices = {"eager", "lazy", "none"}},
+                        });
+  return own;
+}
+
+RunSettings runSettings() {
+  return {.changesFile = FLAGS_changes,
+          .maxSteps = FLAGS_max_steps,
+          .maxMemory = parseSize(FLAGS_max_memory).value_or(usableMemory() / 100 * kDefaultMemoryPercent),
+          .stats = FLAGS_stats};
+}
+
+}  // namespace retex::tools

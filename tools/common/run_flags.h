@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "tools/common/program.h"
+
+namespace retex::tools {
+
+struct RunSettings {
+  std::string changesFile;  ///< Empty for none.
+  std::uint64_t maxSteps = 0;
+  std::uint64_t maxMemory = 0;
+  bool stats = false;
+};
+
+/// A command's own flags, followed by those of every command that runs rules.
+std::vector<Flag> withRunFlags(std::vector<Flag> own);
+
+/// What those flags were set to.
+RunSettings runSettings();
+
+}  // namespace retex::tools
