@@ -1,0 +1,4 @@
+if(TARGET retex_txn)
+  add_executable(retex-sample-hotel embedding/hotel.cc)
+  target_link_libraries(retex-sample-hotel PRIVATE retex_txn)
+endif()
