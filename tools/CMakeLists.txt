@@ -12,3 +12,17 @@ target_link_libraries(retex PRIVATE retex_tools)
 
 add_executable(retex-viz viz/describe.cc viz/dot.cc viz/main.cc viz/text.cc)
 target_link_libraries(retex-viz PRIVATE retex_tools)
+
+# What a case file cannot say: wrong calls, warnings, pipes and signals, and the transcripts in samples/ and docs/.
+if(RETEX_TESTS)
+  enable_testing()
+  find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
+  file(GLOB scripts CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/tests/tools/*_test.py)
+  foreach(script ${scripts})
+    cmake_path(GET script STEM module)
+    add_test(NAME tools/${module} COMMAND Python3::Interpreter -B -m unittest ${module}
+             WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests/tools)
+    set_tests_properties(tools/${module} PROPERTIES TIMEOUT 600
+                         ENVIRONMENT RETEX_BIN_DIR=${CMAKE_RUNTIME_OUTPUT_DIRECTORY})
+  endforeach()
+endif()

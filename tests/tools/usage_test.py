@@ -1,0 +1,58 @@
+"""A wrong call exits with 2, says what is wrong, and prints no results."""
+
+import shlex
+
+from programs import ProgramTest, run_in
+
+WRONG_CALLS = {
+    "retex": "no command; the commands are run, check, query",
+    "retex qurey": "did you mean 'query'?",
+    "retex p.rules": "unknown command 'p.rules'; the commands are",
+    "retex run": "no input file",
+    "retex check": "no input file",
+    "retex query": "no goal",
+    "retex query p.rules d.facts": "no goal",
+    "retex query 'a(?x)'": "no input file",
+    "retex run p.rules day.changes": "--changes=day.changes",
+    "retex run p.rules --ouput=all": "did you mean '--output'?",
+    "retex run p.rules --flagfile=p.rules": "unknown flag '--flagfile'",
+    "retex run p.rules --output=delta": "did you mean 'deltas'?",
+    "retex run p.rules --output": "--output takes one of derived, all, deltas, count",
+    "retex run p.rules --changes --stats": "--changes takes a changes file",
+    "retex run p.rules --changes=a --changes=b": "--changes is given twice",
+    "retex run p.rules --only=a,,b": "--only has an empty name",
+    "retex run p.rules --stats=perhaps": "--stats takes no value",
+    "retex run p.rules --max-steps=-1": "--max-steps takes a whole number, not '-1'",
+    "retex run p.rules --max-steps=1e6": "--max-steps takes a whole number",
+    "retex run p.rules --max-memory=lots": "--max-memory takes a size",
+    "retex run p.rules --max-memory=5X": "--max-memory takes a size",
+    "retex run p.rules --max-memory=-1G": "--max-memory takes a size",
+    "retex run p.rules --max-memory=nan": "--max-memory takes a size",
+    "retex run p.rules --max-memory=99999999999T": "--max-memory takes a size",
+    "retex run p.rules --threads=0": "--threads takes a whole number from 1",
+    "retex run p.rules --seed=x": "--seed takes a whole number",
+    "retex run p.rules --memo=lasy": "did you mean 'lazy'?",
+    "retex run p.rules --first": "'run' does not take --first; it is a flag of 'query'",
+    "retex check p.rules --stats": "it is a flag of 'run' and 'query'",
+    "retex run p.rules '--watch=a(?x)' --output=count": "does not go with --output=count",
+    "retex run p.rules '--watch=a(?x)' --only=a": "does not go with --only",
+    "retex why 'a(1)' p.rules": "'why' is not supported yet",
+    "retex status --server=here": "--server is not supported yet",
+    "retex query 'a(?x)' p.rules --at=1": "--at is not supported yet",
+    "retex run p.rules -- 1": "not supported yet",
+    "retex-viz": "no input file",
+    "retex-viz p.rules --format=html": "--format=html is not supported yet",
+    "retex-viz p.rules --format=png": "--format takes one of text, dot",
+    "retex-viz p.rules --output=all": "unknown flag '--output'",
+}
+
+
+class UsageTest(ProgramTest):
+    def test_wrong_calls(self) -> None:
+        self.write("p.rules", "@relation a(x) .\n[r: -> a(1)]\n")
+        for call, message in WRONG_CALLS.items():
+            with self.subTest(call):
+                done = run_in(self.folder, *shlex.split(call))
+                self.assertEqual((done.returncode, done.stdout), (2, ""))
+                self.assertIn(message, done.stderr)
+                self.assertEqual(len(done.stderr.splitlines()), 2)
