@@ -1,0 +1,169 @@
+#include "parser/facts/fact_parser.h"
+
+#include <fmt/core.h>
+
+#include <optional>
+#include <utility>
+
+#include "parser/text/literals.h"
+
+namespace retex::parser {
+namespace {
+
+using rete::Term;
+
+bool inWord(char c) { return isNameCharacter(c) || c == '+'; }
+
+/// The syntax of a fact line. `fact.arguments` is also the stack on which compounds are built.
+class FactParser {
+ public:
+  FactParser(rete::Terms& terms, Scanner& scanner, ParsedFact& fact) : terms_(terms), scanner_(scanner), fact_(fact) {}
+
+  void parse() {
+    fact_.relation.clear();
+    fact_.arguments.clear();
+    if (!parseRelation()) parseTriple();
+    scanner_.skipBlanks();
+    if (!scanner_.accept('.')) scanner_.failExpecting("'.' to end the fact");
+    if (atLineEnd(scanner_)) return;
+    if (!trimmed(scanner_.rest()).empty()) scanner_.failExpecting("the end of the line after the fact");
+  }
+
+  /// Moves to an argument of the relation's fact at the cursor, which has been parsed once.
+  void seekArgument(std::size_t index) {
+    scanner_.takeWhile(isNameCharacter);
+    for (std::size_t passed = 0;; ++passed) {
+      scanner_.skipBlanks();
+      scanner_.advance();  // The bracket or a comma.
+      scanner_.skipBlanks();
+      if (passed == index) return;
+      parseTerm();
+    }
+  }
+
+ private:
+  /// False, with the cursor where it was, if the line is a triple.
+  bool parseRelation() {
+    const std::size_t start = scanner_.offset();
+    const char first = scanner_.peek();
+    if (first == '<' || isQuote(first) || scanner_.lookingAt("_:")) return false;
+    const std::string_view name = scanner_.takeWhile(isNameCharacter);
+    if (!isName(name)) {
+      scanner_.seek(start);
+      scanner_.failExpecting("a fact such as name(1, \"text\"). or <s> <p> <o> .");
+    }
+    scanner_.skipBlanks();
+    if (scanner_.peek() != '(') scanner_.failExpecting(fmt::format("'(' after {}", inQuotes(name)));
+    parseArguments();
+    scanner_.skipBlanks();
+    if (scanner_.peek() == '<') {  // It was a compound, as the subject of a triple.
+      fact_.arguments.clear();
+      scanner_.seek(start);
+      return false;
+    }
+    fact_.relation = name;
+    return true;
+  }
+
+  void parseTriple() {
+    for (const std::string_view role : {"a subject", "a predicate", "an object"}) {
+      if (atLineEnd(scanner_) || (scanner_.peek() == '.' && !isDigit(scanner_.peek(1)))) scanner_.failExpecting(role);
+      const Term term = parseTerm();
+      fact_.arguments.push_back(term);
+    }
+  }
+
+  void parseArguments() {
+    scanner_.advance();
+    scanner_.skipBlanks();
+    if (scanner_.accept(')')) return;
+    do {
+      scanner_.skipBlanks();
+      const Term term = parseTerm();
+      fact_.arguments.push_back(term);
+      scanner_.skipBlanks();
+    } while (scanner_.accept(','));
+    if (!scanner_.accept(')')) scanner_.failExpecting("',' or ')'");
+  }
+
+  Term parseTerm() {
+    if (scanner_.peek() == '<') return terms_.iri(scanIri(scanner_, text_));
+    if (isQuote(scanner_.peek())) return parseLiteral();
+    const std::size_t start = scanner_.offset();
+    const std::string_view word = takeWord();
+    if (const Term number = numberTerm(terms_, word)) return number;
+    if (word.starts_with("_:") && word.size() > 2) return terms_.blank(word.substr(2));
+    scanner_.skipBlanks();
+    if (!word.empty() && scanner_.peek() == '(') return parseCompound(word);
+    if (const Term truth = booleanTerm(terms_, word)) return truth;
+    scanner_.seek(start);
+    failAtWord(word);
+  }
+
+  /// A word does not end in a full stop, since that ends the fact.
+  std::string_view takeWord() {
+    const std::size_t start = scanner_.offset();
+    const std::string_view word = scanner_.takeWhile(inWord);
+    if (scanner_.peek() != '(') scanner_.seek(start + (word.find_last_not_of('.') + 1));
+    return scanner_.since(start);
+  }
+
+  Term parseLiteral() {
+    const std::string_view text = scanQuoted(scanner_, Quoting::Strict, text_);
+    if (scanner_.peek() == '@') return terms_.langString(text, scanLanguage(scanner_));
+    if (!scanner_.accept("^^")) return terms_.string(text);
+    if (scanner_.peek() != '<') scanner_.failExpecting("a datatype's full IRI in '<' and '>'");
+    return terms_.literal(text, scanIri(scanner_, datatype_));
+  }
+
+  Term parseCompound(std::string_view name) {
+    const Scanner::Nesting nesting(scanner_);
+    const std::size_t first = fact_.arguments.size();
+    parseArguments();
+    const Term compound = terms_.compound(terms_.string(name), rete::Tuple(fact_.arguments).subspan(first));
+    fact_.arguments.resize(first);
+    return compound;
+  }
+
+  [[noreturn]] void failAtWord(std::string_view word) const {
+    rejectCurlyQuote(scanner_);
+    if (scanner_.peek() == '?') scanner_.fail("a fact cannot hold a variable");
+    if (word.empty()) scanner_.failExpecting("a value");
+    if (!isName(word))
+      scanner_.fail(fmt::format("{} is not a number that fits 64 bits; text needs quotes", inQuotes(word)));
+    if (word.find(':') != std::string_view::npos) {
+      scanner_.fail(fmt::format("{} is not a value; facts have no prefixes, so write the full IRI in '<' and '>'",
+                                inQuotes(word)));
+    }
+    scanner_.fail(fmt::format("{} is not a value; text needs quotes", inQuotes(word)));
+  }
+
+  rete::Terms& terms_;
+  Scanner& scanner_;
+  ParsedFact& fact_;
+  std::string text_;
+  std::string datatype_;
+};
+
+}  // namespace
+
+void parseFact(rete::Terms& terms, const rete::Schema& schema, Scanner& scanner, Expect expect, ParsedFact& fact) {
+  scanner.skipBlanks();
+  const std::size_t start = scanner.offset();
+  FactParser parser(terms, scanner, fact);
+  parser.parse();
+  if (expect == Expect::Anything) return;
+  if (fact.relation.empty()) {
+    if (expect == Expect::Call) scanner.failAt(start, "expected a call of an external, found a triple");
+    return;
+  }
+  std::optional<rete::Misfit> misfit = expect == Expect::Call
+                                           ? schema.conformCall(terms, fact.relation, fact.arguments)
+                                           : schema.conformFact(terms, fact.relation, fact.arguments);
+  if (!misfit) return;
+  scanner.seek(start);
+  if (misfit->argument) parser.seekArgument(*misfit->argument);
+  scanner.fail(std::move(misfit->message));
+}
+
+}  // namespace retex::parser

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "parser/facts/fact_line.h"
+#include "parser/text/scanner.h"
+
+namespace retex::parser {
+
+/// Skips blanks. True if nothing but a comment is left of the line.
+inline bool atLineEnd(Scanner& scanner) {
+  scanner.skipBlanks();
+  return scanner.atEnd() || scanner.peek() == '#';
+}
+
+/// As `parseFactLine`, for the rest of the scanner's line.
+void parseFact(rete::Terms& terms, const rete::Schema& schema, Scanner& scanner, Expect expect, ParsedFact& fact);
+
+}  // namespace retex::parser

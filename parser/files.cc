@@ -1,0 +1,94 @@
+#include "parser/files.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <filesystem>
+
+#include "parser/facts/facts_file.h"
+#include "parser/rdf/rdf_xml.h"
+#include "parser/rdf/turtle.h"
+#include "parser/table/table.h"
+#include "parser/text/characters.h"
+#include "parser/text/iri.h"
+
+namespace retex::parser {
+namespace {
+
+enum class Format : std::uint8_t { Rules, Facts, Csv, Tsv, Turtle, TriG, NTriples, NQuads, XmlOrTurtle };
+
+struct Ending {
+  std::string_view text;
+  Format format;
+};
+
+constexpr std::array<Ending, 11> kEndings = {{
+    {".rules", Format::Rules},
+    {".facts", Format::Facts},
+    {".csv", Format::Csv},
+    {".tsv", Format::Tsv},
+    {".ttl", Format::Turtle},
+    {".n3", Format::Turtle},
+    {".trig", Format::TriG},
+    {".nt", Format::NTriples},
+    {".nq", Format::NQuads},
+    {".rdf", Format::XmlOrTurtle},
+    {".owl", Format::XmlOrTurtle},
+}};
+
+Format formatOf(const std::string& path) {
+  if (path == kStandardInput) return Format::Facts;
+  const std::string ending = lowerCase(std::filesystem::path(withoutGzipEnding(path)).extension().string());
+  if (const auto* known = std::ranges::find(kEndings, ending, &Ending::text); known != kEndings.end()) {
+    return known->format;
+  }
+  if (std::error_code unknown; std::filesystem::is_directory(path, unknown)) {
+    failInFile(path, "this is a folder, not a file");
+  }
+  if (ending == ".changes") failInFile(path, "a changes file holds commits, not rules or data; pass it with --changes");
+  std::string endings;
+  for (const Ending& known : kEndings) endings.append(" ").append(known.text);
+  const std::string fault =
+      ending.empty() ? "the name has no ending" : fmt::format("unknown ending {}", inQuotes(ending));
+  failInFile(path, fmt::format("{}; Retex reads{}", fault, endings));
+}
+
+}  // namespace
+
+FileKind fileKind(const std::string& path) {
+  return formatOf(path) == Format::Rules ? FileKind::Rules : FileKind::Data;
+}
+
+void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::string& path, const FactSink& sink) {
+  const Format format = formatOf(path);
+  TextReader reader(path);
+  const std::string plainPath(withoutGzipEnding(path));
+  const std::string stem = std::filesystem::path(plainPath).stem().string();
+  const std::string base = fileIri(plainPath);
+  TripleBuilder triples(terms, sink);
+  switch (format) {
+    case Format::Rules:
+      failInFile(path, "this file holds rules, not data");
+    case Format::Facts:
+      return readFacts(terms, schema, reader, sink);
+    case Format::Csv:
+      return readTable(terms, schema, stem, ',', reader, sink);
+    case Format::Tsv:
+      return readTable(terms, schema, stem, '\t', reader, sink);
+    case Format::Turtle:
+      return readTurtle(TurtleSyntax::Turtle, reader, base, triples);
+    case Format::TriG:
+      return readTurtle(TurtleSyntax::TriG, reader, base, triples);
+    case Format::NTriples:
+      return readTurtle(TurtleSyntax::NTriples, reader, base, triples);
+    case Format::NQuads:
+      return readTurtle(TurtleSyntax::NQuads, reader, base, triples);
+    case Format::XmlOrTurtle:
+      if (startsAsXml(reader)) return readRdfXml(reader, base, triples);
+      return readTurtle(TurtleSyntax::Turtle, reader, base, triples);
+  }
+}
+
+}  // namespace retex::parser

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "parser/text/scanner.h"
+#include "rete/program/program.h"
+#include "rete/terms/terms.h"
+
+namespace retex::parser::jena {
+
+/// The prefixes that every rule may use without declaring them.
+const rete::Prefixes& predefinedPrefixes();
+
+/// In a triple, `true` and `false` are bare words, as in Jena. In an argument they are booleans.
+enum class Position : std::uint8_t { Triple, Argument };
+
+/// Parses variables, constants and functors. Each function starts on its first character and throws `Error`.
+class TermParser {
+ public:
+  TermParser(rete::Terms& terms, Scanner& scanner, const rete::Prefixes& prefixes)
+      : terms_(terms), scanner_(scanner), prefixes_(prefixes) {}
+
+  rete::Expr parseTerm(Position position);
+  /// `(term, ...)`
+  std::vector<rete::Expr> parseList(Position position);
+  /// Whether the cursor is on `name(`.
+  [[nodiscard]] bool atFunctor() const;
+
+  /// A variable that occurs nowhere else in the rule.
+  rete::Expr freshVariable(rete::Place place);
+  /// Numbers fresh variables from 1 again, so that a rule parses the same wherever it stands in its file.
+  void startRule() { freshVariables_ = 0; }
+
+ private:
+  rete::Expr parseFunctor();
+  rete::Term parseLiteral();
+  rete::Term parseConstantWord(std::string_view word, std::size_t start, Position position);
+  /// The IRI that a prefixed name or a bare word stands for.
+  [[nodiscard]] std::string expand(std::string_view word, std::size_t start) const;
+
+  rete::Terms& terms_;
+  Scanner& scanner_;
+  const rete::Prefixes& prefixes_;
+  std::size_t freshVariables_ = 0;
+};
+
+}  // namespace retex::parser::jena

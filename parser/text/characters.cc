@@ -1,0 +1,88 @@
+#include "parser/text/characters.h"
+
+#include <algorithm>
+#include <array>
+
+namespace retex::parser {
+namespace {
+
+bool isContinuation(char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; }
+
+}  // namespace
+
+bool isName(std::string_view text) {
+  if (text.empty() || text.starts_with("_:")) return false;
+  return (isLetter(text[0]) || text[0] == '_' || !isAscii(text[0])) && std::ranges::all_of(text, isNameCharacter);
+}
+
+std::string_view trimmed(std::string_view text) {
+  while (!text.empty()) {
+    if (isSpace(text.front())) {
+      text.remove_prefix(1);
+    } else if (isSpace(text.back())) {
+      text.remove_suffix(1);
+    } else if (text.starts_with(kNoBreakSpace)) {
+      text.remove_prefix(kNoBreakSpace.size());
+    } else if (text.ends_with(kNoBreakSpace)) {
+      text.remove_suffix(kNoBreakSpace.size());
+    } else {
+      break;
+    }
+  }
+  return text;
+}
+
+std::string lowerCase(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) {
+    if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
+  }
+  return lower;
+}
+
+std::string inQuotes(std::string_view text) {
+  constexpr std::size_t kLongest = 60;
+  std::size_t length = std::min(text.size(), kLongest);
+  while (length > 0 && length < text.size() && isContinuation(text[length])) --length;
+  std::string out = "'";
+  out += text.substr(0, length);
+  out += length < text.size() ? "...'" : "'";
+  return out;
+}
+
+std::size_t characterLength(std::string_view text) {
+  if (text.empty()) return 0;
+  const auto lead = static_cast<unsigned char>(text[0]);
+  if (lead < 0x80) return 1;
+  if (lead < 0xC0 || lead > 0xF4) return 0;
+  const std::size_t length = 2 + static_cast<std::size_t>(lead >= 0xE0) + static_cast<std::size_t>(lead >= 0xF0);
+  if (text.size() < length) return 0;
+  char32_t code = lead & (0x7FU >> length);
+  for (const char c : text.substr(1, length - 1)) {
+    if (!isContinuation(c)) return 0;
+    code = code << 6 | (static_cast<unsigned char>(c) & 0x3FU);
+  }
+  constexpr std::array<char32_t, 5> kSmallest = {0, 0, 0x80, 0x800, 0x10000};
+  const bool surrogate = code >= 0xD800 && code <= 0xDFFF;
+  return code < kSmallest[length] || code > 0x10FFFF || surrogate ? 0 : length;
+}
+
+std::size_t validUtf8Length(std::string_view text) {
+  std::size_t valid = 0;
+  while (valid < text.size()) {
+    const std::size_t length = isAscii(text[valid]) ? 1 : characterLength(text.substr(valid));
+    if (length == 0) break;
+    valid += length;
+  }
+  return valid;
+}
+
+void appendUtf8(std::string& out, char32_t codePoint) {
+  constexpr std::array<unsigned, 4> kLead = {0, 0xC0, 0xE0, 0xF0};
+  unsigned following = 0;
+  for (const char32_t limit : {0x80U, 0x800U, 0x10000U}) following += codePoint >= limit ? 1 : 0;
+  out += static_cast<char>(kLead[following] | codePoint >> (6 * following));
+  while (following-- > 0) out += static_cast<char>(0x80 | (codePoint >> (6 * following) & 0x3F));
+}
+
+}  // namespace retex::parser
