@@ -194,9 +194,4 @@ std::strong_ordering operator<=>(const Decimal& left, const Decimal& right) {
 
 bool isIntegerType(std::string_view datatype) { return integerType(localName(datatype)) != nullptr; }
 
-bool integerTypeHolds(std::string_view datatype, const Decimal& value) {
-  const IntegerType* type = integerType(localName(datatype));
-  return type != nullptr && value.exponent >= std::ssize(value.digits) && inRange(*type, value);
-}
-
 }  // namespace retex::rete::xsd

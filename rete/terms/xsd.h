@@ -56,7 +56,5 @@ struct Decimal {
 
 /// True for `xsd:integer` and the types derived from it.
 bool isIntegerType(std::string_view datatype);
-/// Whether `datatype` is an integer type whose range holds `value`.
-bool integerTypeHolds(std::string_view datatype, const Decimal& value);
 
 }  // namespace retex::rete::xsd
