@@ -1,0 +1,18 @@
+#include "builtins/standard.h"
+
+#include "builtins/topics.h"
+
+namespace retex::builtins {
+
+rete::Functors standardFunctors() {
+  rete::Functors functors;
+  addArithmetic(functors);
+  addComparisons(functors);
+  addLists(functors);
+  addSkolems(functors);
+  addText(functors);
+  addTypeTests(functors);
+  return functors;
+}
+
+}  // namespace retex::builtins

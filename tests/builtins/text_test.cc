@@ -1,0 +1,73 @@
+#include "tests/builtins/builtin_test.h"
+
+namespace retex::builtins {
+namespace {
+
+using testing::HasSubstr;
+
+bool matches(const std::string& text, const std::string& pattern) { return passes("regex", {text, pattern}); }
+
+TEST(Concatenation, JoinsLexicalForms) {
+  EXPECT_EQ(call("strConcat", {Value::langString("a", "en"), typed("01", "int"), Value::iri("urn:b"), 2.0}),
+            "\"a01urn:b2.0\"");
+  EXPECT_EQ(call("strConcat", {}), "\"\"");
+  EXPECT_EQ(call("uriConcat", {Value::iri("urn:a:"), 1}), "<urn:a:1>");
+}
+
+TEST(Concatenation, HasALongestResult) {
+  const std::vector<Value> parts(65, std::string(std::size_t{1} << 20, 'a'));
+  EXPECT_EQ(call("strConcat", parts), "error: the joined text is longer than 64 MiB");
+}
+
+TEST(Regex, MatchesTheWholeText) {
+  EXPECT_TRUE(matches("ab", "a|ab"));
+  EXPECT_TRUE(matches("", ""));
+  EXPECT_TRUE(matches("é", "."));
+  EXPECT_FALSE(matches("abc", "b"));
+  EXPECT_FALSE(matches("a\n", "a"));
+  EXPECT_FALSE(matches("\r", "."));
+}
+
+TEST(Regex, BindsGroups) {
+  EXPECT_EQ(call("regex", {"a@b", "(.*)@(.*)"}, 2), "\"a\", \"b\"");
+  EXPECT_EQ(call("regex", {"b", "(a)?(b)(c)?"}, 3), "\"\", \"b\", \"\"");
+  EXPECT_EQ(call("regex", {2024, "(..)(..)"}, 1), "\"20\"");
+  EXPECT_THAT(call("regex", {"a", "(a)"}, 2), HasSubstr("has no group 2"));
+}
+
+TEST(Regex, ReadsJavasEscapes) {
+  EXPECT_TRUE(matches("é😀", R"(\u00e9\uD83D\uDE00)"));
+  EXPECT_TRUE(matches("a1!", R"(\p{Lower}[\p{Digit}x]\P{Alnum})"));
+  EXPECT_FALSE(matches("é", R"(\p{Alpha})"));
+  EXPECT_TRUE(matches("λÉ", R"(\p{IsGreek}(?iu)é)"));
+  EXPECT_TRUE(matches(R"([\u)", R"(\Q[\u\E)"));
+}
+
+TEST(Regex, ReadsJavasClasses) {
+  EXPECT_TRUE(matches("bcd", "[a-z&&[^aeiou]]+"));
+  EXPECT_FALSE(matches("bad", "[a-z&&[^aeiou]]+"));
+  EXPECT_TRUE(matches("an", "[a-d[m-p]]{2}"));
+  EXPECT_FALSE(matches("n", "[^a-d[m-p]]"));
+  EXPECT_TRUE(matches("z", "[^a-d[m-p]]"));
+  EXPECT_TRUE(matches("]^:", "[]^:]+"));
+  EXPECT_TRUE(matches("h", "[:alpha:]"));
+}
+
+TEST(Regex, ReportsBadPatterns) {
+  for (const std::string& pattern :
+       std::vector<std::string>{"(", "[a", "\\", "\\u12", "\\p{L", "(?U)a", std::string(9999, '[')}) {
+    EXPECT_THAT(call("regex", {"a", pattern}, 0), HasSubstr("bad regular expression"));
+  }
+  EXPECT_EQ(call("regex", {Value::iri("urn:a"), ".*"}, 0), "error: regex takes literals, not <urn:a>");
+}
+
+TEST(Regex, GivesUpOnEndlessBacktracking) {
+  EXPECT_THAT(call("regex", {std::string(60, 'a') + "!", "(a+)+"}, 0), HasSubstr("match limit"));
+}
+
+TEST(Regex, OutlivesItsCache) {
+  for (int i = 0; i < 1000; ++i) EXPECT_TRUE(matches(std::to_string(i % 700), std::to_string(i % 700)));
+}
+
+}  // namespace
+}  // namespace retex::builtins
