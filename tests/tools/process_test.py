@@ -77,7 +77,7 @@ class TerminalTest(ProgramTest):
 
     def test_progress_spans_small_commits_and_is_erased(self) -> None:
         self.write("p.rules", SHOP)
-        process, screen = self.start_on_terminal("run", "p.rules", "--changes=/dev/stdin", "--output=deltas")
+        process, screen = self.start_on_terminal("run", "p.rules", "--changes=-", "--output=deltas")
         results_until(process, "commit 0\n")
         time.sleep(1.1)
         process.communicate("+ order(1).\ncommit\n", timeout=TIMEOUT)
@@ -87,19 +87,26 @@ class TerminalTest(ProgramTest):
 
     def test_no_progress_without_a_terminal(self) -> None:
         self.write("p.rules", SHOP)
-        process = self.start("run", "p.rules", "--changes=/dev/stdin", "--output=deltas")
+        process = self.start("run", "p.rules", "--changes=-", "--output=deltas")
         results_until(process, "commit 0\n")
         time.sleep(1.1)
         self.assertEqual(process.communicate("+ order(1).\n", timeout=TIMEOUT), ("commit 1\n+ order(1).\n", ""))
 
 
 class PipedChangesTest(ProgramTest):
+    def test_one_ctrl_c_ends_a_wait_for_changes(self) -> None:
+        self.write("p.rules", SHOP)
+        process = self.start("run", "p.rules", "--changes=-", "--output=deltas")
+        results_until(process, "commit 0\n")
+        process.send_signal(signal.SIGINT)
+        self.assertEqual(process.wait(TIMEOUT), -signal.SIGINT)
+
     def test_a_rule_that_is_edited_between_commits_is_repaired(self) -> None:
         self.write("p.rules", SHOP)
         self.write("d.facts", "order(1).\n")
         self.write("sell.rules", "[sell: order(?id) & charge(?id) -> sold(?id, 1)]")
         files = ("p.rules", "sell.rules", "d.facts")
-        process = self.start("run", *files, "--changes=/dev/stdin", "--watch=sold(?id, ?how)")
+        process = self.start("run", *files, "--changes=-", "--watch=sold(?id, ?how)")
         self.assertEqual(results_until(process, "+ sold"), "commit 0\napply charge(1).\n+ sold(1, 1).\n")
 
         self.write("sell.rules", "[sell: order(?id) & lessThan(?id, 9) & charge(?id) -> sold(?id, 2)]")

@@ -35,7 +35,7 @@ ExitStatus dispatchAndReport(const Program& program, const std::vector<std::stri
     console.report(fmt::format("{0}: {1}\nTry '{0} --help'.", program.name, error.what()));
     return ExitStatus::WrongCall;
   } catch (const Error& error) {
-    stopIfInterrupted();  // Ctrl-C makes a query or a blocked read fail.
+    stopIfInterrupted();  // Ctrl-C makes a query fail.
     console.report(error.diagnostics());
     return ExitStatus::Failure;
   }

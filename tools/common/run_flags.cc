@@ -4,8 +4,8 @@
 
 #include "tools/common/memory.h"
 
-DEFINE_string(changes, "", "Apply the commits in FILE after the files are loaded.");
-DEFINE_uint64(max_steps, 0, "Refuse a commit that takes over N steps. Default: no limit.");
+DEFINE_string(changes, "", "Apply the commits in FILE (- is standard input).");
+DEFINE_uint64(max_steps, 0, "Refuse a commit of more than N steps. Default: no limit.");
 DEFINE_string(max_memory, "",
               "Refuse a commit that takes the process over SIZE, such as\n"
               "512M or 2GiB; 0 is no limit. Default: 80% of the memory\n"

@@ -26,7 +26,7 @@ constexpr bool kChecksForLeaks = false;
 /// Whoever writes changes to a pipe may wait for one commit's results before sending the next.
 bool isStream(const std::string& path) {
   std::error_code ignored;
-  return std::filesystem::is_other(path, ignored);
+  return path == "-" || std::filesystem::is_other(path, ignored);
 }
 
 /// Nothing for a malformed call: the commit reports it.
@@ -71,13 +71,8 @@ Commit Runner::load(std::span<const std::string> files) {
 }
 
 void Runner::applyChanges(const std::function<void()>& afterLoad) {
-  if (!changes_) return;
   Batch batch;
-  while (true) {
-    if (flushesEachCommit_) console_.flush();
-    const bool more = changes_->next(batch);
-    stopIfInterrupted();
-    if (!more) return;
+  while (readBatch(batch)) {
     commit(batch);
     if (afterLoad && hasLoad(batch)) afterLoad();
   }
@@ -86,6 +81,15 @@ void Runner::applyChanges(const std::function<void()>& afterLoad) {
 ExitStatus Runner::finish() {
   if (wantsStats_) reportStats();
   return anyRefused_ ? ExitStatus::Failure : ExitStatus::Success;
+}
+
+bool Runner::readBatch(Batch& batch) {
+  if (!changes_) return false;
+  if (!flushesEachCommit_) return changes_->next(batch);
+  console_.flush();
+  const WaitingForInput waiting;
+  stopIfInterrupted();
+  return changes_->next(batch);
 }
 
 bool Runner::instructOutside(const Batch& batch) {

@@ -37,6 +37,7 @@ class Runner {
   ExitStatus finish();
 
  private:
+  bool readBatch(Batch& batch);
   /// Passes on `refuse` and `allow` lines, and returns whether there were any.
   bool instructOutside(const Batch& batch);
   Commit commit(const Batch& batch);

@@ -7,6 +7,13 @@ namespace retex::tools {
 namespace {
 
 volatile std::sig_atomic_t interruptSeen = 0;
+volatile std::sig_atomic_t waitingForInput = 0;
+
+/// The signal's action is back to the default by the time this runs.
+void onInterrupt(int signal) {
+  interruptSeen = 1;
+  if (waitingForInput != 0) static_cast<void>(std::raise(signal));
+}
 
 void setAction(int signal, void (*handler)(int), int flags = 0) {
   struct sigaction action = {};
@@ -23,8 +30,7 @@ void catchSignals() {
   sigaction(SIGINT, nullptr, &inherited);
   // A shell starts background jobs with Ctrl-C ignored.
   if (inherited.sa_handler == SIG_IGN) return;
-  setAction(
-      SIGINT, [](int) { interruptSeen = 1; }, static_cast<int>(SA_RESETHAND));
+  setAction(SIGINT, onInterrupt, static_cast<int>(SA_RESETHAND));
 }
 
 bool interrupted() { return interruptSeen != 0; }
@@ -39,5 +45,9 @@ void endBySignal(int signal) {
   static_cast<void>(std::raise(signal));
   std::_Exit(kShellSignalBase + signal);  // The signal is blocked.
 }
+
+WaitingForInput::WaitingForInput() { waitingForInput = 1; }
+
+WaitingForInput::~WaitingForInput() { waitingForInput = 0; }
 
 }  // namespace retex::tools

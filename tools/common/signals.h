@@ -23,4 +23,13 @@ void stopIfInterrupted();
 /// Ends the process by the signal's default action, which is how a shell learns that it should stop too.
 [[noreturn]] void endBySignal(int signal);
 
+/// While one exists, the first Ctrl-C kills. It is for a read that may block, when there is nothing left to write.
+class WaitingForInput {
+ public:
+  WaitingForInput();
+  WaitingForInput(const WaitingForInput&) = delete;
+  WaitingForInput& operator=(const WaitingForInput&) = delete;
+  ~WaitingForInput();
+};
+
 }  // namespace retex::tools
