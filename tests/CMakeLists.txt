@@ -27,3 +27,13 @@ if(sources AND TARGET txn_tests)
   target_link_libraries(test_support PUBLIC retex_txn test_frameworks)
   target_link_libraries(txn_tests PRIVATE test_support)
 endif()
+
+# Each file under cases/ is a test of the programs.
+if(TARGET retex)
+  find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
+  file(GLOB_RECURSE cases CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cases/*.case)
+  foreach(case ${cases})
+    add_test(NAME ${case} COMMAND Python3::Interpreter run_cases.py --bin ${RETEX_BIN_DIR} ${case}
+             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+  endforeach()
+endif()
