@@ -12,8 +12,6 @@ namespace {
 
 using rete::Term;
 
-bool inWord(char c) { return isNameCharacter(c) || c == '+'; }
-
 /// The syntax of a fact line. `fact.arguments` is also the stack on which compounds are built.
 class FactParser {
  public:
@@ -103,7 +101,7 @@ class FactParser {
   /// A word does not end in a full stop, since that ends the fact.
   std::string_view takeWord() {
     const std::size_t start = scanner_.offset();
-    const std::string_view word = scanner_.takeWhile(inWord);
+    const std::string_view word = scanner_.takeWhile([](char c) { return isNameCharacter(c) || c == '+'; });
     if (scanner_.peek() != '(') scanner_.seek(start + (word.find_last_not_of('.') + 1));
     return scanner_.since(start);
   }

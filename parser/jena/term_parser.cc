@@ -46,7 +46,7 @@ Expr TermParser::parseTerm(Position position) {
   if (atFunctor()) return parseFunctor();
   const std::string_view word = takeWord(scanner_);
   if (word.empty()) scanner_.failExpecting("a term");
-  if (word == "_") return freshVariable(std::move(place));
+  if (word == "_" || word == "*") return freshVariable(std::move(place));
   if (word[0] == '?') return Expr::named(std::string(word), std::move(place));
   return Expr::constant(parseConstantWord(word, start, position), std::move(place));
 }
@@ -112,7 +112,6 @@ Term TermParser::parseLiteral() {
 }
 
 Term TermParser::parseConstantWord(std::string_view word, std::size_t start, Position position) {
-  if (word == "*") scanner_.failAt(start, "'*' is not a wildcard; write '_'");
   if (word[0] == '_') {
     const std::string_view label = word.substr(word.starts_with("_:") ? 2 : 1);
     if (label.empty() || label.back() == '.' || !std::ranges::all_of(label, isNameCharacter)) {

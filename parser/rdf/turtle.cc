@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "parser/facts/fact_parser.h"
+#include "parser/rdf/plain_triple.h"
 #include "parser/rdf/turtle_feed.h"
 #include "parser/text/iri.h"
 #include "rete/program/program.h"
@@ -61,7 +62,8 @@ class TurtleReader {
       const SerdHandle serd = open(syntax);
       for (int count = 0; count < kLinesPerReader; ++count) {
         if (!reader_.next()) return;
-        if (Scanner scanner(reader_.name(), reader_.lineNumber(), reader_.line()); atLineEnd(scanner)) continue;
+        Scanner scanner(reader_.name(), reader_.lineNumber(), reader_.line());
+        if (atLineEnd(scanner) || addPlainTriple(scanner, syntax == SERD_NQUADS, builder_)) continue;
         line = reader_.line();
         check(serd_reader_read_string(serd.get(), reinterpret_cast<const std::uint8_t*>(line.c_str())));
       }

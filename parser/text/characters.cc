@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <cstdint>
+#include <cstring>
 
 namespace retex::parser {
 namespace {
@@ -50,6 +52,19 @@ std::string inQuotes(std::string_view text) {
   return out;
 }
 
+bool isPlainAscii(std::string_view text) {
+  // Eight bytes at a time: taking 1 from a zero byte sets its high bit.
+  constexpr std::uint64_t kOnes = 0x0101010101010101;
+  std::uint64_t word = 0;
+  if (text.size() < sizeof word) return std::ranges::all_of(text, [](char c) { return c != 0 && isAscii(c); });
+  std::uint64_t bits = 0;
+  for (std::size_t start = 0; start < text.size(); start += sizeof word) {
+    std::memcpy(&word, text.data() + std::min(start, text.size() - sizeof word), sizeof word);
+    bits |= word | (word - kOnes);
+  }
+  return (bits & kOnes << 7) == 0;
+}
+
 std::size_t characterLength(std::string_view text) {
   if (text.empty()) return 0;
   const auto lead = static_cast<unsigned char>(text[0]);
@@ -68,6 +83,7 @@ std::size_t characterLength(std::string_view text) {
 }
 
 std::size_t validUtf8Length(std::string_view text) {
+  if (isPlainAscii(text)) return text.size();
   std::size_t valid = 0;
   while (valid < text.size()) {
     const std::size_t length = isAscii(text[valid]) ? 1 : characterLength(text.substr(valid));

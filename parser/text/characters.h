@@ -31,6 +31,8 @@ std::string lowerCase(std::string_view text);
 /// For a message: in single quotes, and cut if it is long.
 std::string inQuotes(std::string_view text);
 
+/// No byte is zero or beyond ASCII.
+bool isPlainAscii(std::string_view text);
 /// The length in bytes of the character that starts `text`, or 0 if that is not well-formed UTF-8.
 std::size_t characterLength(std::string_view text);
 /// How many bytes at the start of `text` are well-formed UTF-8.

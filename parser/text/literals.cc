@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <limits>
 #include <optional>
 
 namespace retex::parser {
@@ -62,6 +63,17 @@ void scanEscape(Scanner& scanner, Quoting quoting, std::string& out) {
   }
 }
 
+/// The usual number, which needs no check for overflow.
+std::optional<std::int64_t> smallNatural(std::string_view text) {
+  if (text.empty() || text.size() > std::numeric_limits<std::int64_t>::digits10) return std::nullopt;
+  std::int64_t value = 0;
+  for (const char c : text) {
+    if (!isDigit(c)) return std::nullopt;
+    value = value * 10 + (c - '0');
+  }
+  return value;
+}
+
 }  // namespace
 
 std::string_view scanQuoted(Scanner& scanner, Quoting quoting, std::string& buffer) {
@@ -114,6 +126,7 @@ std::string_view scanLanguage(Scanner& scanner) {
 }
 
 rete::Term numberTerm(rete::Terms& terms, std::string_view text) {
+  if (const std::optional<std::int64_t> small = smallNatural(text)) return terms.integer(*small);
   const std::string_view magnitude = text.substr(text.starts_with('-') || text.starts_with('+') ? 1 : 0);
   if (magnitude.empty() || (!isDigit(magnitude[0]) && magnitude[0] != '.')) return {};
   if (text[0] == '+') text = magnitude;

@@ -25,11 +25,11 @@ class Scanner {
   [[nodiscard]] char peek(std::size_t ahead = 0) const {
     return offset_ + ahead < text_.size() ? text_[offset_ + ahead] : '\0';
   }
-  [[nodiscard]] std::string_view rest() const { return text_.substr(offset_); }
+  [[nodiscard]] std::string_view rest() const { return {text_.data() + offset_, text_.size() - offset_}; }
   [[nodiscard]] bool lookingAt(std::string_view token) const { return rest().starts_with(token); }
   [[nodiscard]] std::size_t offset() const { return offset_; }
   /// The text from an earlier offset to this one.
-  [[nodiscard]] std::string_view since(std::size_t start) const { return text_.substr(start, offset_ - start); }
+  [[nodiscard]] std::string_view since(std::size_t start) const { return {text_.data() + start, offset_ - start}; }
 
   void seek(std::size_t offset) { offset_ = offset < text_.size() ? offset : text_.size(); }
   void advance(std::size_t bytes = 1) { seek(offset_ + bytes); }

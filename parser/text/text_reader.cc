@@ -12,13 +12,6 @@
 namespace retex::parser {
 namespace {
 
-/// No byte is zero or beyond ASCII. It has no branch, so that the compiler can vectorise it.
-bool isPlainAscii(std::string_view text) {
-  unsigned char bits = 0;
-  for (const char c : text) bits |= static_cast<unsigned char>(c | (c - 1));
-  return bits < 0x80;
-}
-
 /// Western words have few accented letters in a row. Cyrillic, Greek or Japanese in a code page has nothing else.
 bool looksWestern(std::string_view bytes) {
   constexpr std::size_t kLongestRun = 4;
