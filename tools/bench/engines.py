@@ -1,0 +1,88 @@
+"""How each engine runs a workload. The last number that a command prints is its answer."""
+
+import shutil
+import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+Command = list[str | Path]
+
+
+class Unavailable(Exception):
+    """The engine is not installed."""
+
+
+@dataclass(frozen=True)
+class Job:
+    programs: Path
+    data: Path
+    retex: Path
+
+    @property
+    def changes(self) -> Path | None:
+        file = self.data / "data.changes"
+        return file if file.exists() else None
+
+
+def installed(program: str | Path) -> str | Path:
+    if not shutil.which(program):
+        raise Unavailable(f"{program} is not installed")
+    return program
+
+
+def prepare(command: Command) -> None:
+    """A step that is not timed."""
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        raise Unavailable(f"{command[0]} failed: {done.stderr.strip()}")
+
+
+def retex(job: Job) -> Command:
+    inputs = [job.data / name for name in ("data.nt", "start.facts") if (job.data / name).exists()]
+    changes = [f"--changes={job.changes}"] if job.changes else []
+    return [installed(job.retex), "run", job.programs / "program.rules", *inputs, *changes, "--output=count"]
+
+
+def souffle(job: Job) -> Command | None:
+    if job.changes:
+        return None
+    return [installed("souffle"), "-w", "-j1", "-F", job.data, job.programs / "souffle.dl"]
+
+
+def souffle_compiled(job: Job) -> Command | None:
+    if job.changes:
+        return None
+    prepare([installed("souffle"), "-w", "-j1", "-o", job.data / "souffle_compiled", job.programs / "souffle.dl"])
+    return [job.data / "souffle_compiled", "-F", job.data]
+
+
+def gringo(job: Job) -> Command | None:
+    if job.changes:
+        return None
+    pipeline = '"$0" --text "$1" "$2" | grep ^derived'
+    return ["sh", "-c", pipeline, installed("gringo"), job.programs / "gringo.lp", job.data / "data.lp"]
+
+
+def clips(job: Job) -> Command | None:
+    rules, driver = job.programs / "clips.clp", job.programs / "clips_driver.c"
+    if driver.exists():
+        program = job.data / "clips_driver"
+        prepare([installed("gcc"), "-O2", "-I/usr/include/clips", driver, "-lclips", "-lm", "-o", program])
+        return [program, rules, job.data / "clips.changes"]
+    if job.changes:
+        return None
+    script = job.data / "run.clp"
+    script.write_text(f'(defglobal ?*derived* = 0)\n(load* "{rules}")\n(reset)\n(load-facts "{job.data}/data.clp")\n'
+                      "(run)\n(printout t ?*derived* crlf)\n(exit)\n")
+    return [installed("clips"), "-f2", script]
+
+
+# An engine gives no command for work that it cannot do. Retex is first, since the others are reported against it.
+ENGINES: dict[str, Callable[[Job], Command | None]] = {
+    "retex": retex,
+    "souffle-compiled": souffle_compiled,
+    "souffle": souffle,
+    "gringo": gringo,
+    "clips": clips,
+}

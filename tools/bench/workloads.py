@@ -1,0 +1,203 @@
+"""Seeded inputs for each workload, written in every engine's format, with the right answer."""
+
+import random
+import re
+import subprocess
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+EX = "http://example.org/"
+PREFIXES = {
+    "rdf": "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+    "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+    "owl": "http://www.w3.org/2002/07/owl#",
+}
+Edge = tuple[str, str]
+Triple = tuple[str, str, str]
+Row = tuple[str, tuple[int, ...]]
+
+
+def iri(name: str) -> str:
+    prefix, _, local = name.rpartition(":")
+    return f"<{PREFIXES.get(prefix, EX)}{local}>"
+
+
+def triple_line(triple: Triple) -> str:
+    return " ".join(map(iri, triple)) + " .\n"
+
+
+def write_table(out: Path, name: str, rows: Sequence[tuple[str, ...]]) -> None:
+    """One relation for Souffle, gringo and CLIPS."""
+    quoted = [[f'"{cell}"' for cell in row] for row in rows]
+    (out / f"{name}.facts").write_text("".join("\t".join(row) + "\n" for row in rows))
+    (out / "data.lp").write_text("".join(f"{name}({','.join(row)}).\n" for row in quoted))
+    (out / "data.clp").write_text("".join(f"({name} {' '.join(row)})\n" for row in quoted))
+
+
+def closure_size(edges: list[Edge]) -> int:
+    successors: dict[str, list[str]] = defaultdict(list)
+    for a, b in edges:
+        successors[a].append(b)
+    total = 0
+    for start in list(successors):
+        seen: set[str] = set()
+        todo = [start]
+        while todo:
+            fresh = [b for b in successors.get(todo.pop(), ()) if b not in seen]
+            seen.update(fresh)
+            todo += fresh
+        total += len(seen)
+    return total
+
+
+def random_graph(scale: float) -> list[Edge]:
+    """Five edges a node, nearly all in one cycle. The closure grows in step with scale."""
+    rng, nodes = random.Random(1), int(2000 * scale**0.5)
+    edges: set[Edge] = set()
+    while len(edges) < 5 * nodes:
+        edges.add((f"n{rng.randrange(nodes)}", f"n{rng.randrange(nodes)}"))
+    return sorted(edges)
+
+
+def package_graph(scale: float) -> list[Edge]:
+    """Real data: what every Debian package depends on. A scale below 1 takes a sample of the edges."""
+    listing = subprocess.run(["apt-cache", "dumpavail"], capture_output=True, text=True, check=True).stdout
+    edges: set[Edge] = set()
+    package = ""
+    for field, value in re.findall(r"^(Package|Depends|Pre-Depends): (.*)$", listing, re.M):
+        if field == "Package":
+            package = value
+        else:
+            edges.update((package, re.split(r"[ :|]", item.strip())[0]) for item in value.split(","))
+    if len(edges) < 100_000:
+        raise SystemExit("the package list is short: run apt-get update")
+    return sorted(random.Random(6).sample(sorted(edges), int(len(edges) * min(scale, 1))))
+
+
+def write_graph(out: Path, edges: list[Edge]) -> int:
+    (out / "data.nt").write_text("".join(triple_line((a, "depends", b)) for a, b in edges))
+    write_table(out, "depends", edges)
+    return closure_size(edges)
+
+
+def write_graph_churn(out: Path, edges: list[Edge]) -> int:
+    """1,500 commits: 1,000 edges go, one a commit, and every second one comes back. A small graph gets fewer."""
+    write_graph(out, edges)
+    removed = random.Random(2).sample(edges, min(1000, len(edges) // 2))
+    with open(out / "data.changes", "w") as changes:
+        for number, (a, b) in enumerate(removed):
+            changes.write(f"- {triple_line((a, 'depends', b))}commit\n")
+            if number % 2:
+                a, b = removed[number - 1]
+                changes.write(f"+ {triple_line((a, 'depends', b))}commit\n")
+    return closure_size(sorted(set(edges) - set(removed[1::2])))
+
+
+def company_triples(scale: float) -> list[Triple]:
+    """Staff, teams and projects under a small ontology: about a million triples at scale 1."""
+    rng = random.Random(3)
+    triples: set[Triple] = set()
+    for role in range(1, 40):
+        triples.add((f"Role{role}", "rdfs:subClassOf", f"Role{(role - 1) // 3}"))
+    triples |= {
+        ("Role0", "rdfs:subClassOf", "Person"), ("Person", "rdfs:subClassOf", "Agent"),
+        ("Unit", "rdfs:subClassOf", "Agent"), ("leads", "rdfs:subPropertyOf", "worksIn"),
+        ("worksIn", "rdfs:subPropertyOf", "memberOf"), ("memberOf", "owl:inverseOf", "hasMember"),
+        ("memberOf", "rdfs:domain", "Person"), ("memberOf", "rdfs:range", "Unit"),
+        ("partOf", "rdf:type", "owl:TransitiveProperty"), ("partOf", "rdfs:domain", "Unit"),
+        ("assignedTo", "rdfs:range", "Project"), ("mentor", "rdfs:range", "Role1"),
+        ("mentor", "rdfs:subPropertyOf", "knows"), ("knows", "rdfs:domain", "Person"),
+    }
+    people = int(190_000 * scale)
+    units = people // 15
+    for unit in range(1, units):
+        triples.add((f"unit{unit}", "partOf", f"unit{(unit - 1) // 6}"))
+    for number in range(people):
+        person = f"person{number}"
+        triples.add((person, "rdf:type", f"Role{rng.randrange(13, 40)}"))
+        triples.add((person, "leads" if number % 15 == 0 else "worksIn", f"unit{rng.randrange(units)}"))
+        triples.add((person, "mentor", f"person{rng.randrange(people)}"))
+        for _ in range(rng.randrange(1, 4)):
+            triples.add((person, "assignedTo", f"project{rng.randrange(people // 10)}"))
+    return sorted(triples)
+
+
+def entailed_size(triples: list[Triple]) -> int:
+    """What rdfs/program.rules adds. The schema here is never the subject of instance rules."""
+    schema: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for s, p, o in triples:
+        if p.startswith(("rdfs:", "owl:")) or p == "partOf":
+            schema[p, s].append(o)
+    known, todo = set(triples), list(triples)
+    while todo:
+        s, p, o = todo.pop()
+        found = [(s, "rdf:type", c) for c in schema.get(("rdfs:domain", p), ())]
+        found += [(o, "rdf:type", c) for c in schema.get(("rdfs:range", p), ())]
+        found += [(s, q, o) for q in schema.get(("rdfs:subPropertyOf", p), ())]
+        found += [(o, q, s) for q in schema.get(("owl:inverseOf", p), ())]
+        chain = "rdfs:subClassOf" if p == "rdf:type" else p
+        if chain in ("rdfs:subClassOf", "rdfs:subPropertyOf", "partOf"):
+            found += [(s, p, above) for above in schema.get((chain, o), ())]
+        todo += [triple for triple in found if triple not in known]
+        known.update(found)
+    return len(known) - len(triples)
+
+
+def write_company(out: Path, scale: float) -> int:
+    triples = company_triples(scale)
+    (out / "data.nt").write_text("".join(map(triple_line, triples)))
+    write_table(out, "given", triples)
+    return entailed_size(triples)
+
+
+def write_orders(out: Path, scale: float) -> int:
+    """300,000 one-fact commits: orders come and go, and customers are blocked and cleared."""
+    rng, customers, items = random.Random(4), int(20_000 * scale), int(5_000 * scale)
+    start: list[Row] = [("approved", (customer,)) for customer in range(customers) if customer % 10]
+    start += [("stocked", (item, item % 7)) for item in range(items)]
+    orders: list[Row] = []
+    blocked: set[int] = set()
+    steps: list[tuple[str, Row]] = []
+    for number in range(int(300_000 * scale)):
+        roll = rng.random()
+        if roll < 0.7 or not orders:
+            orders.append(("order", (number, rng.randrange(customers), rng.randrange(items))))
+            steps.append(("+", orders[-1]))
+        elif roll < 0.9:
+            at = rng.randrange(len(orders))
+            orders[at], orders[-1] = orders[-1], orders[at]
+            steps.append(("-", orders.pop()))
+        else:
+            customer = rng.randrange(customers)
+            steps.append(("-" if customer in blocked else "+", ("blocked", (customer,))))
+            blocked ^= {customer}
+
+    def fact(row: Row) -> str:
+        return f"{row[0]}({', '.join(map(str, row[1]))})."
+
+    def clips(row: Row) -> str:
+        return " ".join([row[0], *map(str, row[1])])
+
+    (out / "start.facts").write_text("".join(fact(row) + "\n" for row in start))
+    (out / "data.changes").write_text("".join(f"{sign} {fact(row)}\ncommit\n" for sign, row in steps))
+    lines = [f"+ {clips(row)}" for row in start] + [f"{sign} {clips(row)}" for sign, row in steps]
+    (out / "clips.changes").write_text("\n".join(lines) + "\n")
+    return 2 * sum(1 for _, (_, customer, _) in orders if customer % 10 and customer not in blocked)
+
+
+@dataclass(frozen=True)
+class Workload:
+    programs: str  # The folder with its program for each engine.
+    write: Callable[[Path, float], int]  # Writes the inputs at a scale, and gives the right answer.
+
+
+WORKLOADS = {
+    "closure": Workload("closure", lambda out, scale: write_graph(out, random_graph(scale))),
+    "packages": Workload("closure", lambda out, scale: write_graph(out, package_graph(scale))),
+    "rdfs": Workload("rdfs", write_company),
+    "closure-churn": Workload("closure", lambda out, scale: write_graph_churn(out, random_graph(scale))),
+    "packages-churn": Workload("closure", lambda out, scale: write_graph_churn(out, package_graph(scale))),
+    "orders": Workload("orders", write_orders),
+}
