@@ -45,16 +45,18 @@ class FactParser {
     const std::size_t start = scanner_.offset();
     const char first = scanner_.peek();
     if (first == '<' || isQuote(first) || scanner_.lookingAt("_:")) return false;
-    const std::string_view name = scanner_.takeWhile(isNameCharacter);
+    const std::string_view name = takeWord();
     if (!isName(name)) {
       scanner_.seek(start);
-      scanner_.failExpecting("a fact such as name(1, \"text\"). or <s> <p> <o> .");
+      scanner_.failExpecting("a relation's name or a triple's subject");
     }
     scanner_.skipBlanks();
     if (scanner_.peek() != '(') scanner_.failExpecting(fmt::format("'(' after {}", inQuotes(name)));
     parseArguments();
     scanner_.skipBlanks();
-    if (scanner_.peek() == '<') {  // It was a compound, as the subject of a triple.
+    const char next = scanner_.peek();
+    if (next == '<' || isQuote(next) || isName(scanner_.rest().substr(0, 1))) {
+      // Another term follows, so this was a compound as the subject of a triple.
       fact_.arguments.clear();
       scanner_.seek(start);
       return false;

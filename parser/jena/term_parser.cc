@@ -56,7 +56,7 @@ std::vector<Expr> TermParser::parseList(Position position) {
   scanner_.advance();
   std::vector<Expr> list;
   for (skipSeparators(scanner_); !scanner_.accept(')'); skipSeparators(scanner_)) {
-    const bool ruleGoesOn = scanner_.lookingAt("->") || scanner_.lookingAt("<-") || scanner_.peek() == '&';
+    const bool ruleGoesOn = scanner_.lookingAt("->") || scanner_.lookingAt("<- ") || scanner_.peek() == '&';
     if (!inWord(scanner_.peek()) || ruleGoesOn) scanner_.failExpecting("a term or ')'");
     list.push_back(parseTerm(position));
   }
@@ -141,9 +141,9 @@ std::string TermParser::expand(std::string_view word, std::size_t start) const {
   }
   if (std::ranges::find(kBareSchemes, prefix) != kBareSchemes.end()) return std::string(word);
   std::vector<std::string> known;
-  for (const rete::Prefixes* scope : scopes) {
-    for (const auto& [name, iri] : *scope) known.push_back(name);
-  }
+  for (const auto& [name, iri] : prefixes_) known.push_back(name);
+  // Not the obscure ones: who writes `ex:` without declaring it does not mean `eg:`.
+  known.insert(known.end(), {"rdfs", "rdf", "owl", "xsd"});
   std::string advice = rete::suggestion(prefix, known);
   if (advice.empty()) advice = "; declare it with @prefix";
   scanner_.failAt(start, fmt::format("unknown prefix {}{}", inQuotes(prefix), advice));

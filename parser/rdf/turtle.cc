@@ -3,14 +3,14 @@
 #include <fmt/core.h>
 #include <serd/serd.h>
 
-#include <array>
-#include <cstdio>
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <utility>
 
 #include "parser/facts/fact_parser.h"
 #include "parser/rdf/plain_triple.h"
+#include "parser/rdf/serd_fault.h"
 #include "parser/rdf/turtle_feed.h"
 #include "parser/text/iri.h"
 #include "rete/program/program.h"
@@ -24,22 +24,6 @@ using SerdHandle = std::unique_ptr<SerdReader, decltype(&serd_reader_free)>;
 std::string_view textOf(const SerdNode* node) {
   return node == nullptr ? std::string_view()
                          : std::string_view(reinterpret_cast<const char*>(node->buf), node->n_bytes);
-}
-
-/// serd's message in the style of ours. It may have quoted one byte of a longer character, or the end of the file.
-std::string messageOf(const SerdError& error) {
-  std::array<char, 200> buffer{};
-  std::vsnprintf(buffer.data(), buffer.size(), error.fmt, *error.args);
-  std::string message;
-  for (const char c : trimmed(buffer.data())) message += c == '`' ? '\'' : c;
-  if (const std::size_t valid = validUtf8Length(message); valid < message.size()) {
-    const bool atEnd = message[valid] == static_cast<char>(EOF);
-    message.resize(message.find_last_not_of(" '\\(", valid - 1) + 1);
-    if (atEnd) return message.starts_with("expected") ? message + " the end of the text" : "unexpected end of the text";
-    if (message.ends_with(", not")) message.resize(message.rfind(','));
-  }
-  if (message == "bad verb") return "expected a predicate";
-  return message;
 }
 
 class TurtleReader {
@@ -65,7 +49,10 @@ class TurtleReader {
         Scanner scanner(reader_.name(), reader_.lineNumber(), reader_.line());
         if (atLineEnd(scanner) || addPlainTriple(scanner, syntax == SERD_NQUADS, builder_)) continue;
         line = reader_.line();
-        check(serd_reader_read_string(serd.get(), reinterpret_cast<const std::uint8_t*>(line.c_str())));
+        const SerdStatus status =
+            serd_reader_read_string(serd.get(), reinterpret_cast<const std::uint8_t*>(line.c_str()));
+        check(status);
+        if (status == SERD_FAILURE) fail("expected a subject");
       }
     }
   }
@@ -121,13 +108,17 @@ class TurtleReader {
   }
 
   static SerdStatus onError(void* handle, const SerdError* error) {
-    return callBack(handle, [&](TurtleReader& self) { self.fail(messageOf(*error), error->col); });
+    return callBack(handle, [&](TurtleReader& self) {
+      SerdFault fault = describe(*error, self.feed_ ? "the text" : "the line");
+      if (self.feed_) self.feed_->fail(std::move(fault.message), fault.bytesBack);
+      self.reader_.fail(std::min(error->col - 1 - fault.bytesBack, self.reader_.line().size()),
+                        std::move(fault.message));
+    });
   }
 
-  /// `column` is serd's, and counts only where there is no feed.
-  [[noreturn]] void fail(std::string message, std::size_t column = 1) const {
+  [[noreturn]] void fail(std::string message) const {
     if (feed_) feed_->fail(std::move(message));
-    reader_.fail(std::min(column - 1, reader_.line().size()), std::move(message));
+    reader_.fail(0, std::move(message));
   }
 
   Term resource(const SerdNode* node) {
@@ -158,8 +149,8 @@ class TurtleReader {
 
   [[noreturn]] void failAtName(std::string_view name) const {
     if (!feed_) {
-      fail(fmt::format("{} is not an IRI in '<' and '>'; is this file Turtle?", inQuotes(name)),
-           reader_.line().find(name) + 1);
+      reader_.fail(reader_.line().find(name),
+                   fmt::format("{} is not an IRI in '<' and '>'; is this file Turtle?", inQuotes(name)));
     }
     const std::size_t colon = name.find(':');
     if (colon == std::string_view::npos) fail(fmt::format("{} is neither an IRI nor a prefixed name", inQuotes(name)));

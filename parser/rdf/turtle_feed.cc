@@ -29,8 +29,9 @@ char TurtleFeed::nextAfterPlainRun() {
   return next();
 }
 
-void TurtleFeed::fail(std::string message) const {
-  reader_.fail(lineEnded_ || position_ == 0 ? position_ : position_ - 1, std::move(message));
+void TurtleFeed::fail(std::string message, std::size_t bytesBack) const {
+  const std::size_t back = lineEnded_ ? 0 : 1 + bytesBack;
+  reader_.fail(position_ - std::min(back, position_), std::move(message));
 }
 
 void TurtleFeed::failAtPrefix(std::string_view prefix, std::string message) const {

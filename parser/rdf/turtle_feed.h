@@ -32,8 +32,8 @@ class TurtleFeed {
     return nextAfterPlainRun();
   }
 
-  /// An error at the byte that was handed over last.
-  [[noreturn]] void fail(std::string message) const;
+  /// An error at the byte that was handed over last, or some bytes before it.
+  [[noreturn]] void fail(std::string message, std::size_t bytesBack = 0) const;
   /// An error at the first name with this prefix.
   [[noreturn]] void failAtPrefix(std::string_view prefix, std::string message) const;
 
