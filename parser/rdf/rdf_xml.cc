@@ -6,7 +6,7 @@
 #include <memory>
 #include <new>
 
-#include "parser/rdf/xml_prolog.h"
+#include "parser/rdf/xml_guard.h"
 
 namespace retex::parser {
 namespace {
@@ -48,10 +48,10 @@ class RdfXmlReader {
     raptor_parser_set_statement_handler(parser.get(), this, onStatement);
     const auto base = owned(raptor_new_uri(world.get(), bytesOf(baseIri)), raptor_free_uri);
     check(raptor_parser_parse_start(parser.get(), base.get()));
-    XmlProlog prolog;
+    XmlGuard guard;
     std::string line;
     for (bool first = true; reader_.next(); first = false) {
-      prolog.check(Scanner(reader_.name(), reader_.lineNumber(), reader_.line()));
+      guard.check(Scanner(reader_.name(), reader_.lineNumber(), reader_.line()));
       line.assign(first ? trimmed(reader_.line()) : reader_.line()) += '\n';
       if (first) declareUtf8(line);
       feed(parser.get(), line);

@@ -74,6 +74,14 @@ TEST_F(Limits, XmlEntitiesDoNotMultiplyWithoutEnd) {
   EXPECT_THAT(read("d.rdf", xml).substr(0, 200), HasSubstr("error"));
 }
 
+TEST_F(Limits, XmlDepthCountsOnlyOpenElements) {
+  const std::string root = "<e:A xmlns:e='urn:'>";
+  const std::string closed = "<e:p\ne:q='/>'/><!-- <a> --><e:p><![CDATA[<a>]]>it's 5%</e:p>\n";
+  EXPECT_THAT(read("d.rdf", root + repeated(closed, kMaxXmlDepth + 1) + "</e:A>"), Not(HasSubstr("error")));
+  EXPECT_THAT(read("d.rdf", root + repeated("<e:p><e:A>", kMaxXmlDepth)),
+              EndsWith("error: elements are nested more than 10000 deep\n"));
+}
+
 TEST_F(Limits, TablesAreReadBeyondTheirSample) {
   read("p.rules", "@relation v(x: float, y) .");
   EXPECT_THAT(read("v.csv", "x,y\n" + repeated("1,a\n", 998) + "2,\"b\nc\"\n3,d"),
