@@ -49,7 +49,7 @@ struct Step {
     // The compiler writes these.
     External,
     Compute,    ///< A call of `functor`.
-    Compound,   ///< The first argument is the compound whose name is the second and whose arguments are the rest.
+    Unpack,     ///< The first argument is a compound. Its name is the second, and its arguments are the rest.
     ListItems,  ///< The second argument is a compound of the items of the RDF list that starts at the first.
     Each,       ///< The second argument is each argument of the first in turn.
     Now,        ///< Binds the time at which the conditions before it began to hold.
@@ -62,6 +62,7 @@ struct Step {
   std::vector<Step> body;
   Aggregate aggregate = Aggregate::Count;
   const Functor* functor = nullptr;
+  std::size_t inputs = 0;  ///< Of an `External`, whose outputs the compiler moves to the end.
   Place place;
 };
 

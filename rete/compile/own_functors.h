@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "rete/program/program.h"
+#include "rete/terms/terms.h"
+
+// Steps that the compiler adds, on functors of its own.
+namespace retex::rete {
+
+/// Binds `result` to the compound `name(arguments)`.
+Step packStep(Term name, std::vector<Expr> arguments, Expr result);
+/// Binds `result` to `value` as a column of this type holds it, or refuses the commit. `column` names it in the message.
+Step conformStep(Terms& terms, ColumnType type, const std::string& column, Expr value, Expr result);
+Step failingStep(Place place);
+
+}  // namespace retex::rete

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <chrono>
+#include <cstdint>
+#include <functional>
+#include <span>
+#include <string>
+
+#include "rete/compile/checked_rule.h"
+
+namespace retex::rete {
+
+struct Limits {
+  std::uint64_t maxSteps = 0;   ///< 0: none.
+  std::uint64_t maxMemory = 0;  ///< 0: none.
+  std::function<bool(std::uint64_t steps)> progress;
+};
+
+/// Counts the work of a commit, and stops it with an `Error` that names the rules which were running.
+class Budget {
+ public:
+  explicit Budget(Limits limits) : limits_(std::move(limits)) {}
+
+  /// `origin` must live until the next `start`.
+  void step(const Origin* origin) {
+    recent_[steps_ % recent_.size()] = origin;
+    if (++steps_ >= nextCheck_) check();
+  }
+  /// Work that is no step, such as reading a fact or trying a row that does not match.
+  void tick(std::uint64_t amount = 1) {
+    ticks_ += amount;
+    if (ticks_ >= kTicksPerPoll) poll();
+  }
+
+  void start();
+  [[nodiscard]] std::uint64_t totalSteps() const { return steps_; }
+
+ private:
+  static constexpr std::uint64_t kStepsPerPoll = 1 << 14;
+  static constexpr std::uint64_t kTicksPerPoll = 1 << 15;
+
+  void check();
+  void scheduleCheck();
+  void poll();
+  [[noreturn]] void stop(const std::string& cause) const;
+
+  Limits limits_;
+  std::uint64_t steps_ = 0;
+  std::uint64_t firstStep_ = 0;
+  std::uint64_t nextCheck_ = 0;
+  std::uint64_t nextPoll_ = kStepsPerPoll;
+  std::uint64_t ticks_ = 0;
+  std::array<const Origin*, 64> recent_{};
+  std::chrono::steady_clock::time_point lastProgress_ = std::chrono::steady_clock::now();
+};
+
+/// An error at the first of these rules: `cause`, then the name of each.
+Diagnostic blame(const std::string& cause, std::span<const Origin* const> rules);
+
+}  // namespace retex::rete

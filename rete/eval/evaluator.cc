@@ -1,0 +1,220 @@
+#include "rete/eval/evaluator.h"
+
+#include <algorithm>
+#include <set>
+
+#include "rete/eval/matcher.h"
+#include "rete/eval/wiring.h"
+
+namespace retex::rete {
+
+class Evaluator::State {
+ public:
+  State(Terms& terms, Store& store, Budget& budget, std::vector<Move>& moves)
+      : terms_(terms), store_(store), budget_(budget), moves_(moves), unit_(*store.relation(kUnit, 0)) {
+    const RowId row = unit_.intern(nullptr);
+    unit_.addSupport(row, true, 1);
+    unit_.rise(row, ++clock_);
+    store.keep();
+  }
+
+  void install(std::shared_ptr<const Circuit> circuit, std::span<const Step> observed) {
+    Plans::KeyedMemories keyed;
+    for (const KeyedNode& node : circuit->keyedNodes) {
+      const auto kept = wiring_->keyed().find(node.signature);
+      keyed[node.signature] = kept != wiring_->keyed().end()
+                                  ? kept->second
+                                  : std::make_shared<KeyedMemory>(terms_, store_, agenda_, node, changedKeyed_);
+    }
+    auto next = std::make_unique<Wiring>(terms_, store_, std::move(circuit), std::move(keyed), observed);
+    previous_ = std::exchange(wiring_, std::move(next));
+    wiring_->scheduleKeyed();
+    for (const auto& [signature, memory] : previous_->keyed()) {
+      if (!wiring_->keyed().contains(signature)) memory->withdrawResults();
+    }
+    matchClausesOnlyIn(*previous_, *wiring_, -1);
+    matchClausesOnlyIn(*wiring_, *previous_, 1);
+  }
+
+  void addSupport(FactRef fact, int change) {
+    Table& table = store_.table(fact.table);
+    table.addSupport(fact.row, true, change);
+    agenda_.reconsider(table, fact.row, 0);
+  }
+
+  void setSuppressed(FactRef fact, bool suppressed) {
+    store_.edit(fact).suppressed = suppressed ? 1 : 0;
+    agenda_.reconsider(store_.table(fact.table), fact.row, 0);
+  }
+
+  void propagate() {
+    while (const std::optional<Agenda::Turn> turn = agenda_.pop(batch_)) {
+      if (turn->phase != Agenda::Phase::Answer) {
+        move(turn->priority, turn->phase == Agenda::Phase::Rise);
+        continue;
+      }
+      for (const FactRef group : batch_) {
+        KeyedMemory* memory = wiring_->outlet(store_.table(group.table)).groupsOf;
+        if (memory != nullptr) memory->answer(group.row, turn->priority, faults_);
+      }
+    }
+  }
+
+  void checkFaults() const { faults_.throwIfAny(); }
+  [[nodiscard]] bool uses(const Table& table) const { return wiring_->outlet(table).used || &table == &faults_.table(); }
+  [[nodiscard]] std::uint64_t fallCount() const { return fallCount_; }
+
+  void tidy() {
+    for (const auto& [signature, memory] : wiring_->keyed()) memory->forgetStaleCells();
+  }
+
+  void renumberRanks() {
+    std::vector<Rank> ranks{0};
+    store_.forEachTable([&](const Table& table) {
+      for (RowId row = 0; row < table.rows().size(); ++row) {
+        if (table.state(row).rank != ranks.back()) ranks.push_back(table.state(row).rank);
+      }
+    });
+    std::ranges::sort(ranks);
+    ranks.erase(std::unique(ranks.begin(), ranks.end()), ranks.end());
+    store_.forEachTable([&](Table& table) {
+      table.renumberRanks([&](Rank rank) { return std::ranges::lower_bound(ranks, rank) - ranks.begin(); });
+    });
+    clock_ = ranks.size();
+  }
+
+  void keep() {
+    for (KeyedMemory* memory : changedKeyed_) memory->keep();
+    finishCommit();
+    if (clock_ > kRenumberFrom) renumberRanks();
+  }
+
+  void undo() {
+    agenda_.clear();
+    for (KeyedMemory* memory : changedKeyed_) memory->undo();
+    if (previous_) {
+      std::swap(wiring_, previous_);
+      wiring_->scheduleKeyed();
+    }
+    finishCommit();
+  }
+
+ private:
+  static constexpr Rank kRenumberFrom = Rank{1} << 31;
+
+  void finishCommit() {
+    changedKeyed_.clear();
+    previous_.reset();
+    faults_.clear();
+    moves_.clear();
+  }
+
+  void matchClausesOnlyIn(Wiring& wiring, const Wiring& other, int change) {
+    std::set<std::string_view> common;
+    for (const Clause& clause : other.circuit().clauses) common.insert(clause.signature);
+    for (const Clause& clause : wiring.circuit().clauses) {
+      if (common.contains(clause.signature)) continue;
+      const Op& plan = wiring.plans().whole(clause);
+      matcher_.use(wiring.plans(), change);
+      matcher_.matchAll(plan);
+    }
+  }
+
+  /// Calls `visit` with each table of the batch and its facts.
+  template <class Visit>
+  void forEachRun(Visit visit) {
+    for (auto first = batch_.begin(); first != batch_.end();) {
+      const auto last = std::find_if(first, batch_.end(), [&](FactRef fact) { return fact.table != first->table; });
+      visit(store_.table(first->table), std::span<const FactRef>(first, last));
+      first = last;
+    }
+  }
+
+  /// Keeps those of the batch that still have to move this way, by table, and marks them.
+  void markMoving(Priority priority, bool rising) {
+    if (++clock_ == 0) throw Error("the commit has more than two billion rounds");
+    std::erase_if(batch_, [&](FactRef fact) {
+      Table& table = store_.table(fact.table);
+      RowState& state = table.edit(fact.row);
+      state.queued = 0;
+      if (!(rising ? state.shouldRise() : table.shouldFall(fact.row))) {
+        agenda_.reconsider(table, fact.row, priority);
+        return true;
+      }
+      if (rising) table.rise(fact.row, clock_);
+      state.moving = 1;
+      return false;
+    });
+    if (!std::ranges::is_sorted(batch_, {}, &FactRef::table)) std::ranges::sort(batch_, {}, &FactRef::bits);
+  }
+
+  void move(Priority priority, bool rising) {
+    markMoving(priority, rising);
+    budget_.tick(batch_.size());
+    matcher_.use(wiring_->plans(), rising ? 1 : -1);
+    forEachRun([&](const Table& table, std::span<const FactRef> facts) {
+      matcher_.matchMoving(wiring_->outlet(table).alpha, table, facts);
+      if (table.predicate()) matcher_.matchMoving(wiring_->everyTriple().alpha, table, facts);
+    });
+    matcher_.flush();
+    forEachRun([&](Table& table, std::span<const FactRef> facts) {
+      for (const FactRef fact : facts) {
+        table.edit(fact.row).moving = 0;
+        if (rising) continue;
+        table.fall(fact.row);
+        agenda_.reconsider(table, fact.row, priority);
+      }
+      announce(table, facts, rising);
+    });
+    if (!rising) fallCount_ += batch_.size();
+  }
+
+  void announce(const Table& table, std::span<const FactRef> facts, bool rose) {
+    const Wiring::Outlet& outlet = wiring_->outlet(table);
+    if (outlet.observed || (table.predicate() && wiring_->everyTriple().observed)) {
+      for (const FactRef fact : facts) moves_.push_back({fact, rose});
+    }
+    if (outlet.groupsOf != nullptr) {
+      for (const FactRef fact : facts) outlet.groupsOf->groupMoved(fact.row);
+    }
+    for (KeyedMemory* reader : outlet.listReaders) {
+      for (const FactRef fact : facts) reader->cellChanged(table.rows().columns(fact.row)[0]);
+    }
+  }
+
+  Terms& terms_;
+  Store& store_;
+  Budget& budget_;
+  std::vector<Move>& moves_;
+  Table& unit_;
+  Agenda agenda_;
+  Faults faults_{terms_, store_};
+  Matcher matcher_{terms_, store_, agenda_, budget_, faults_};
+  std::vector<KeyedMemory*> changedKeyed_;
+  std::unique_ptr<Wiring> wiring_ =
+      std::make_unique<Wiring>(terms_, store_, std::make_shared<Circuit>(), Plans::KeyedMemories(), std::span<const Step>());
+  std::unique_ptr<Wiring> previous_;  ///< During a commit that changes the rules.
+  std::vector<FactRef> batch_;
+  Rank clock_ = 0;
+  std::uint64_t fallCount_ = 0;
+};
+
+Evaluator::Evaluator(Terms& terms, Store& store, Budget& budget)
+    : state_(std::make_unique<State>(terms, store, budget, moves_)) {}
+Evaluator::~Evaluator() = default;
+
+void Evaluator::install(std::shared_ptr<const Circuit> circuit, std::span<const Step> observed) {
+  state_->install(std::move(circuit), observed);
+}
+void Evaluator::addSupport(FactRef fact, int change) { state_->addSupport(fact, change); }
+void Evaluator::setSuppressed(FactRef fact, bool suppressed) { state_->setSuppressed(fact, suppressed); }
+void Evaluator::propagate() { state_->propagate(); }
+void Evaluator::checkFaults() const { state_->checkFaults(); }
+bool Evaluator::uses(const Table& table) const { return state_->uses(table); }
+std::uint64_t Evaluator::fallCount() const { return state_->fallCount(); }
+void Evaluator::tidy() { state_->tidy(); }
+void Evaluator::renumberRanks() { state_->renumberRanks(); }
+void Evaluator::keep() { state_->keep(); }
+void Evaluator::undo() { state_->undo(); }
+
+}  // namespace retex::rete

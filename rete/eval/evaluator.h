@@ -1,0 +1,62 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "rete/eval/budget.h"
+#include "rete/network/clause.h"
+#include "rete/store/store.h"
+
+namespace retex::rete {
+
+/// A fact that became visible or stopped being so. It may move back later in the same commit.
+struct Move {
+  FactRef fact;
+  bool rose;
+};
+
+/// Keeps the visible facts equal to what the rules derive from the supports that are given from outside.
+///
+/// Invariant: each fact counts exactly the matches among visible facts that conclude it. Facts move in batches, and
+/// the same plans that add supports when a batch rises take them when it falls.
+///
+/// A fact falls when it has no firm support left, and rises again, with a new rank, if a loose one remains after all
+/// that rested on it has fallen. So a cycle cannot keep itself alive, nothing is searched backwards, and a deletion
+/// costs the matches of the facts that lose their last firm support.
+class Evaluator final : public Trail::Part {
+ public:
+  Evaluator(Terms& terms, Store& store, Budget& budget);
+  Evaluator(const Evaluator&) = delete;
+  Evaluator& operator=(const Evaluator&) = delete;
+  ~Evaluator();
+
+  /// Replaces the rules, at most once in a commit and before its other changes. Only the clauses that differ are run.
+  /// The moves of facts that fit a flat pattern of `observed` are recorded, and maybe others.
+  void install(std::shared_ptr<const Circuit> circuit, std::span<const Step> observed);
+
+  void addSupport(FactRef fact, int change);
+  void setSuppressed(FactRef fact, bool suppressed);
+  /// Runs until no fact has to move.
+  void propagate();
+  /// At rest: throws `Error` if a builtin fails on facts that hold.
+  void checkFaults() const;
+
+  /// In order. The caller clears them.
+  [[nodiscard]] std::vector<Move>& moves() { return moves_; }
+  [[nodiscard]] bool uses(const Table& table) const;
+  [[nodiscard]] std::uint64_t fallCount() const;
+  /// Between commits: frees what only lingers, before terms are collected.
+  void tidy();
+  /// Between commits: packs the ranks together. Happens by itself long before they run out.
+  void renumberRanks();
+
+  void keep() override;
+  void undo() override;
+
+ private:
+  class State;
+  std::vector<Move> moves_;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace retex::rete

@@ -1,0 +1,176 @@
+#include "rete/eval/matcher.h"
+
+#include "rete/eval/keyed_memory.h"
+
+namespace retex::rete {
+
+void Matcher::use(Plans& plans, int change) {
+  registers_ = plans.registers().data();
+  change_ = change;
+  if (ranks_.size() < plans.maxDepth()) ranks_.resize(plans.maxDepth());
+  supports_.clear();
+  supportValues_.clear();
+}
+
+inline Term* Matcher::gather(const Op& op) {
+  const std::size_t needed = op.inputs.size() + op.arity;
+  if (gathered_.size() < needed) gathered_.resize(needed);
+  for (std::size_t at = 0; at < op.inputs.size(); ++at) gathered_[at] = registers_[op.inputs[at]];
+  return gathered_.data();
+}
+
+inline void Matcher::derive(const Op& op) {
+  Rank premises = 0;
+  for (const std::uint32_t depth : op.recursiveDepths) premises = std::max(premises, ranks_[depth]);
+  Table* table = op.table != nullptr ? op.table : &store_.predicateTable(registers_[op.predicate]);
+  supports_.push_back({table, static_cast<std::uint32_t>(supportValues_.size()), premises, op.priority});
+  for (const Register input : op.inputs) supportValues_.push_back(registers_[input]);
+  if (supports_.size() == kBufferedSupports) flush();
+  budget_.step(op.origin);
+}
+
+inline void Matcher::runNext(const Op& op) {
+  for (const Op* next : op.next) {
+    if (next->kind == Op::Kind::Derive) {
+      derive(*next);
+    } else {
+      run(*next);
+    }
+  }
+}
+
+inline void Matcher::visitRow(const Op& op, const Table& table, RowId row) {
+  const RowState& state = table.state(row);
+  if ((op.skipsMoving && state.moving) || !op.unifier.apply(table.rows().columns(row), registers_)) return;
+  ranks_[op.depth] = state.rank;
+  runNext(op);
+}
+
+void Matcher::matchMoving(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts) {
+  const auto start = [&](const Op& op, RowId row) {
+    if (op.predicateIs == Op::Predicate::Free) registers_[op.predicate] = table.predicate();
+    visitRow(op, table, row);
+  };
+  for (const Op* op : alpha.general()) {
+    for (const FactRef fact : facts) start(*op, fact.row);
+  }
+  if (!alpha.hasSpecial()) return;
+  for (const FactRef fact : facts) {
+    // A start may add rows and so move this one.
+    const Tuple tuple = table.rows().tuple(fact.row);
+    const Values row(tuple.begin(), tuple.end());
+    alpha.forEachSpecial(row.data(), [&](const Op& op) { start(op, fact.row); });
+  }
+}
+
+void Matcher::matchAll(const Op& plan) {
+  runNext(plan);
+  flush();
+}
+
+void Matcher::run(const Op& op) {
+  switch (op.kind) {
+    case Op::Kind::Call:
+      return call(op);
+    case Op::Kind::Unpack:
+    case Op::Kind::Find:
+    case Op::Kind::Each:
+      return unpack(op);
+    case Op::Kind::Tally:
+      return tally(op);
+    default:
+      break;
+  }
+  if (op.predicateIs == Op::Predicate::Fixed) return join(op, *op.table);
+  if (op.predicateIs == Op::Predicate::Bound) {
+    if (Table* table = store_.findPredicateTable(registers_[op.predicate])) join(op, *table);
+    return;
+  }
+  // Tables that appear meanwhile have no visible row.
+  for (std::size_t at = 0, count = store_.predicateTables().size(); at < count; ++at) {
+    Table& table = *store_.predicateTables()[at];
+    registers_[op.predicate] = table.predicate();
+    join(op, table);
+  }
+}
+
+void Matcher::join(const Op& op, Table& table) {
+  if (table.visibleCount() == 0) return;  // Also spares an index that only the first load would probe.
+  if (op.kind == Op::Kind::Lookup) {
+    const RowId row = table.find(gather(op));
+    if (row != kNoRow && table.state(row).visible) visitRow(op, table, row);
+    return;
+  }
+  std::size_t tried = 0;
+  if (op.kind == Op::Kind::Scan) {
+    for (const RowId size = table.rows().size(); tried < size; ++tried) {
+      if (table.state(tried).visible) visitRow(op, table, tried);
+    }
+  } else {
+    if (op.index == nullptr && op.table != nullptr) op.index = &table.index(op.mask);
+    Index& index = op.index != nullptr ? *op.index : table.index(op.mask);
+    index.forEach(index.key([&](std::size_t at) { return registers_[op.inputs[at]]; }), [&](RowId row) {
+      ++tried;
+      visitRow(op, table, row);
+    });
+  }
+  budget_.tick(tried / 16);
+}
+
+void Matcher::call(const Op& op) {
+  Term* inputs = gather(op);
+  Term* outputs = inputs + op.inputs.size();
+  try {
+    if (!op.step->functor->call(terms_, {inputs, op.inputs.size()}, {outputs, op.arity})) return;
+  } catch (const EvaluationError& error) {
+    if (op.quiet) return;
+    faults_.table().addSupport(faults_.intern(*op.origin, op.step->place, error.what()).row, true, change_);
+    budget_.step(op.origin);
+    return;
+  }
+  if (op.unifier.apply(outputs, registers_)) runNext(op);
+}
+
+void Matcher::unpack(const Op& op) {
+  const Term first = registers_[op.inputs[0]];
+  if (op.kind == Op::Kind::Find) {
+    const Term compound = terms_.findCompound(first, {gather(op) + 1, op.inputs.size() - 1});
+    if (compound && op.unifier.apply(&compound, registers_)) runNext(op);
+    return;
+  }
+  if (terms_.kind(first) != TermKind::Compound) return;
+  const Tuple arguments = terms_.arguments(first);
+  if (op.kind == Op::Kind::Each) {
+    for (const Term item : arguments) {
+      if (op.unifier.apply(&item, registers_)) runNext(op);
+    }
+  } else if (arguments.size() == op.arity && terms_.compoundName(first) == registers_[op.inputs[1]] &&
+             op.unifier.apply(arguments.data(), registers_)) {
+    runNext(op);
+  }
+}
+
+void Matcher::tally(const Op& op) {
+  const Term* values = gather(op);
+  op.keyed->addMatch(op.keyed->groups().find(values), values[op.inputs.size() - 1], change_);
+  budget_.step(op.origin);
+}
+
+void Matcher::flush() {
+  const Term* values = supportValues_.data();
+  if (supports_.size() > 4) {
+    for (const Support& support : supports_) support.table->rowSet().prefetchBlock(values + support.values);
+    for (const Support& support : supports_) support.table->rowSet().prefetchSlot(values + support.values);
+  }
+  for (const Support& support : supports_) {
+    Table& table = *support.table;
+    const RowId row = table.intern(values + support.values);
+    const RowState& state = table.state(row);
+    table.addSupport(row, support.premises == 0 || support.premises < state.rank, change_);
+    agenda_.reconsider(table, row, support.priority);
+  }
+  supports_.clear();
+  supportValues_.clear();
+}
+
+}  // namespace retex::rete

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "rete/eval/agenda.h"
+#include "rete/eval/alpha.h"
+#include "rete/eval/budget.h"
+#include "rete/eval/faults.h"
+#include "rete/eval/plan.h"
+
+namespace retex::rete {
+
+/// Runs plans: finds matches among the visible facts, and adds or takes the supports of their heads.
+/// It changes no fact's visibility. A head that has to move goes on the agenda.
+class Matcher {
+ public:
+  Matcher(Terms& terms, Store& store, Agenda& agenda, Budget& budget, Faults& faults)
+      : terms_(terms), store_(store), agenda_(agenda), budget_(budget), faults_(faults) {}
+
+  /// Until the next call, each match adds `change` to the supports of its heads.
+  void use(Plans& plans, int change);
+  /// The matches that these facts of `table` take part in.
+  void matchMoving(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts);
+  /// `plan` is from `Plans::whole`.
+  void matchAll(const Op& plan);
+  /// Supports are buffered, so that their rows can be fetched ahead. This writes the rest.
+  void flush();
+
+ private:
+  struct Support {
+    Table* table;
+    std::uint32_t values;  ///< Into `supportValues_`.
+    Rank premises;         ///< The highest rank of its recursive premises. 0: it has none.
+    Priority priority;
+  };
+  static constexpr std::size_t kBufferedSupports = 256;
+
+  void runNext(const Op& op);
+  void run(const Op& op);
+  void visitRow(const Op& op, const Table& table, RowId row);
+  void join(const Op& op, Table& table);
+  void call(const Op& op);
+  void unpack(const Op& op);
+  void derive(const Op& op);
+  void tally(const Op& op);
+  /// Valid until the next call.
+  Term* gather(const Op& op);
+
+  Terms& terms_;
+  Store& store_;
+  Agenda& agenda_;
+  Budget& budget_;
+  Faults& faults_;
+  Term* registers_ = nullptr;
+  int change_ = 1;
+  std::vector<Rank> ranks_;  ///< By depth.
+  std::vector<Term> gathered_;
+  std::vector<Support> supports_;
+  std::vector<Term> supportValues_;
+};
+
+}  // namespace retex::rete

@@ -1,0 +1,253 @@
+#include "rete/eval/plan.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "rete/program/steps.h"
+
+namespace retex::rete {
+
+/// Orders the steps of one clause from one moving pattern, and adds their operations.
+///
+/// Patterns go by how much of them is bound, with filters as early as they can. Other builtins come last, in the
+/// rule's order: every path then meets the same errors, and sees each value as its first pattern spells it.
+class Plans::Path {
+ public:
+  Path(Plans& plans, const Clause& clause) : plans_(plans), clause_(clause), depthOf_(clause.body.size()) {
+    for (std::size_t at = 0; at < clause.body.size(); ++at) {
+      left_.push_back(at);
+      for (const std::string& name : boundBy(clause.body[at])) definer_.try_emplace(name, at);
+    }
+  }
+
+  /// Without a moving pattern, the path finds every match and is shared with no other.
+  const Op& add(std::optional<std::size_t> moving) {
+    moving_ = moving;
+    if (moving) {
+      take(*moving);
+    } else {
+      last_ = &plans_.ops_.emplace_back();
+    }
+    const Op& root = *last_;
+    for (takeFilters(); const std::optional<std::size_t> next = bestPattern(); takeFilters()) take(*next);
+    while (!left_.empty()) take(left_.front());
+    for (const Clause::Head& head : clause_.heads) plans_.merge(last_, terminal(head), false);
+    return root;
+  }
+
+ private:
+  [[nodiscard]] bool known(const Expr& expr) const { return !expr.isVariable() || bound_.contains(expr.variable); }
+  [[nodiscard]] bool known(std::span<const Expr> exprs) const {
+    return std::ranges::all_of(exprs, [this](const Expr& expr) { return known(expr); });
+  }
+  Register reg(const Expr& expr) { return expr.isVariable() ? bound_.at(expr.variable) : plans_.constant(expr.term); }
+  Registers regs(std::span<const Expr> exprs) {
+    Registers list;
+    for (const Expr& expr : exprs) list.push_back(reg(expr));
+    return list;
+  }
+
+  void takeFilters() {
+    for (std::size_t at = 0; at < left_.size();) {
+      const Step& step = clause_.body[left_[at]];
+      const std::span<const Expr> arguments = step.arguments;
+      const bool unpacks = step.kind == Step::Kind::Unpack;
+      if (unpacks ? known(arguments[0]) && defined_.contains(arguments[0].variable)
+                  : step.kind == Step::Kind::Compute && step.functor->filter && known(arguments)) {
+        take(left_[at]);
+        at = 0;
+      } else if (unpacks && !known(arguments[0]) && known(arguments.subspan(1)) &&
+                 clause_.body[definer_.at(arguments[0].variable)].kind == Step::Kind::Match) {
+        Op op{.kind = Op::Kind::Find, .inputs = regs(arguments.subspan(1))};
+        op.unifier = unify(arguments.first(1), left_[at]);
+        append(std::move(op), true);
+        at = 0;
+      } else {
+        ++at;
+      }
+    }
+  }
+
+  [[nodiscard]] std::optional<std::size_t> bestPattern() const {
+    const auto merit = [this](std::size_t at) {
+      const Step& step = clause_.body[at];
+      const auto joined = std::ranges::count_if(step.arguments, [this](const Expr& expr) { return expr.isVariable() && known(expr); });
+      const auto open = std::ranges::count_if(step.arguments, [this](const Expr& expr) { return !known(expr); });
+      const bool oneTable = !step.name.empty() || known(step.arguments[1]);
+      // A variable predicate only picks the table, so a bound subject or object narrows more.
+      const bool onlyPredicate = step.name.empty() && joined == 1 && step.arguments[1].isVariable() && oneTable;
+      return std::tuple(open == 0, joined > 0, oneTable, !onlyPredicate, joined, -open);
+    };
+    std::optional<std::size_t> best;
+    for (const std::size_t at : left_) {
+      if (clause_.body[at].kind == Step::Kind::Match && (!best || merit(at) > merit(*best))) best = at;
+    }
+    return best;
+  }
+
+  void take(std::size_t at) {
+    std::erase(left_, at);
+    const Step& step = clause_.body[at];
+    if (step.kind == Step::Kind::Match) {
+      append(matching(at), true);
+      depthOf_[at] = last_->depth;
+      return;
+    }
+    const std::size_t inputs = step.kind == Step::Kind::Unpack ? 2 : inputCount(step);
+    Op op{.kind = step.kind == Step::Kind::Unpack ? Op::Kind::Unpack : Op::Kind::Each,
+          .quiet = clause_.quiet,
+          .inputs = regs(std::span(step.arguments).first(inputs)),
+          .arity = static_cast<std::uint32_t>(step.arguments.size() - inputs),
+          .step = &step,
+          .origin = clause_.origin.get()};
+    if (step.kind == Step::Kind::Compute) op.kind = Op::Kind::Call;
+    op.unifier = unify(std::span(step.arguments).subspan(inputs), at);
+    // A fault is counted once for each clause, so a call that can have one is not shared.
+    append(std::move(op), step.kind != Step::Kind::Compute || step.functor->filter);
+  }
+
+  /// Sets the table or its source, and gives the pattern's columns.
+  std::vector<Expr> locate(const Step& fact, Op& op) {
+    if (!fact.name.empty()) {
+      op.table = plans_.store_.relation(fact.name, fact.arguments.size());
+      return fact.arguments;
+    }
+    const Expr& predicate = fact.arguments[1];
+    if (!predicate.isVariable()) {
+      op.table = &plans_.store_.predicateTable(predicate.term);
+    } else if (known(predicate)) {
+      op.predicateIs = Op::Predicate::Bound;
+      op.predicate = reg(predicate);
+    } else {
+      op.predicateIs = Op::Predicate::Free;
+      op.predicate = bound_[predicate.variable] = registerCount_++;
+    }
+    return {fact.arguments[0], fact.arguments[2]};
+  }
+
+  Op matching(std::size_t at) {
+    Op op{.skipsMoving = moving_ && at < *moving_};
+    const std::vector<Expr> columns = locate(clause_.body[at], op);
+    if (at != moving_ && known(columns)) {
+      op.kind = Op::Kind::Lookup;
+      op.inputs = regs(columns);
+    } else if (at != moving_) {
+      for (std::size_t column = 0; column < std::min(columns.size(), kMaskColumns); ++column) {
+        if (!known(columns[column])) continue;
+        op.mask |= ColumnMask{1} << column;
+        op.inputs.push_back(reg(columns[column]));
+      }
+      op.kind = op.mask == 0 ? Op::Kind::Scan : Op::Kind::Probe;
+    }
+    op.unifier = unify(columns, at);
+    // A lookup, or a probe on one column, has compared those columns already.
+    const ColumnMask compared = op.kind == Op::Kind::Lookup ? ~ColumnMask{0} : (op.inputs.size() == 1 ? op.mask : 0);
+    auto& checks = op.unifier.checks;
+    checks.erase(std::remove_if(checks.begin(), checks.end(),
+                                [&](Unifier::Pair pair) { return pair.column < kMaskColumns && (compared >> pair.column & 1) != 0; }),
+                 checks.end());
+    return op;
+  }
+
+  Unifier unify(std::span<const Expr> exprs, std::size_t step) {
+    Unifier unifier;
+    Variables boundHere;
+    for (std::uint32_t column = 0; column < exprs.size(); ++column) {
+      const Expr& expr = exprs[column];
+      if (expr.isVariable() && boundHere.contains(expr.variable)) {
+        unifier.repeats.push_back({column, reg(expr)});
+        continue;
+      }
+      const bool defines = expr.isVariable() && definer_.at(expr.variable) == step;
+      if (known(expr)) unifier.checks.push_back({column, reg(expr)});
+      if (known(expr) && !defines) continue;
+      unifier.binds.push_back({column, bound_[expr.variable] = registerCount_++});
+      boundHere.insert(expr.variable);
+      if (defines) defined_.insert(expr.variable);
+    }
+    return unifier;
+  }
+
+  Op terminal(const Clause::Head& head) {
+    Op op{.kind = Op::Kind::Derive, .priority = head.priority, .origin = clause_.origin.get()};
+    if (!clause_.tally.empty()) {
+      op.kind = Op::Kind::Tally;
+      op.keyed = plans_.keyed_.at(clause_.tally).get();
+      op.inputs = regs(clause_.body[0].arguments);
+      op.inputs.push_back(head.fact.arguments.empty() ? plans_.constant({}) : reg(head.fact.arguments[0]));
+      return op;
+    }
+    op.inputs = regs(locate(head.fact, op));
+    for (std::size_t at = 0; at < clause_.body.size(); ++at) {
+      if (head.recursive && clause_.recursive[at]) op.recursiveDepths.push_back(depthOf_[at]);
+    }
+    return op;
+  }
+
+  void append(Op op, bool shared) { last_ = &plans_.merge(last_, std::move(op), shared); }
+
+  Plans& plans_;
+  const Clause& clause_;
+  std::optional<std::size_t> moving_;
+  std::vector<std::size_t> left_;
+  std::vector<std::uint32_t> depthOf_;
+  std::map<std::string, std::size_t> definer_;  ///< The step that binds each variable first in the rule's order.
+  Variables defined_;                           ///< Those whose definer has been taken.
+  std::map<std::string, Register> bound_;
+  Register registerCount_ = 0;
+  Op* last_ = nullptr;
+};
+
+Plans::Plans(Store& store, const Circuit& circuit, const KeyedMemories& keyed) : store_(store), keyed_(keyed) {
+  for (const Clause& clause : circuit.clauses) {
+    std::size_t needed = 2;
+    for (const Step& step : clause.body) needed += step.arguments.size() + 2;
+    variableCount_ = std::max(variableCount_, needed);
+  }
+  registers_.resize(variableCount_);
+  for (const Clause& clause : circuit.clauses) {
+    for (std::size_t at = 0; at < clause.body.size(); ++at) {
+      if (clause.body[at].kind == Step::Kind::Match) Path(*this, clause).add(at);
+    }
+  }
+}
+
+const Op& Plans::whole(const Clause& clause) { return Path(*this, clause).add(std::nullopt); }
+
+Register Plans::constant(Term term) {
+  const auto [entry, isNew] = constants_.try_emplace(term.bits(), registers_.size());
+  if (isNew) registers_.push_back(term);
+  return entry->second;
+}
+
+Op& Plans::merge(Op* parent, Op op, bool shared) {
+  const auto address = [](const void* pointer) { return reinterpret_cast<std::uintptr_t>(pointer); };
+  std::vector<std::uint64_t> key{address(parent),
+                                 address(op.table),
+                                 address(op.step == nullptr ? nullptr : op.step->functor),
+                                 static_cast<std::uint64_t>(op.kind),
+                                 static_cast<std::uint64_t>(op.predicateIs),
+                                 op.skipsMoving ? 1U : 0U,
+                                 op.predicate,
+                                 op.mask,
+                                 op.arity,
+                                 op.inputs.size()};
+  key.insert(key.end(), op.inputs.begin(), op.inputs.end());
+  for (const Unifier::Pairs* pairs : {&op.unifier.checks, &op.unifier.binds, &op.unifier.repeats}) {
+    key.push_back(pairs->size());
+    for (const Unifier::Pair& pair : *pairs) key.insert(key.end(), {pair.column, pair.reg});
+  }
+  if (const auto found = sharedOps_.find(key); shared && found != sharedOps_.end()) return *found->second;
+
+  Op& added = ops_.emplace_back(std::move(op));
+  if (shared) sharedOps_.emplace(std::move(key), &added);
+  if (parent == nullptr) {
+    starts_.push_back(&added);
+  } else {
+    added.depth = parent->depth + 1;
+    parent->next.push_back(&added);
+  }
+  return added;
+}
+
+}  // namespace retex::rete

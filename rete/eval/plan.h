@@ -1,0 +1,119 @@
+#pragma once
+
+#include <boost/container/small_vector.hpp>
+#include <deque>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "rete/network/clause.h"
+#include "rete/store/store.h"
+
+namespace retex::rete {
+
+class KeyedMemory;
+
+/// An index into the registers, which hold a match's variables and then the constants of all rules.
+using Register = std::uint32_t;
+using Registers = boost::container::small_vector<Register, 4>;
+
+/// How a row, a compound's arguments or a builtin's outputs meet the registers. The lists apply in this order.
+struct Unifier {
+  struct Pair {
+    std::uint32_t column;
+    Register reg;
+  };
+  using Pairs = boost::container::small_vector<Pair, 3>;
+
+  Pairs checks;
+  Pairs binds;
+  Pairs repeats;  ///< Checks against what `binds` has just set.
+
+  bool apply(const Term* values, Term* registers) const {
+    for (const Pair& pair : checks) {
+      if (values[pair.column] != registers[pair.reg]) return false;
+    }
+    for (const Pair& pair : binds) registers[pair.reg] = values[pair.column];
+    for (const Pair& pair : repeats) {
+      if (values[pair.column] != registers[pair.reg]) return false;
+    }
+    return true;
+  }
+};
+
+/// One operation of a plan. Each way in which it passes runs all of `next`, so plans that begin alike are one tree.
+struct Op {
+  enum class Kind : std::uint8_t {
+    Start,   ///< The fact that moves.
+    Scan,    ///< Every row.
+    Probe,   ///< The rows whose columns `mask` are `inputs`.
+    Lookup,  ///< The row that is `inputs`.
+    Call,
+    Unpack,  ///< The arguments of compound `inputs[0]`, if it has name `inputs[1]` and `arity`.
+    Find,    ///< The compound with name `inputs[0]` and the other inputs as arguments, if there is one.
+    Each,
+    Derive,  ///< Adds or takes a support of the row that is `inputs`.
+    Tally,
+  };
+  /// Where the table of an operation on triples comes from.
+  enum class Predicate : std::uint8_t { Fixed, Bound, Free };
+
+  Kind kind = Kind::Start;
+  Predicate predicateIs = Predicate::Fixed;
+  /// The pattern stands before the moving one in its clause, and skips the moving facts. A match with several moving
+  /// facts is then met once, from the first of them.
+  bool skipsMoving = false;
+  bool quiet = false;
+  Register predicate = 0;
+  std::uint32_t depth = 0;  ///< Its place on the path from `Start`.
+  Table* table = nullptr;
+  ColumnMask mask = 0;
+  mutable Index* index = nullptr;  ///< Of a fixed table, from its first probe on.
+  Registers inputs;
+  Unifier unifier;
+  boost::container::small_vector<const Op*, 2> next;
+
+  Priority priority = 0;
+  Registers recursiveDepths;  ///< The operations whose ranks decide whether a support is firm.
+  std::uint32_t arity = 0;    ///< Of a compound, or of a builtin's outputs.
+  const Step* step = nullptr;
+  const Origin* origin = nullptr;
+  KeyedMemory* keyed = nullptr;
+};
+
+/// Turns clauses into trees of operations. The clauses must outlive it.
+class Plans {
+ public:
+  using KeyedMemories = std::map<std::string, std::shared_ptr<KeyedMemory>>;
+
+  Plans(Store& store, const Circuit& circuit, const KeyedMemories& keyed);
+
+  /// One tree for each distinct pattern. It finds the matches that a fact of that pattern takes part in.
+  [[nodiscard]] const std::vector<const Op*>& starts() const { return starts_; }
+  /// A plan that finds every match of one of the circuit's clauses. It begins at `next`.
+  const Op& whole(const Clause& clause);
+
+  [[nodiscard]] const std::deque<Op>& ops() const { return ops_; }
+  /// With the constants set.
+  [[nodiscard]] std::vector<Term>& registers() { return registers_; }
+  [[nodiscard]] bool isConstant(Register reg) const { return reg >= variableCount_; }
+  [[nodiscard]] std::size_t maxDepth() const { return variableCount_; }
+
+ private:
+  class Path;
+
+  Register constant(Term term);
+  /// Gives the child of `parent` that equals `op`, or adds `op` as one.
+  Op& merge(Op* parent, Op op, bool shared);
+
+  Store& store_;
+  const KeyedMemories& keyed_;
+  std::deque<Op> ops_;
+  std::vector<const Op*> starts_;
+  std::map<std::vector<std::uint64_t>, Op*> sharedOps_;
+  std::size_t variableCount_ = 1;
+  std::vector<Term> registers_;
+  std::map<std::uint32_t, Register> constants_;
+};
+
+}  // namespace retex::rete

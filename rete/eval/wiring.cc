@@ -1,0 +1,44 @@
+#include "rete/eval/wiring.h"
+
+#include "rete/terms/vocabulary.h"
+
+namespace retex::rete {
+
+Wiring::Wiring(Terms& terms, Store& store, std::shared_ptr<const Circuit> circuit, Plans::KeyedMemories keyed,
+               std::span<const Step> observed)
+    : circuit_(std::move(circuit)), keyed_(std::move(keyed)), plans_(store, *circuit_, keyed_) {
+  for (const Op& op : plans_.ops()) edit(op.table);
+  for (const Op* start : plans_.starts()) edit(start->table).alpha.add(*start, plans_);
+  for (const auto& [signature, memory] : keyed_) {
+    edit(&memory->results());
+    edit(&memory->groups()).groupsOf = memory.get();
+    if (!memory->readsLists()) continue;
+    for (const std::string_view link : {kRdfFirst, kRdfRest}) {
+      edit(&store.predicateTable(terms.iri(link))).listReaders.push_back(memory.get());
+    }
+  }
+  for (const Step& pattern : observed) {
+    const bool onePredicate = pattern.name.empty() && !pattern.arguments[1].isVariable();
+    edit(onePredicate ? &store.predicateTable(pattern.arguments[1].term)
+                      : store.relation(pattern.name, pattern.arguments.size()))
+        .observed = true;
+  }
+}
+
+Wiring::Outlet& Wiring::edit(const Table* table) {
+  if (table == kTriples) return everyTriple_;
+  if (table->id() >= outlets_.size()) outlets_.resize(std::size_t{table->id()} + 1);
+  outlets_[table->id()].used = true;
+  return outlets_[table->id()];
+}
+
+void Wiring::scheduleKeyed() const {
+  Priority highest = 0;
+  for (const KeyedNode& node : circuit_->keyedNodes) highest = std::max(highest, node.priority);
+  for (const Clause& clause : circuit_->clauses) {
+    for (const Clause::Head& head : clause.heads) highest = std::max(highest, head.priority);
+  }
+  for (const KeyedNode& node : circuit_->keyedNodes) keyed_.at(node.signature)->setPriorities(node.priority, highest + 1);
+}
+
+}  // namespace retex::rete

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "rete/eval/alpha.h"
+#include "rete/eval/keyed_memory.h"
+#include "rete/eval/plan.h"
+
+namespace retex::rete {
+
+/// The flat tables on which one circuit runs: its plans, and for each table, who has to hear when its facts move.
+class Wiring {
+ public:
+  struct Outlet {
+    AlphaNodes alpha;
+    KeyedMemory* groupsOf = nullptr;
+    std::vector<KeyedMemory*> listReaders;
+    bool observed = false;
+    bool used = false;
+  };
+
+  Wiring(Terms& terms, Store& store, std::shared_ptr<const Circuit> circuit, Plans::KeyedMemories keyed,
+         std::span<const Step> observed);
+
+  [[nodiscard]] const Circuit& circuit() const { return *circuit_; }
+  [[nodiscard]] const Plans::KeyedMemories& keyed() const { return keyed_; }
+  [[nodiscard]] Plans& plans() { return plans_; }
+  [[nodiscard]] const Outlet& outlet(const Table& table) const {
+    return table.id() < outlets_.size() ? outlets_[table.id()] : unused_;
+  }
+  /// For the patterns with a variable predicate.
+  [[nodiscard]] const Outlet& everyTriple() const { return everyTriple_; }
+  /// Gives the keyed memories, which outlive a wiring, the priorities that they have in this one.
+  void scheduleKeyed() const;
+
+ private:
+  Outlet& edit(const Table* table);
+
+  std::shared_ptr<const Circuit> circuit_;
+  Plans::KeyedMemories keyed_;
+  Plans plans_;
+  std::vector<Outlet> outlets_;  ///< By table.
+  Outlet everyTriple_;
+  Outlet unused_;
+};
+
+}  // namespace retex::rete

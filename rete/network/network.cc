@@ -1,0 +1,193 @@
+#include "rete/network/network.h"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+
+#include "rete/program/steps.h"
+
+namespace retex::rete {
+namespace {
+
+using NodeKind = Outline::Node::Kind;
+
+/// Renames variables to `?0`, `?1`... as it meets them.
+class Numbering {
+ public:
+  const std::string& of(const std::string& name) {
+    return names_.try_emplace(name, fmt::format("?{}", names_.size())).first->second;
+  }
+  Step of(Step step) {
+    renameVariables(step, [this](const std::string& name) { return of(name); });
+    return step;
+  }
+
+ private:
+  std::map<std::string, std::string> names_;
+};
+
+NodeKind kindOf(const Step& step) {
+  switch (step.kind) {
+    case Step::Kind::Match:
+      return NodeKind::Join;
+    case Step::Kind::Absent:
+      return NodeKind::Negation;
+    case Step::Kind::Aggregate:
+    case Step::Kind::ListItems:
+      return NodeKind::Aggregate;
+    default:
+      return NodeKind::Functor;
+  }
+}
+
+/// The compiler's own relations are named after whole rules. Two words tell them apart.
+Step shortened(Step step) {
+  if (step.kind == Step::Kind::Match && isHidden(step.name)) step.name.erase(step.name.find(' '));
+  return step;
+}
+
+}  // namespace
+
+bool isKeyed(const Step& step) {
+  return step.kind == Step::Kind::Absent || step.kind == Step::Kind::Aggregate || step.kind == Step::Kind::ListItems ||
+         step.kind == Step::Kind::Now;
+}
+
+/// Adds the nodes of one body, or finds them.
+class Network::Chain {
+ public:
+  /// A chain that is not `followed` by the network is run by its transaction's instances.
+  Chain(Network& network, const CheckedRule& rule, std::size_t shownRule, bool followed)
+      : network_(network), graph_(network.graph_), rule_(rule), shownRule_(shownRule), followed_(followed) {}
+
+  void extend(std::span<const Step> steps) {
+    for (const Step& step : steps) extend(step);
+  }
+
+  void finish(std::span<const Step> head) {
+    Node node{.shown = {.kind = NodeKind::Terminal}};
+    std::vector<std::string> labels;
+    for (const Step& fact : head) {
+      labels.push_back(label(fact));
+      if (followed_) node.head.push_back(numbering_.of(fact));
+    }
+    node.shown.label = fmt::format("{}", fmt::join(labels, ", "));
+    node.signature = fmt::format("{} -> {}{}", signature(), rule_.identity, followed_ ? "" : " holds");
+    place(std::move(node), last_, {});
+  }
+
+ private:
+  void extend(const Step& step) {
+    const std::vector<Expr> key = keyOf(step);
+    const bool joins = step.kind == Step::Kind::Match || isKeyed(step);
+    if (followed_ && joins && mentions(pattern({}, key), computed_)) {
+      graph_[*last_].shown.stored = true;
+      computed_.clear();
+    }
+    for (const std::string& name : boundBy(step)) {
+      if (std::ranges::find(bound_, name) != bound_.end()) continue;
+      bound_.push_back(name);
+      if (!joins) computed_.insert(name);
+    }
+
+    Node node{.shown = {.kind = kindOf(step), .label = label(step), .transition = isTransition(step)},
+              .step = numbering_.of(step)};
+    const Step* read = step.kind == Step::Kind::Match ? &step : (step.body.empty() ? nullptr : step.body.data());
+    const std::optional<Vertex> alpha = read == nullptr ? std::nullopt : std::optional(alphaOf(*read));
+    if (!last_ && read == &step) {
+      last_ = alpha;
+      return;
+    }
+    for (const std::string& name : bound_) node.variables.push_back(numbering_.of(name));
+    for (const Expr& part : joins ? key : std::vector<Expr>()) {
+      node.key.push_back(part.isVariable() ? Expr::named(numbering_.of(part.variable)) : part);
+      if (part.isVariable()) node.shown.key.push_back(printVariable(part.variable));
+    }
+    // Each rule makes its own calls, so nothing below a transition is shared.
+    node.signature = fmt::format("{}, {}{}", signature(), print(network_.terms_, node.step),
+                                 isTransition(step) ? " by " + rule_.identity : "");
+    last_ = place(std::move(node), last_, alpha);
+  }
+
+  [[nodiscard]] std::vector<Expr> keyOf(const Step& step) const {
+    if (step.kind == Step::Kind::Now) return variableExprs(bound_);
+    if (step.kind == Step::Kind::ListItems) return {step.arguments[0]};
+    Step used = step;
+    if (step.kind == Step::Kind::Aggregate) used.arguments.erase(used.arguments.begin());
+    std::vector<Expr> key;
+    for (const std::string& name : bound_) {
+      if (mentions(used, {name})) key.push_back(Expr::named(name));
+    }
+    return key;
+  }
+
+  Vertex alphaOf(const Step& read) {
+    Node node{.shown = {.kind = NodeKind::Alpha, .label = label(read)}, .step = Numbering().of(read)};
+    node.signature = print(network_.terms_, node.step);
+    node.variables = boundBy(std::span(&node.step, 1));
+    return place(std::move(node), {}, {});
+  }
+
+  Vertex place(Node node, std::optional<Vertex> left, std::optional<Vertex> right) {
+    const auto [entry, isNew] = network_.bySignature_.try_emplace(node.signature, boost::num_vertices(graph_));
+    const Vertex vertex = entry->second;
+    if (isNew) {
+      node.origin = rule_.origin;
+      boost::add_vertex(std::move(node), graph_);
+      if (left) boost::add_edge(*left, vertex, Side::Left, graph_);
+      if (right) boost::add_edge(*right, vertex, Side::Right, graph_);
+    }
+    std::vector<std::size_t>& rules = graph_[vertex].shown.rules;
+    if (const auto at = std::ranges::lower_bound(rules, shownRule_); at == rules.end() || *at != shownRule_) {
+      rules.insert(at, shownRule_);
+    }
+    return vertex;
+  }
+
+  [[nodiscard]] std::string signature() const { return last_ ? graph_[*last_].signature : std::string(); }
+  [[nodiscard]] std::string label(const Step& step) const {
+    return print(network_.terms_, shortened(step), *rule_.prefixes);
+  }
+
+  Network& network_;
+  Graph& graph_;
+  const CheckedRule& rule_;
+  std::size_t shownRule_;
+  bool followed_;
+  Numbering numbering_;
+  std::optional<Vertex> last_;
+  std::vector<std::string> bound_;
+  Variables computed_;  ///< By pure steps, since the last stored node.
+};
+
+void Network::add(const CheckedRule& rule, std::size_t shownRule) {
+  const bool plain = rule.kind == RuleKind::Plain;
+  Chain body(*this, rule, shownRule, plain);
+  body.extend(rule.body);
+  body.finish(rule.head);
+  if (plain) return;
+  Chain start(*this, rule, shownRule, true);
+  start.extend(rule.start);
+  start.finish(std::vector{pattern(rule.instances(), variableExprs(rule.key))});
+}
+
+std::optional<Network::Vertex> Network::leftOf(Vertex vertex) const {
+  for (const auto edge : boost::make_iterator_range(boost::in_edges(vertex, graph_))) {
+    if (graph_[edge] == Side::Left) return boost::source(edge, graph_);
+  }
+  return std::nullopt;
+}
+
+std::vector<Outline::Node> Network::outline() const {
+  std::vector<Outline::Node> nodes;
+  for (const Vertex vertex : boost::make_iterator_range(boost::vertices(graph_))) {
+    Outline::Node& node = nodes.emplace_back(graph_[vertex].shown);
+    for (const auto edge : boost::make_iterator_range(boost::in_edges(vertex, graph_))) {
+      node.parents.push_back(boost::source(edge, graph_));
+    }
+  }
+  return nodes;
+}
+
+}  // namespace retex::rete

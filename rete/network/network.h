@@ -1,0 +1,58 @@
+#pragma once
+
+#include <boost/graph/adjacency_list.hpp>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rete/compile/checked_rule.h"
+#include "rete/network/clause.h"
+#include "retex/outline.h"
+
+namespace retex::rete {
+
+/// The RETE network of a set of rules. A rule is a chain of nodes, one a step, from an alpha node to a terminal.
+///
+/// Variables are numbered in the order in which a chain meets them, so rules that begin alike share their nodes
+/// whatever their names. Tokens are stored only where joining again from the changed side cannot work: before a join
+/// on a computed value.
+class Network {
+ public:
+  struct Node {
+    Outline::Node shown;    ///< Its `parents` are left to the graph.
+    std::string signature;  ///< Names the node and all that is above it.
+    std::shared_ptr<const Origin> origin;
+    Step step;
+    std::vector<Step> head;              ///< Of a terminal that concludes. One that ends a transaction has none.
+    std::vector<std::string> variables;  ///< Of the tokens that leave it.
+    std::vector<Expr> key;               ///< Of a keyed node.
+  };
+  /// Tokens come from the left, and facts from an alpha node on the right.
+  enum class Side : std::uint8_t { Left, Right };
+  using Graph = boost::adjacency_list<boost::vecS, boost::vecS, boost::bidirectionalS, Node, Side>;
+  using Vertex = Graph::vertex_descriptor;
+
+  explicit Network(const Terms& terms) : terms_(terms) {}
+
+  /// `shownRule` is the rule's place in the outline.
+  void add(const CheckedRule& rule, std::size_t shownRule);
+
+  [[nodiscard]] const Graph& graph() const { return graph_; }
+  [[nodiscard]] std::optional<Vertex> leftOf(Vertex vertex) const;
+  [[nodiscard]] std::vector<Outline::Node> outline() const;
+
+ private:
+  class Chain;
+
+  const Terms& terms_;
+  Graph graph_;
+  std::map<std::string, Vertex> bySignature_;
+};
+
+bool isKeyed(const Step& step);
+
+/// Cuts the network into clauses at its memories, and orders their evaluation.
+Circuit circuitOf(Terms& terms, const Network& network);
+
+}  // namespace retex::rete

@@ -1,0 +1,108 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+
+#include "rete/program/steps.h"
+#include "rete/terms/print.h"
+
+namespace retex::rete {
+namespace {
+
+class Printer {
+ public:
+  Printer(const Terms& terms, const Prefixes& prefixes) : terms_(terms), prefixes_(prefixes) {}
+
+  [[nodiscard]] std::string steps(std::span<const Step> list) const {
+    std::string text;
+    for (const Step& one : list) text += (text.empty() ? "" : ", ") + step(one);
+    return text;
+  }
+
+  [[nodiscard]] std::string step(const Step& step) const {
+    using Kind = Step::Kind;
+    const std::span<const Expr> arguments = step.arguments;
+    switch (step.kind) {
+      case Kind::Absent:
+        return "noValue(" + steps(step.body) + ")";
+      case Kind::Aggregate: {
+        constexpr std::array kNames{"countOf", "sumOf", "minOf", "maxOf"};
+        return fmt::format("{}({}, {})", kNames.at(static_cast<int>(step.aggregate)), exprs(arguments, ", "),
+                           steps(step.body));
+      }
+      case Kind::Insert:
+        return (step.name.empty() ? "ins" : "ins:") + atom(step.name, arguments);
+      case Kind::Delete:
+        return (step.name.empty() ? "del" : "del:") + atom(step.name, arguments);
+      case Kind::Remove:
+        return "remove(" + atom(step.name, arguments) + ")";
+      case Kind::Once:
+        return atom("once", arguments);
+      case Kind::Settle:
+        return "settle()";
+      case Kind::Unpack:
+        return expr(arguments[0]) + " = " + atom(terms_.text(arguments[1].term), arguments.subspan(2));
+      default:
+        return atom(step.name, arguments);
+    }
+  }
+
+ private:
+  [[nodiscard]] std::string atom(std::string_view name, std::span<const Expr> arguments) const {
+    return fmt::format("{}({})", name, exprs(arguments, name.empty() ? " " : ", "));
+  }
+
+  [[nodiscard]] std::string exprs(std::span<const Expr> list, std::string_view separator) const {
+    std::string text;
+    for (const Expr& one : list) text.append(text.empty() ? "" : separator).append(expr(one));
+    return text;
+  }
+
+  [[nodiscard]] std::string expr(const Expr& expr) const {
+    if (expr.isVariable()) return printVariable(expr.variable);
+    if (expr.kind == Expr::Kind::Compound) return atom(terms_.text(expr.term), expr.arguments);
+    if (terms_.kind(expr.term) == TermKind::Iri) return iri(expr.term);
+    // The spelling of a number shows in what a rule derives, so it is part of the rule.
+    if (prefixes_.empty() && expr.term.spelling() > 1) {
+      return fmt::format("\"{}\"^^<{}>", terms_.lexicalForm(expr.term), terms_.datatype(expr.term));
+    }
+    return printTerm(terms_, expr.term);
+  }
+
+  [[nodiscard]] std::string iri(Term term) const {
+    const std::string_view text = terms_.text(term);
+    for (const auto& [prefix, start] : prefixes_) {
+      if (text.starts_with(start) && text.find_first_of("/#: ", start.size()) == std::string_view::npos) {
+        return fmt::format("{}:{}", prefix, text.substr(start.size()));
+      }
+    }
+    return printTerm(terms_, term);
+  }
+
+  const Terms& terms_;
+  const Prefixes& prefixes_;
+};
+
+}  // namespace
+
+std::string printVariable(const std::string& name) {
+  std::string shown = name;
+  std::ranges::replace(shown, ' ', '~');
+  return shown;
+}
+
+std::string print(const Terms& terms, const Step& step, const Prefixes& prefixes) {
+  return Printer(terms, prefixes).step(step);
+}
+
+std::string print(const Terms& terms, std::span<const Step> steps, const Prefixes& prefixes) {
+  return Printer(terms, prefixes).steps(steps);
+}
+
+std::string print(const Terms& terms, const Rule& rule) {
+  std::string text = print(terms, rule.body) + (rule.serial ? " &-> " : " -> ") + print(terms, rule.head);
+  for (const Rule& inner : rule.nested) text += " [" + print(terms, inner) + "]";
+  return text;
+}
+
+}  // namespace retex::rete

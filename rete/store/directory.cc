@@ -1,0 +1,63 @@
+#include "rete/store/directory.h"
+
+#include <algorithm>
+#include <bit>
+
+namespace retex::rete {
+
+Block Block::larger(unsigned moreDoublings) const {
+  Block block{};
+  block.key = key;
+  block.doublings = doublings + moreDoublings;
+  block.outside = new std::uint32_t[block.capacity()]();
+  return block;
+}
+
+void Block::release() {
+  if (doublings != 0) delete[] outside;
+  *this = {};
+}
+
+Directory::~Directory() {
+  for (Block& block : entries()) {
+    if (block.key != 0) block.release();
+  }
+}
+
+Block& Directory::claim(std::uint32_t key) {
+  if ((std::size_t{size_} + 1) * 8 > entries().size() * 5) rehash(entries().size() * 2);
+  Block* block = probe(key);
+  block->key = key;
+  ++size_;
+  return *block;
+}
+
+void Directory::erase(Block& block) {
+  block.release();
+  --size_;
+  closeHole(
+      entries(), &block - entries().data(), [](const Block& entry) { return entry.key == 0; },
+      [this](const Block& entry) { return home(entry.key); });
+}
+
+void Directory::compact() {
+  const auto used = std::ranges::count_if(entries(), [](const Block& block) { return block.size != 0; });
+  rehash(std::max<std::size_t>(kFirstCapacity, std::bit_ceil(static_cast<std::size_t>(used) * 2)));
+}
+
+void Directory::rehash(std::size_t capacity) {
+  const std::span<Block> old = entries();
+  const FlatBytes oldBytes = std::exchange(bytes_, FlatBytes(capacity * sizeof(Block)));
+  mask_ = capacity - 1;
+  size_ = 0;
+  for (Block& block : old) {
+    if (block.size == 0) {
+      block.release();
+    } else {
+      *probe(block.key) = block;
+      ++size_;
+    }
+  }
+}
+
+}  // namespace retex::rete

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "rete/store/directory.h"
+#include "rete/store/rows.h"
+
+namespace retex::rete {
+
+/// Bit N stands for column N. Columns past the last bit are never indexed.
+using ColumnMask = std::uint64_t;
+constexpr std::size_t kMaskColumns = 64;
+
+/// The memory of a join queue: the visible rows of a table, by the values of some columns.
+///
+/// Upkeep is lazy. A row that rises is filed at the next probe, and one that falls is dropped by the probes that keep
+/// meeting it. Both cost amortised constant time, and an index that is not probed costs almost nothing.
+class Index {
+ public:
+  Index(const Rows& rows, ColumnMask mask);
+
+  [[nodiscard]] ColumnMask mask() const { return mask_; }
+
+  /// The key for the indexed columns' values, which `valueAt(0)`, `valueAt(1)`... give in column order.
+  template <class ValueAt>
+  [[nodiscard]] std::uint32_t key(ValueAt valueAt) const {
+    if (columns_.size() == 1) return valueAt(0).value();
+    std::uint64_t hash = 0;
+    for (std::size_t at = 0; at < columns_.size(); ++at) hash = mixHash(hash, valueAt(at).value());
+    return static_cast<std::uint32_t>(hash) | 1U << 31;
+  }
+
+  /// Visits the visible rows with this key. Keys of several columns can collide, so the caller compares the values.
+  /// No row may rise meanwhile.
+  template <class Visit>
+  void forEach(std::uint32_t key, Visit visit) {
+    if (!unfiled_.empty()) fileAll();
+    Block* block = directory_.find(key);
+    if (block == nullptr) return;
+    const std::span<const RowId> bucket(block->words(), block->size);
+    std::size_t stale = 0;
+    {
+      const Scan scan(scans_);
+      for (std::size_t at = 0; at < bucket.size(); ++at) {
+        if (at + kLookAhead < bucket.size()) rows_.prefetch(bucket[at + kLookAhead]);
+        if (rows_.state(bucket[at]).visible) {
+          visit(bucket[at]);
+        } else {
+          ++stale;
+        }
+      }
+    }
+    if (stale > kToleratedStale && stale * 2 > bucket.size() && scans_ == 0) dropStale(*block);
+  }
+
+  void noteRisen(RowId row) {
+    if (row >= members_.size()) members_.resize(std::size_t{row} * 3 / 2 + 64);
+    if (members_[row]) return;
+    unfiled_.push_back(row);
+    members_[row] = true;
+  }
+  /// Forgets every invisible row, so that free ones can be used again.
+  void sweep();
+
+ private:
+  static constexpr std::size_t kLookAhead = 8;
+  static constexpr std::size_t kToleratedStale = 4;
+
+  class Scan {
+   public:
+    explicit Scan(unsigned& count) : count_(++count) {}
+    Scan(const Scan&) = delete;
+    Scan& operator=(const Scan&) = delete;
+    ~Scan() { --count_; }
+
+   private:
+    unsigned& count_;
+  };
+
+  [[nodiscard]] std::uint32_t keyOf(RowId row) const;
+  void file(RowId row);
+  void fileAll();
+  void dropStale(Block& block);
+  bool forgetIfStale(RowId row);
+
+  const Rows& rows_;
+  ColumnMask mask_;
+  std::vector<std::uint32_t> columns_;
+  Directory directory_;
+  std::vector<bool> members_;  ///< By row: it is in a bucket or in `unfiled_`.
+  std::vector<RowId> unfiled_;
+  unsigned scans_ = 0;
+};
+
+}  // namespace retex::rete

@@ -1,0 +1,69 @@
+#pragma once
+
+#include "rete/store/directory.h"
+#include "rete/store/rows.h"
+
+namespace retex::rete {
+
+/// Finds a row by all its columns.
+///
+/// Each value of the first column has a small hash set of its own. Rules tend to derive many facts about one subject
+/// together, and that subject's set then stays in the cache. A slot is `tag:5 | row + 1`, or 0.
+class RowSet {
+ public:
+  static constexpr unsigned kRowBits = 27;
+  static constexpr RowId kMaxRows = (1U << kRowBits) - 1;
+
+  explicit RowSet(const Rows& rows) : rows_(rows) {}
+
+  [[nodiscard]] RowId find(const Term* tuple) const {
+    const Block* block = directory_.find(keyOf(tuple));
+    if (block == nullptr) return kNoRow;
+    const std::uint32_t hash = hashOf(tuple);
+    const std::uint32_t* slots = block->words();
+    const std::uint32_t mask = block->capacity() - 1;
+    for (std::uint32_t at = hash, tries = 0; tries <= mask; ++at, ++tries) {
+      const std::uint32_t slot = slots[at & mask];
+      if (slot == 0) break;
+      if ((slot ^ hash) >> kRowBits == 0 && restEquals(rowOf(slot), tuple)) return rowOf(slot);
+    }
+    return kNoRow;
+  }
+
+  /// Files `tuple`, which is absent, under a row that will hold it.
+  void insert(const Term* tuple, RowId row);
+  void erase(RowId row);
+  void compact() { directory_.compact(); }
+
+  /// A lookup misses the cache up to three times. Each stage needs the one before it to have arrived.
+  void prefetchBlock(const Term* tuple) const { directory_.prefetch(keyOf(tuple)); }
+  void prefetchSlot(const Term* tuple) const {
+    if (const Block* block = directory_.find(keyOf(tuple))) {
+      __builtin_prefetch(block->words() + (hashOf(tuple) & (block->capacity() - 1)));
+    }
+  }
+
+ private:
+  static RowId rowOf(std::uint32_t slot) { return (slot & kMaxRows) - 1; }
+  static void place(Block& block, std::uint32_t hash, RowId row);
+
+  [[nodiscard]] std::uint32_t keyOf(const Term* tuple) const { return rows_.arity() == 0 ? 1 : tuple[0].value(); }
+  [[nodiscard]] std::uint32_t hashOf(const Term* tuple) const {
+    std::uint64_t hash = 0;
+    for (std::size_t column = 1; column < rows_.arity(); ++column) hash = mixHash(hash, tuple[column].value());
+    return static_cast<std::uint32_t>(hash);
+  }
+  [[nodiscard]] bool restEquals(RowId row, const Term* tuple) const {
+    const Term* columns = rows_.columns(row);
+    for (std::size_t column = 1; column < rows_.arity(); ++column) {
+      if (columns[column] != tuple[column]) return false;
+    }
+    return true;
+  }
+  void grow(Block& block) const;
+
+  const Rows& rows_;
+  Directory directory_;
+};
+
+}  // namespace retex::rete

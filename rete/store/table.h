@@ -1,0 +1,131 @@
+#pragma once
+
+#include <boost/unordered/unordered_flat_map.hpp>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "rete/store/index.h"
+#include "rete/store/row_set.h"
+#include "rete/store/rows.h"
+
+namespace retex::rete {
+
+using TableId = std::uint32_t;
+
+struct FactRef {
+  TableId table = 0;
+  RowId row = kNoRow;
+
+  explicit operator bool() const { return row != kNoRow; }
+  [[nodiscard]] std::uint64_t bits() const { return std::uint64_t{table} << 32 | row; }
+  friend bool operator==(FactRef, FactRef) = default;
+};
+
+struct Supports {
+  std::uint64_t firm = 0;
+  std::uint64_t loose = 0;
+};
+
+/// The facts of one relation, or the subjects and objects of one predicate. It is the memory of their alpha nodes.
+///
+/// A row keeps its id while it is visible, supported or pinned. Changes to states are undone as part of the `Trail`:
+/// rows that a commit appends need no record, so a bulk load pays nothing for being refusable.
+class Table {
+ public:
+  /// The table adds itself to `changed` at its first change in each commit.
+  Table(TableId id, std::string name, Term predicate, std::size_t arity, std::vector<Table*>& changed);
+
+  [[nodiscard]] TableId id() const { return id_; }
+  /// Empty for triples. A name with a space is the compiler's own.
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] bool hidden() const { return name_.find(' ') != std::string::npos; }
+  [[nodiscard]] Term predicate() const { return predicate_; }
+  [[nodiscard]] const Rows& rows() const { return rows_; }
+  [[nodiscard]] const RowSet& rowSet() const { return set_; }
+  [[nodiscard]] const RowState& state(RowId row) const { return rows_.state(row); }
+  [[nodiscard]] std::size_t visibleCount() const { return visibleCount_; }
+  [[nodiscard]] bool empty() const { return rows_.size() == reusable_.size() + retired_.size(); }
+
+  [[nodiscard]] RowId find(const Term* tuple) const { return set_.find(tuple); }
+  /// A new row has no support and is invisible. `tuple` must not point into this table.
+  RowId intern(const Term* tuple) {
+    const RowId row = set_.find(tuple);
+    return row != kNoRow ? row : add(tuple);
+  }
+  /// Built at the first call.
+  Index& index(ColumnMask mask);
+
+  /// The only way to change a state.
+  RowState& edit(RowId row) {
+    RowState& state = rows_.state(row);
+    if (row < firstNew_ && !state.trailed) remember(row);
+    return state;
+  }
+  void addSupport(RowId row, bool firm, int change) {
+    RowState& state = edit(row);
+    const std::uint32_t count = (firm ? state.firm : state.loose) + change;
+    if (count >= RowState::kWide - 1) return addWideSupport(row, firm, change);
+    if (firm) {
+      state.firm = count;
+    } else {
+      state.loose = count;
+    }
+  }
+  [[nodiscard]] Supports supports(RowId row) const;
+  [[nodiscard]] bool shouldFall(RowId row) const {
+    const RowState& now = state(row);
+    return now.visible &&
+           (now.firm == 0 || now.suppressed || (now.firm == RowState::kWide && supports(row).firm == 0));
+  }
+  /// `rank` is above all others, so every support that the row has is firm.
+  void rise(RowId row, Rank rank);
+  void fall(RowId row);
+
+  /// Calls `visit(row, before)` for each row that the open commit may have changed, with its state at the start.
+  template <class Visit>
+  void forEachChange(Visit visit) const {
+    for (const Before& before : before_) visit(before.row, before.state);
+    for (RowId row = firstNew_; row < rows_.size(); ++row) visit(row, RowState());
+  }
+  void keepChanges();
+  void undoChanges();
+  /// Between commits: replaces each rank, keeping their order.
+  template <class Renumber>
+  void renumberRanks(Renumber renumber) {
+    for (RowId row = 0; row < rows_.size(); ++row) rows_.state(row).rank = renumber(state(row).rank);
+  }
+
+ private:
+  struct Before {
+    RowId row;
+    RowState state;
+    Supports supports;
+  };
+
+  RowId add(const Term* tuple);
+  void noteChange();
+  void remember(RowId row);
+  void addWideSupport(RowId row, bool firm, int change);
+  void setSupports(RowId row, Supports supports);
+  void restore(const Before& before);
+  void retireIfUnused(RowId row);
+  void reclaimRetired();
+
+  Rows rows_;
+  RowSet set_{rows_};
+  RowId firstNew_ = 0;  ///< Rows from here on were appended by this commit.
+  std::size_t visibleCount_ = 0;
+  std::vector<std::unique_ptr<Index>> indexes_;
+  boost::unordered_flat_map<RowId, Supports> wide_;
+  std::vector<Before> before_;
+  std::vector<RowId> retired_;  ///< Free, but an index may still list them.
+  std::vector<RowId> reusable_;
+  std::vector<Table*>& changed_;
+  bool listedAsChanged_ = false;
+  TableId id_;
+  std::string name_;
+  Term predicate_;
+};
+
+}  // namespace retex::rete

@@ -1,0 +1,1 @@
+retex_library(txn retex_rete retex_builtins retex_parser)

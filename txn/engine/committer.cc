@@ -1,0 +1,262 @@
+#include "txn/engine/committer.h"
+
+#include <malloc.h>
+
+#include <algorithm>
+
+#include "rete/terms/print.h"
+
+namespace retex::txn {
+namespace {
+
+constexpr std::size_t kFirstCollection = 1 << 16;
+
+class CalledDelta final : public Delta {
+ public:
+  explicit CalledDelta(std::function<void(const ChangeVisitor&)> forEach) : forEach_(std::move(forEach)) {}
+  void forEach(const ChangeVisitor& visit) const override { forEach_(visit); }
+
+ private:
+  std::function<void(const ChangeVisitor&)> forEach_;
+};
+
+rete::Trail& startedWith(rete::Trail& trail, World& world) {
+  trail.add(world.store);
+  trail.add(world.evaluator);
+  return trail;
+}
+
+/// The exception that is being handled.
+std::vector<Diagnostic> currentErrors() {
+  try {
+    throw;
+  } catch (const Error& error) {
+    return error.diagnostics();
+  } catch (const std::bad_alloc&) {
+    return {rete::Place().error("the commit ran out of memory")};
+  } catch (const std::exception& error) {
+    return {rete::Place().error(error.what())};
+  } catch (...) {
+    return {rete::Place().error("a callback threw an unknown exception")};
+  }
+}
+
+}  // namespace
+
+/// Keeps callbacks from changing the engine that calls them.
+class Committer::Busy {
+ public:
+  explicit Busy(Committer& committer) : busy_(committer.busy_) {
+    if (std::exchange(busy_, true)) throw Error("a callback cannot commit, query or subscribe");
+  }
+  Busy(const Busy&) = delete;
+  Busy& operator=(const Busy&) = delete;
+  ~Busy() { busy_ = false; }
+
+ private:
+  bool& busy_;
+};
+
+Committer::Committer(Options options)
+    : world_({options.maxSteps, options.maxMemory, std::move(options.progress)}),
+      scheduler_(world_, startedWith(trail_, world_)),
+      collectAt_(kFirstCollection) {
+  trail_.add(rules_);
+}
+
+Commit Committer::commit(const Batch& batch) {
+  const Busy busy(*this);
+  const std::size_t oldNotices = notices_.size();
+  Commit report = commitOnce(batch);
+  if (notices_.size() > oldNotices) commitOnce({});
+  collectGarbageIfDue(!report.accepted());
+  if (listenerError_) std::rethrow_exception(std::exchange(listenerError_, nullptr));
+  return report;
+}
+
+Commit Committer::commitOnce(const Batch& batch) {
+  Commit report{.number = commitCount_++};
+  world_.budget.start();
+  scheduler_.instances().outside.begin(report);
+  try {
+    run(batch, report);
+    notices_.clear();
+  } catch (...) {
+    trail_.undo();
+    report.errors = currentErrors();
+    refuse(batch, report);
+  }
+  tell(report);
+  trail_.keep();
+  return report;
+}
+
+void Committer::run(const Batch& batch, Commit& report) {
+  // The outside's word comes first: a call that it has revoked must not be undone, even if its rule goes.
+  for (const Notice& notice : notices_) scheduler_.hear(notice);
+  std::vector<Notice> early;
+  intake_.appendNotices(batch, early);
+  for (const Notice& notice : early) scheduler_.hear(notice);
+
+  rules_.change(batch);
+  intake_.apply(batch, report);
+  scheduler_.runToRest(report.number);
+  if (intake_.settle(batch, report)) scheduler_.runToRest(report.number);
+  world_.evaluator.checkFaults();
+  takePrinted(report);
+}
+
+void Committer::takePrinted(Commit& report) {
+  const auto& changed = world_.store.changedTables();
+  const auto found = std::ranges::find(changed, rete::kPrinted, &rete::Table::name);
+  if (found == changed.end()) return;
+  const rete::Table& printed = **found;
+  std::vector<FactRef> permanent;
+  printed.forEachChange([&](rete::RowId row, const rete::RowState& before) {
+    if (printed.state(row).pushed) permanent.push_back({printed.id(), row});
+    if (before.visible || !printed.state(row).visible) return;
+    std::string& line = report.printed.emplace_back();
+    for (const Term term : world_.terms.arguments(printed.rows().columns(row)[1])) {
+      rete::appendTerm(line.append(line.empty() ? "" : " "), world_.terms, term);
+    }
+  });
+  // A settled or removing rule has made its line a pushed fact, which nobody could withdraw.
+  for (const FactRef fact : permanent) scheduler_.instances().ledger.withdraw(fact);
+  world_.evaluator.propagate();
+}
+
+/// After the trail is undone.
+void Committer::refuse(const Batch& batch, Commit& report) {
+  ++refusedCount_;
+  report.warnings.clear();
+  report.printed.clear();
+  std::vector<Notice> notices;
+  for (const auto& [before, after] : scheduler_.instances().outside.restore(rules_.compiled().schema)) {
+    if (after && after->outputs) {
+      scheduler_.renumber(before, *after);
+    } else {
+      notices.push_back({after ? Notice::Kind::Revoked : Notice::Kind::Lapsed, before.call, before.id});
+    }
+  }
+  intake_.appendNotices(batch, notices);
+  std::ranges::copy_if(notices, std::back_inserter(notices_), [this](const Notice& notice) { return scheduler_.knows(notice.call); });
+}
+
+void Committer::tell(const Commit& report) {
+  for (const auto& entry : subscriptions_) {
+    const Subscription& subscription = entry.second;
+    try {
+      subscription.listener(report, CalledDelta([this, &subscription](const ChangeVisitor& visit) {
+                              (subscription.answers ? Reader(world_, *subscription.answers)
+                                                    : reader(subscription.selection))
+                                  .forEachChange(visit);
+                            }));
+    } catch (...) {
+      if (!listenerError_) listenerError_ = std::current_exception();
+    }
+  }
+}
+
+void Committer::changeGoals(const std::function<void()>& change, const std::function<void()>& then) {
+  const Busy busy(*this);
+  world_.budget.start();
+  try {
+    change();
+    world_.evaluator.propagate();
+    world_.evaluator.checkFaults();
+    then();
+  } catch (...) {
+    trail_.undo();
+    throw;
+  }
+  trail_.keep();
+  collectGarbageIfDue(false);
+}
+
+void Committer::query(std::string_view goal, const RowVisitor& visit) {
+  rete::Answers answers;
+  changeGoals([&] { answers = rules_.addGoal(goal); },
+              [&] {
+                Reader(world_, answers).forEachVisible(visit);
+                trail_.undo();
+                dropUnusedTables();
+              });
+}
+
+void Committer::forEachFact(const Selection& selection, const RowVisitor& visit) {
+  std::optional<Busy> busy;
+  if (!busy_) busy.emplace(*this);  // A listener may read.
+  reader(selection).forEachVisible(visit);
+}
+
+SubscriptionId Committer::subscribe(Selection selection, Listener listener) {
+  const Busy busy(*this);
+  subscriptions_.emplace(++lastSubscription_, Subscription{std::move(selection), {}, std::move(listener)});
+  return lastSubscription_;
+}
+
+SubscriptionId Committer::watch(std::string_view goal, Listener listener) {
+  rete::Answers answers;
+  changeGoals([&] { answers = rules_.addGoal(goal); },
+              [&] {
+                const Commit last{.number = std::max<std::uint64_t>(commitCount_, 1) - 1};
+                listener(last, CalledDelta([&](const ChangeVisitor& visit) { Reader(world_, answers).forEachChange(visit); }));
+                subscriptions_.emplace(++lastSubscription_, Subscription{{}, answers, std::move(listener)});
+              });
+  return lastSubscription_;
+}
+
+void Committer::unsubscribe(SubscriptionId id) {
+  const auto found = subscriptions_.find(id);
+  if (found == subscriptions_.end()) return;
+  changeGoals(
+      [&] {
+        if (found->second.answers) rules_.removeGoal(found->second.answers->relation);
+      },
+      [&] { subscriptions_.erase(found); });
+}
+
+void Committer::dropUnusedTables() {
+  world_.store.dropEmptyTables([this](const rete::Table& table) {
+    return world_.evaluator.uses(table) || scheduler_.uses(table);
+  });
+}
+
+void Committer::collectGarbageIfDue(bool afterRefusal) {
+  // A first load leaves no garbage worth the time. A refused one may leave nothing else.
+  if (commitCount_ == 1 && !afterRefusal) collectAt_ = std::max(collectAt_, 2 * world_.terms.size());
+  if (world_.terms.size() >= collectAt_) collectGarbage();
+  if (afterRefusal) malloc_trim(0);
+}
+
+void Committer::collectGarbage() {
+  dropUnusedTables();
+  world_.evaluator.tidy();
+  std::size_t rows = 0;
+  world_.store.forEachTable([&](const rete::Table& table) { rows += table.rows().size(); });
+  world_.terms.collect([this](const rete::Terms::Marker& mark) {
+    world_.store.markTerms(mark);
+    rules_.markTerms(mark);
+    scheduler_.instances().markTerms(mark);
+    for (const Notice& notice : notices_) mark(notice.call);
+  });
+  collectAt_ = 2 * world_.terms.size() + rows / 8 + kFirstCollection;
+}
+
+Stats Committer::stats() const {
+  const Instances& instances = scheduler_.instances();
+  Stats stats{.commits = commitCount_,
+              .refusedCommits = refusedCount_,
+              .steps = world_.budget.totalSteps(),
+              .suspended = world_.evaluator.fallCount(),
+              .rollbacks = scheduler_.rollbackCount(),
+              .calls = instances.outside.applied(),
+              .undos = instances.outside.undone(),
+              .terms = world_.terms.size(),
+              .rules = rules_.compiled().outline.rules.size()};
+  world_.store.forEachTable([&](const rete::Table& table) { stats.facts += table.hidden() ? 0 : table.visibleCount(); });
+  for (const InstanceId id : instances.all()) ++(instances[id].holding ? stats.holdingInstances : stats.waitingInstances);
+  return stats;
+}
+
+}  // namespace retex::txn

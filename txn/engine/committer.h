@@ -1,0 +1,69 @@
+#pragma once
+
+#include <exception>
+#include <functional>
+#include <map>
+#include <optional>
+
+#include "retex/engine.h"
+#include "txn/engine/intake.h"
+#include "txn/engine/reader.h"
+#include "txn/engine/rule_base.h"
+
+namespace retex::txn {
+
+/// Makes each change to the engine all or nothing, and tells the listeners.
+class Committer {
+ public:
+  explicit Committer(Options options);
+
+  Commit commit(const Batch& batch);
+  void query(std::string_view goal, const RowVisitor& visit);
+  void forEachFact(const Selection& selection, const RowVisitor& visit);
+  [[nodiscard]] Reader reader(const Selection& selection) const { return {world_, selection, rules_.compiled().prefixes}; }
+  SubscriptionId subscribe(Selection selection, Listener listener);
+  SubscriptionId watch(std::string_view goal, Listener listener);
+  void unsubscribe(SubscriptionId id);
+  /// Between commits: frees the terms and tables that nothing uses. Happens by itself whenever the terms have doubled.
+  void collectGarbage();
+
+  [[nodiscard]] World& world() { return world_; }
+  [[nodiscard]] RuleBase& rules() { return rules_; }
+  [[nodiscard]] Scheduler& scheduler() { return scheduler_; }
+  [[nodiscard]] Stats stats() const;
+
+ private:
+  struct Subscription {
+    Selection selection;
+    std::optional<rete::Answers> answers;
+    Listener listener;
+  };
+  class Busy;
+
+  Commit commitOnce(const Batch& batch);
+  void run(const Batch& batch, Commit& report);
+  void takePrinted(Commit& report);
+  void refuse(const Batch& batch, Commit& report);
+  void tell(const Commit& report);
+  /// Changes the goals, brings the network to rest, and calls `then`. Undoes it all if anything throws.
+  void changeGoals(const std::function<void()>& change, const std::function<void()>& then);
+  void dropUnusedTables();
+  void collectGarbageIfDue(bool afterRefusal);
+
+  World world_;
+  rete::Trail trail_;
+  Scheduler scheduler_;
+  RuleBase rules_{world_, scheduler_};
+  Intake intake_{world_, scheduler_, rules_};
+
+  std::map<SubscriptionId, Subscription> subscriptions_;
+  SubscriptionId lastSubscription_ = 0;
+  std::vector<Notice> notices_;  ///< From refused commits. Each commit hears them first, until one is accepted.
+  std::exception_ptr listenerError_;
+  std::uint64_t commitCount_ = 0;
+  std::uint64_t refusedCount_ = 0;
+  std::size_t collectAt_ = 0;
+  bool busy_ = false;
+};
+
+}  // namespace retex::txn

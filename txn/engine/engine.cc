@@ -1,0 +1,89 @@
+#include "retex/engine.h"
+
+#include "parser/files.h"
+#include "txn/engine/committer.h"
+
+namespace retex {
+
+class Engine::State : public txn::Committer {
+ public:
+  using Committer::Committer;
+};
+
+Engine::Engine(Options options) : state_(std::make_unique<State>(std::move(options))) {}
+Engine::Engine(Engine&&) noexcept = default;
+Engine& Engine::operator=(Engine&&) noexcept = default;
+Engine::~Engine() = default;
+
+void Engine::registerBuiltin(Builtin builtin) { state_->rules().registerBuiltin(std::move(builtin)); }
+
+void Engine::registerTransition(std::string name, std::shared_ptr<Transition> transition) {
+  state_->scheduler().instances().outside.registerTransition(std::move(name), std::move(transition));
+}
+
+void Engine::setDefaultTransition(std::shared_ptr<Transition> transition) {
+  state_->scheduler().instances().outside.setDefaultTransition(std::move(transition));
+}
+
+Commit Engine::commit(const Batch& batch) { return state_->commit(batch); }
+
+void Engine::forEachFact(const Selection& selection, const RowVisitor& visit) const {
+  state_->forEachFact(selection, visit);
+}
+
+std::vector<Fact> Engine::facts(const Selection& selection) const {
+  std::vector<Fact> found;
+  forEachFact(selection, [&](const RowView& row) { found.push_back(row.toFact()); });
+  return found;
+}
+
+std::uint64_t Engine::count(const Selection& selection) const { return state_->reader(selection).count(); }
+
+void Engine::query(std::string_view goal, const RowVisitor& visit) { state_->query(goal, visit); }
+
+std::vector<Fact> Engine::query(std::string_view goal) {
+  std::vector<Fact> answers;
+  query(goal, [&](const RowView& row) { answers.push_back(row.toFact()); });
+  return answers;
+}
+
+SubscriptionId Engine::subscribe(Selection selection, Listener listener) {
+  return state_->subscribe(std::move(selection), std::move(listener));
+}
+
+SubscriptionId Engine::watch(std::string_view goal, Listener listener) { return state_->watch(goal, std::move(listener)); }
+
+void Engine::unsubscribe(SubscriptionId subscription) { state_->unsubscribe(subscription); }
+
+Fact Engine::parse(const FactLine& line) {
+  rete::Terms& terms = state_->world().terms;
+  parser::ParsedFact parsed;
+  parser::parseFactLine(terms, {}, line, parser::Expect::Anything, parsed);
+  Fact fact{parsed.relation, {}};
+  for (const rete::Term argument : parsed.arguments) fact.arguments.push_back(terms.toValue(argument));
+  return fact;
+}
+
+Outline Engine::outline() const { return state_->rules().compiled().outline; }
+
+Stats Engine::stats() const { return state_->stats(); }
+
+Outline compile(const std::vector<std::string>& paths) {
+  txn::Committer scratch({});
+  Batch batch;
+  for (const std::string& path : paths) batch.load(path);
+  rete::Compiled compiled = scratch.rules().preview(batch);
+  std::vector<Diagnostic> errors;
+  for (const Batch::Change& change : batch.changes()) {
+    if (txn::changesRules(change)) continue;
+    try {
+      parser::readDataFile(scratch.world().terms, compiled.schema, change.name, [](std::string_view, rete::Tuple) {});
+    } catch (const Error& error) {
+      errors.insert(errors.end(), error.diagnostics().begin(), error.diagnostics().end());
+    }
+  }
+  if (!errors.empty()) throw Error(std::move(errors));
+  return std::move(compiled.outline);
+}
+
+}  // namespace retex

@@ -1,0 +1,122 @@
+#include "txn/engine/intake.h"
+
+#include <fmt/format.h>
+
+#include "parser/files.h"
+#include "rete/terms/print.h"
+
+namespace retex::txn {
+
+using Kind = Batch::Change::Kind;
+using parser::Expect;
+
+const parser::ParsedFact& Intake::read(const FactInput& input, Expect expect) {
+  const rete::Schema& schema = rules_.compiled().schema;
+  if (const auto* line = std::get_if<FactLine>(&input)) {
+    parser::parseFactLine(world_.terms, schema, *line, expect, fact_);
+    return fact_;
+  }
+  const auto& fact = std::get<Fact>(input);
+  fact_.relation = fact.relation;
+  fact_.arguments.clear();
+  for (const Value& value : fact.arguments) fact_.arguments.push_back(world_.terms.intern(value));
+  if (fact.relation.empty() && expect == Expect::Fact) {
+    if (fact.arguments.size() != 3) throw Error(fmt::format("a triple has 3 terms, not {}", fact.arguments.size()));
+    return fact_;
+  }
+  const auto misfit = expect == Expect::Fact ? schema.conformFact(world_.terms, fact.relation, fact_.arguments)
+                                             : schema.conformCall(world_.terms, fact.relation, fact_.arguments);
+  if (misfit) throw Error(misfit->message);
+  return fact_;
+}
+
+Notice Intake::notice(const Batch::Change& change) {
+  const parser::ParsedFact& call = read(change.fact, Expect::Call);
+  return {change.kind == Kind::Revoke ? Notice::Kind::Revoked : Notice::Kind::Allowed,
+          world_.terms.compound(world_.terms.string(call.relation), call.arguments)};
+}
+
+FactRef Intake::find(const FactInput& input) {
+  const parser::ParsedFact& fact = read(input, Expect::Fact);
+  return world_.store.find(world_.store.relation(fact.relation, fact.arguments.size()), fact.arguments);
+}
+
+void Intake::apply(const Batch& batch, Commit& report) {
+  for (const Batch::Change& change : batch.changes()) {
+    if (change.kind == Kind::Push) {
+      const parser::ParsedFact& fact = read(change.fact, Expect::Fact);
+      push(fact.relation, fact.arguments, change, report);
+    } else if (change.kind == Kind::Withdraw) {
+      withdraw(change, report);
+    } else if (change.kind == Kind::Revoke || change.kind == Kind::Allow) {
+      notice(change);  // Only checked here. The scheduler has heard it already.
+    } else if (change.kind == Kind::Settle) {
+      read(change.fact, Expect::Fact);  // A faulty line refuses the commit before any call is made.
+    } else if (change.kind == Kind::Load && !changesRules(change)) {
+      parser::readDataFile(world_.terms, rules_.compiled().schema, change.name,
+                           [&](std::string_view relation, Tuple values) { push(relation, values, change, report); });
+    }
+  }
+}
+
+void Intake::push(std::string_view relation, Tuple values, const Batch::Change& change, Commit& report) {
+  world_.budget.tick();
+  Ledger& ledger = scheduler_.instances().ledger;
+  const FactRef fact = world_.store.intern(world_.store.relation(relation, values.size()), values);
+  if (ledger.push(fact)) return;
+  warn(change,
+       fmt::format("pushing {} changes nothing: an instance of rule '{}' has taken it with del",
+                   rete::printFact(world_.terms, relation, values), ruleOf(ledger.anyTaker(fact))),
+       report);
+}
+
+void Intake::withdraw(const Batch::Change& change, Commit& report) {
+  const FactRef fact = find(change.fact);
+  if (fact && scheduler_.instances().ledger.withdraw(fact)) return;
+  warn(change,
+       fmt::format("withdrawing {} changes nothing: it was not pushed{}",
+                   rete::printFact(world_.terms, fact_.relation, fact_.arguments), whyNotPushed(fact)),
+       report);
+}
+
+std::string Intake::whyNotPushed(FactRef fact) const {
+  if (!fact || !world_.store.state(fact).supported()) return {};
+  const std::vector<InstanceId> suppliers = scheduler_.instances().ledger.suppliers(fact, false);
+  return suppliers.empty() ? ", but is derived" : fmt::format(", but comes from an instance of rule '{}'", ruleOf(suppliers.back()));
+}
+
+std::string Intake::ruleOf(InstanceId id) const { return scheduler_.instances().scriptOf(id).origin().name; }
+
+bool Intake::settle(const Batch& batch, Commit& report) {
+  bool any = false;
+  for (const Batch::Change& change : batch.changes()) {
+    if (change.kind != Kind::Settle) continue;
+    any = true;
+    if (const FactRef head = find(change.fact); head && scheduler_.settleHead(head)) continue;
+    warn(change,
+         fmt::format("settling {} changes nothing: no instance holds with this head",
+                     rete::printFact(world_.terms, fact_.relation, fact_.arguments)),
+         report);
+  }
+  return any;
+}
+
+void Intake::appendNotices(const Batch& batch, std::vector<Notice>& notices) {
+  for (const Batch::Change& change : batch.changes()) {
+    if (change.kind != Kind::Revoke && change.kind != Kind::Allow) continue;
+    try {
+      notices.push_back(notice(change));
+    } catch (const Error&) {
+      continue;  // It names no external that is loaded, so no instance has made the call.
+    }
+  }
+}
+
+void Intake::warn(const Batch::Change& change, std::string message, Commit& report) {
+  const auto* line = std::get_if<FactLine>(&change.fact);
+  Diagnostic warning = (line == nullptr ? rete::Place() : parser::placeOf(*line)).warning(std::move(message));
+  if (change.kind == Kind::Load) warning.file = change.name;
+  report.warnings.push_back(std::move(warning));
+}
+
+}  // namespace retex::txn

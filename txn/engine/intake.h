@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "parser/facts/fact_line.h"
+#include "retex/engine.h"
+#include "txn/engine/rule_base.h"
+
+namespace retex::txn {
+
+/// Reads the facts and calls of a batch, checks them against the loaded declarations, and hands them on.
+class Intake {
+ public:
+  Intake(World& world, Scheduler& scheduler, const RuleBase& rules) : world_(world), scheduler_(scheduler), rules_(rules) {}
+
+  /// Pushes and withdraws in order, and checks the other lines. Throws `Error`.
+  void apply(const Batch& batch, Commit& report);
+  /// Gives false if the batch asks for none.
+  bool settle(const Batch& batch, Commit& report);
+  /// The batch's revocations and allowances that can be read.
+  void appendNotices(const Batch& batch, std::vector<Notice>& notices);
+
+ private:
+  const parser::ParsedFact& read(const FactInput& input, parser::Expect expect);
+  Notice notice(const Batch::Change& change);
+  FactRef find(const FactInput& input);
+  void push(std::string_view relation, Tuple values, const Batch::Change& change, Commit& report);
+  void withdraw(const Batch::Change& change, Commit& report);
+  [[nodiscard]] std::string whyNotPushed(FactRef fact) const;
+  [[nodiscard]] std::string ruleOf(InstanceId id) const;
+  static void warn(const Batch::Change& change, std::string message, Commit& report);
+
+  World& world_;
+  Scheduler& scheduler_;
+  const RuleBase& rules_;
+  parser::ParsedFact fact_;
+};
+
+}  // namespace retex::txn

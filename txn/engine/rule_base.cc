@@ -1,0 +1,185 @@
+#include "txn/engine/rule_base.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "builtins/standard.h"
+#include "parser/files.h"
+#include "parser/jena/rules.h"
+#include "rete/compile/names.h"
+#include "rete/program/steps.h"
+#include "rete/terms/print.h"
+
+namespace retex::txn {
+namespace {
+
+using Change = Batch::Change;
+using Programs = std::vector<std::shared_ptr<const rete::Program>>;
+
+std::filesystem::path resolved(const std::string& name) {
+  std::error_code ignored;
+  const std::filesystem::path path = std::filesystem::weakly_canonical(std::filesystem::absolute(name, ignored), ignored);
+  return path.empty() ? std::filesystem::path(name) : path;
+}
+
+/// A file is the same one however its path is written.
+Programs::iterator findProgram(Programs& programs, const std::string& name) {
+  const std::filesystem::path wanted = resolved(name);
+  return std::ranges::find_if(programs, [&](const auto& program) { return program->name == name || resolved(program->name) == wanted; });
+}
+
+void load(Programs& programs, rete::Program program) {
+  const auto loaded = findProgram(programs, program.name);
+  if (loaded != programs.end()) program.name = (*loaded)->name;
+  (loaded == programs.end() ? programs.emplace_back() : *loaded) = std::make_shared<rete::Program>(std::move(program));
+}
+
+void unload(Programs& programs, const std::string& name) {
+  auto loaded = findProgram(programs, name);
+  const auto hasFileName = [&](const auto& program) { return std::filesystem::path(program->name).filename() == name; };
+  if (loaded == programs.end() && std::ranges::count_if(programs, hasFileName) == 1) {
+    loaded = std::ranges::find_if(programs, hasFileName);
+  }
+  if (loaded == programs.end()) {
+    std::vector<std::string> names;
+    for (const auto& program : programs) names.push_back(program->name);
+    throw Error(Diagnostic{.file = name, .message = "cannot unload it: it is not loaded" + rete::suggestion(name, names)});
+  }
+  programs.erase(loaded);
+}
+
+rete::Functor functorOf(Builtin builtin) {
+  const std::size_t arity = builtin.inputs + builtin.outputs;
+  const auto inputCount = [inputs = builtin.inputs](std::size_t) { return inputs; };
+  auto call = [builtin = std::move(builtin)](rete::Terms& terms, Tuple inputs, std::span<Term> outputs) {
+    std::vector<Value> values;
+    for (const Term input : inputs) values.push_back(terms.toValue(input));
+    Outputs results;
+    try {
+      results = builtin.function(values);
+    } catch (const std::exception& error) {
+      throw rete::EvaluationError(fmt::format("{} failed: {}", builtin.name, error.what()));
+    }
+    if (results && results->size() != outputs.size()) {
+      throw rete::EvaluationError(fmt::format("{} gave {} outputs, not {}", builtin.name, results->size(), outputs.size()));
+    }
+    if (results) std::ranges::transform(*results, outputs.begin(), [&](const Value& value) { return terms.intern(value); });
+    return results.has_value();
+  };
+  return {.minArguments = arity, .maxArguments = arity, .inputs = inputCount, .call = std::move(call)};
+}
+
+}  // namespace
+
+bool changesRules(const Change& change) {
+  return change.kind == Change::Kind::LoadText || change.kind == Change::Kind::Unload ||
+         (change.kind == Change::Kind::Load && parser::fileKind(change.name) == parser::FileKind::Rules);
+}
+
+RuleBase::RuleBase(World& world, Scheduler& scheduler)
+    : world_(world), scheduler_(scheduler), functors_(builtins::standardFunctors()) {}
+
+void RuleBase::registerBuiltin(Builtin builtin) {
+  const std::string name = builtin.name;
+  if (name.empty() || rete::isHidden(name) || !builtin.function) {
+    throw Error("a builtin needs a name without spaces, and a function");
+  }
+  if (functors_.contains(name) || rete::isReservedName(name)) throw Error(fmt::format("there is a builtin '{}' already", name));
+  functors_.emplace(name, functorOf(std::move(builtin)));
+}
+
+rete::Sources RuleBase::changedSources(const Batch& batch) const {
+  rete::Sources sources = current_.sources;
+  std::vector<Diagnostic> errors;
+  for (const Change& change : batch.changes()) {
+    try {
+      if (!changesRules(change)) continue;
+      if (change.kind == Change::Kind::Unload) {
+        unload(sources.programs, change.name);
+      } else {
+        load(sources.programs, change.kind == Change::Kind::Load ? parser::readRuleFile(world_.terms, change.name)
+                                                                 : parser::parseRules(world_.terms, change.name, change.text));
+      }
+    } catch (const Error& error) {
+      errors.insert(errors.end(), error.diagnostics().begin(), error.diagnostics().end());
+    }
+  }
+  if (!errors.empty()) throw Error(std::move(errors));
+  sources.retained.clear();
+  for (const auto& [name, declaration] : compiled().schema.declarations()) {
+    if (!declaration.external && !pushedFacts(declaration, 1).empty()) sources.retained.push_back(declaration);
+  }
+  return sources;
+}
+
+rete::Compiled RuleBase::preview(const Batch& batch) const {
+  return rete::compile(world_.terms, functors_, changedSources(batch));
+}
+
+void RuleBase::change(const Batch& batch) {
+  if (std::ranges::any_of(batch.changes(), changesRules)) install(changedSources(batch), true);
+}
+
+rete::Answers RuleBase::addGoal(std::string_view text) {
+  rete::Sources sources = current_.sources;
+  sources.goals.push_back({fmt::format("answers {}", ++goalCount_), parser::parseGoal(world_.terms, text, compiled().prefixes)});
+  install(std::move(sources), false);
+  return compiled().answers.back();
+}
+
+void RuleBase::removeGoal(const std::string& relation) {
+  rete::Sources sources = current_.sources;
+  std::erase_if(sources.goals, [&](const rete::Goal& goal) { return goal.relation == relation; });
+  install(std::move(sources), false);
+}
+
+void RuleBase::install(rete::Sources sources, bool rulesChanged) {
+  const auto next = std::make_shared<const rete::Compiled>(rete::compile(world_.terms, functors_, sources));
+  checkPushedFacts(next->schema);
+  previous_ = std::exchange(current_, {std::move(sources), next});
+  std::vector<rete::Step> observed = observedBy(world_.terms, *next);
+  observed.push_back(SettledMarks::pattern());
+  world_.evaluator.install({next, &next->circuit}, observed);
+  if (rulesChanged) scheduler_.install(next);
+}
+
+std::vector<FactRef> RuleBase::pushedFacts(const rete::Declaration& relation, std::size_t most) const {
+  const rete::Table& table = *world_.store.relation(relation.name, relation.columns.size());
+  std::vector<FactRef> facts;
+  for (rete::RowId row = 0; row < table.rows().size() && facts.size() < most; ++row) {
+    if (table.state(row).pushed) facts.push_back({table.id(), row});
+  }
+  return facts;
+}
+
+/// A new declaration must fit the facts that were pushed under the old one.
+void RuleBase::checkPushedFacts(const rete::Schema& schema) const {
+  for (const auto& [name, before] : compiled().schema.declarations()) {
+    const rete::Declaration* after = schema.find(name);
+    if (before.external || after == nullptr || (!after->external && after->columns == before.columns)) continue;
+    for (const FactRef fact : pushedFacts(before, std::numeric_limits<std::size_t>::max())) {
+      Values values = world_.store.read(fact);
+      if (const auto misfit = schema.conformFact(world_.terms, name, {values.data(), values.size()})) {
+        throw Error(after->place.error(fmt::format("the pushed fact {} does not fit this declaration: {}",
+                                                   rete::printFact(world_.terms, name, view(values)), misfit->message)));
+      }
+    }
+  }
+}
+
+void RuleBase::markTerms(const rete::Terms::Marker& mark) const {
+  compiled().markTerms(mark);
+  for (const auto& program : current_.sources.programs) {
+    for (const rete::Rule& rule : program->rules) rete::markTerms(rule, mark);
+  }
+  for (const rete::Goal& goal : current_.sources.goals) rete::markTerms(goal.rule, mark);
+}
+
+void RuleBase::undo() {
+  if (previous_) current_ = std::move(*previous_);
+  previous_.reset();
+}
+
+}  // namespace retex::txn

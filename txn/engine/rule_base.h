@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "rete/compile/compile.h"
+#include "retex/batch.h"
+#include "txn/instances/scheduler.h"
+
+namespace retex::txn {
+
+/// The loaded rule files and standing goals, and what they compile to.
+class RuleBase final : public rete::Trail::Part {
+ public:
+  RuleBase(World& world, Scheduler& scheduler);
+
+  void registerBuiltin(Builtin builtin);
+
+  /// Applies the batch's loads and unloads of rule files, if it has any. Throws `Error`.
+  void change(const Batch& batch);
+  /// Gives the relation that will hold the goal's answers. Throws `Error`.
+  rete::Answers addGoal(std::string_view text);
+  void removeGoal(const std::string& relation);
+  /// What `change` would install.
+  [[nodiscard]] rete::Compiled preview(const Batch& batch) const;
+
+  [[nodiscard]] const rete::Compiled& compiled() const { return *current_.compiled; }
+  void markTerms(const rete::Terms::Marker& mark) const;
+
+  void keep() override { previous_.reset(); }
+  void undo() override;
+
+ private:
+  struct Version {
+    rete::Sources sources;
+    std::shared_ptr<const rete::Compiled> compiled = std::make_shared<rete::Compiled>();
+  };
+
+  [[nodiscard]] rete::Sources changedSources(const Batch& batch) const;
+  void install(rete::Sources sources, bool rulesChanged);
+  [[nodiscard]] std::vector<rete::FactRef> pushedFacts(const rete::Declaration& relation, std::size_t most) const;
+  void checkPushedFacts(const rete::Schema& schema) const;
+
+  World& world_;
+  Scheduler& scheduler_;
+  rete::Functors functors_;
+  Version current_;
+  std::optional<Version> previous_;
+  std::uint64_t goalCount_ = 0;
+};
+
+/// Whether the change loads or unloads rules. Throws `Error` for a file of no known kind.
+bool changesRules(const Batch::Change& change);
+
+}  // namespace retex::txn

@@ -1,0 +1,122 @@
+#pragma once
+
+#include <vector>
+
+#include "txn/instances/pool.h"
+#include "txn/instances/world.h"
+
+namespace retex::txn {
+
+using InstanceId = RecordId;
+using EffectId = RecordId;
+
+/// Names one push or insert for the conditions that stand on it. 0: none.
+using Footing = std::uint64_t;
+
+/// The supports that do not come from plain rules: who supplied each, and who has taken it.
+///
+/// A support counts while it is not taken. A *lifted* effect is out of force for a moment, to see what the facts would
+/// be without it: its support does not count, or those that it took count again. A push is a flag on its row, and gets
+/// a record only while it is taken.
+class Ledger final : public rete::Trail::Part {
+ public:
+  /// A support changed hands. Lifting and reseating are not reported.
+  struct Event {
+    enum class Kind : std::uint8_t { Gained, Taken, Lost, BecamePush };
+    Kind kind;
+    FactRef fact;
+    Footing footing;
+    InstanceId bereft = 0;  ///< It had taken the support that is lost.
+  };
+
+  explicit Ledger(World& world) : world_(world) {}
+
+  /// False, and no change, if an instance has taken the fact.
+  bool push(FactRef fact);
+  /// False if the fact was not pushed.
+  bool withdraw(FactRef fact);
+  /// Like a push, for the head of a rule with `remove`.
+  void conclude(FactRef fact);
+  void removeForGood(FactRef fact);
+
+  EffectId insert(InstanceId owner, FactRef fact) { return addSupport(Kind::Insert, owner, fact); }
+  /// `del` leaves a head, as it leaves what plain rules derive.
+  EffectId addHead(InstanceId owner, FactRef fact) { return addSupport(Kind::Head, owner, fact); }
+  EffectId take(InstanceId owner, FactRef fact);
+  /// Restores the state from before the newest effect.
+  void cancel(EffectId effect) { remove(effect, false); }
+  /// A support that this frees goes to the oldest other instance that deleted the fact.
+  void rollBack(EffectId effect) { remove(effect, true); }
+  /// Makes the effect permanent, and forgets it.
+  void settle(EffectId effect);
+
+  void setLifted(EffectId effect, bool lifted);
+  /// Whether a `del` took a support whose supplier is lifted.
+  [[nodiscard]] bool tookFromLifted(EffectId effect) const;
+
+  [[nodiscard]] FactRef factOf(EffectId effect) const { return effects_[effect].fact; }
+  [[nodiscard]] InstanceId takerOf(EffectId support) const;
+  [[nodiscard]] static Footing footingOf(EffectId support) { return support; }
+  [[nodiscard]] static Footing footingOfPush(FactRef fact) { return fact.bits() | Footing{1} << 63; }
+  /// One of the fact's supports that counts now.
+  [[nodiscard]] Footing anyFooting(FactRef fact) const;
+  /// The instance without which a visible fact has no support at all.
+  [[nodiscard]] InstanceId soleSupplier(FactRef fact) const;
+  /// The instance that supplied all that a `del` took.
+  [[nodiscard]] InstanceId soleSupplierOfTaken(EffectId effect) const;
+  /// Those whose supports of the fact are not taken.
+  [[nodiscard]] std::vector<InstanceId> suppliers(FactRef fact, bool headsOnly) const;
+  /// An instance that has taken a support of the fact.
+  [[nodiscard]] InstanceId anyTaker(FactRef fact) const;
+
+  /// Pushes of new facts are reported only when asked for, since a load has millions.
+  void reportPushes(bool report) { reportsPushes_ = report; }
+  /// The caller clears them.
+  [[nodiscard]] std::vector<Event>& events() { return events_; }
+  /// Changes whenever the set of pushed facts does.
+  [[nodiscard]] std::uint64_t pushedHash() const { return pushedHash_; }
+
+  void keep() override;
+  void undo() override;
+
+ private:
+  enum class Kind : std::uint8_t { Insert, Head, Push, Delete };
+  struct Effect {
+    FactRef fact;
+    std::uint64_t time = 0;
+    InstanceId owner = 0;
+    EffectId taker = 0;
+    EffectId previous = 0;
+    EffectId next = 0;
+    Kind kind = Kind::Insert;
+    bool lifted = false;
+    bool gone = false;  ///< A settled instance took it.
+  };
+
+  [[nodiscard]] bool counts(const Effect& support) const {
+    return !support.gone && !support.lifted && (support.taker == 0 || effects_[support.taker].lifted);
+  }
+  [[nodiscard]] Footing footing(EffectId support) const;
+  EffectId addSupport(Kind kind, InstanceId owner, FactRef fact);
+  void setPushed(FactRef fact, bool pushed);
+  void give(EffectId support, EffectId taker);
+  void release(EffectId support, bool handOver);
+  [[nodiscard]] EffectId heirOf(const Effect& support) const;
+  void remove(EffectId effect, bool handOver);
+  void removeSupport(EffectId support);
+  void forgetDelete(EffectId effect);
+  void settleSupport(EffectId support);
+
+  World& world_;
+  Pool<Effect> effects_;
+  Lists<Effect> open_{effects_};      ///< By fact: inserts and heads that are not taken.
+  Lists<Effect> taken_{effects_};     ///< By the delete that took them.
+  Lists<Effect> deleters_{effects_};  ///< By fact. Its row is pinned while it has any.
+  RecordMap takenPushes_;             ///< By fact.
+  std::uint64_t time_ = 0;
+  std::uint64_t pushedHash_ = 0;
+  bool reportsPushes_ = false;
+  std::vector<Event> events_;
+};
+
+}  // namespace retex::txn

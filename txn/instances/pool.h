@@ -1,0 +1,180 @@
+#pragma once
+
+#include <array>
+#include <boost/unordered/unordered_flat_map.hpp>
+#include <cstdint>
+#include <memory>
+#include <utility>
+#include <vector>
+
+// Containers whose changes can be undone. Their owners call `keep` or `undo` at the end of each commit.
+namespace retex::txn {
+
+/// Names a record of a pool. 0: none.
+using RecordId = std::uint32_t;
+
+/// Empties a log, and gives back the memory that one large commit left in it.
+template <class T>
+void reset(std::vector<T>& log) {
+  log.clear();
+  if (log.capacity() > std::size_t{1} << 12) log.shrink_to_fit();
+}
+
+/// Records at stable addresses. One is copied the first time that a commit changes it, unless that commit made it.
+template <class T>
+class Pool {
+ public:
+  RecordId create(T value) {
+    if (free_.empty()) grow();
+    const RecordId id = free_.back();
+    edit(id) = std::move(value);
+    slot(id).live = true;
+    free_.pop_back();
+    ++size_;
+    return id;
+  }
+  void destroy(RecordId id) {
+    edit(id) = {};
+    free_.push_back(id);
+    slot(id).live = false;
+    --size_;
+  }
+
+  const T& operator[](RecordId id) const { return slot(id).value; }
+  T& edit(RecordId id) {
+    Slot& target = slot(id);
+    if (!target.trailed) {
+      if (target.live) {
+        before_.emplace_back(id, target.value);
+      } else {
+        born_.push_back(id);
+      }
+      target.trailed = true;
+    }
+    return target.value;
+  }
+
+  [[nodiscard]] bool contains(RecordId id) const { return slot(id).live; }
+  [[nodiscard]] std::size_t size() const { return size_; }
+  template <class Visit>
+  void forEach(Visit visit) const {
+    for (RecordId id = 1; id < chunks_.size() * kChunkSize; ++id) {
+      if (slot(id).live) visit(id);
+    }
+  }
+
+  void keep() {
+    for (const RecordId id : born_) slot(id).trailed = false;
+    for (const auto& [id, value] : before_) slot(id).trailed = false;
+    reset(born_);
+    reset(before_);
+  }
+  void undo() {
+    for (const RecordId id : born_) {
+      if (slot(id).live) destroy(id);
+    }
+    bool revived = false;
+    for (auto& [id, value] : before_) {
+      if (!slot(id).live) ++size_;
+      revived = revived || !slot(id).live;
+      slot(id) = {std::move(value), true};
+    }
+    if (revived) std::erase_if(free_, [this](RecordId id) { return slot(id).live; });
+    keep();
+  }
+
+ private:
+  static constexpr RecordId kChunkSize = 256;
+  struct Slot {
+    T value{};
+    bool live = false;
+    bool trailed = false;
+  };
+
+  [[nodiscard]] Slot& slot(RecordId id) const { return (*chunks_[id / kChunkSize])[id % kChunkSize]; }
+  void grow() {
+    const RecordId first = std::max<RecordId>(chunks_.size() * kChunkSize, 1);
+    chunks_.push_back(std::make_unique<std::array<Slot, kChunkSize>>());
+    for (RecordId id = chunks_.size() * kChunkSize; id-- > first;) free_.push_back(id);
+  }
+
+  std::vector<std::unique_ptr<std::array<Slot, kChunkSize>>> chunks_;
+  std::vector<RecordId> free_;
+  std::size_t size_ = 0;
+  std::vector<RecordId> born_;
+  std::vector<std::pair<RecordId, T>> before_;
+};
+
+/// From keys to records.
+class RecordMap {
+ public:
+  RecordId operator[](std::uint64_t key) const {
+    const auto found = records_.find(key);
+    return found == records_.end() ? 0 : found->second;
+  }
+  /// Gives the record that it replaces. 0 removes the key.
+  RecordId set(std::uint64_t key, RecordId id) {
+    auto& [loggedKey, old] = before_.emplace_back(key, 0);
+    return old = assign(key, id);
+  }
+  [[nodiscard]] bool empty() const { return records_.empty(); }
+
+  void keep() { reset(before_); }
+  void undo() {
+    for (auto old = before_.rbegin(); old != before_.rend(); ++old) assign(old->first, old->second);
+    keep();
+  }
+
+ private:
+  RecordId assign(std::uint64_t key, RecordId id) {
+    if (id != 0) return std::exchange(records_[key], id);
+    const auto found = records_.find(key);
+    if (found == records_.end()) return 0;
+    const RecordId old = found->second;
+    records_.erase(found);
+    return old;
+  }
+
+  boost::unordered_flat_map<std::uint64_t, RecordId> records_;
+  std::vector<std::pair<std::uint64_t, RecordId>> before_;
+};
+
+/// A list of a pool's records for each key, newest first, through their `previous` and `next`.
+template <class T>
+class Lists {
+ public:
+  explicit Lists(Pool<T>& pool) : pool_(pool) {}
+
+  [[nodiscard]] RecordId first(std::uint64_t key) const { return heads_[key]; }
+  [[nodiscard]] bool empty() const { return heads_.empty(); }
+  /// `visit` may unlink the record that it is given.
+  template <class Visit>
+  void forEach(std::uint64_t key, Visit visit) const {
+    for (RecordId id = first(key); id != 0;) visit(std::exchange(id, pool_[id].next));
+  }
+
+  void link(std::uint64_t key, RecordId id) {
+    T& record = pool_.edit(id);
+    record.previous = 0;
+    record.next = heads_.set(key, id);
+    if (record.next != 0) pool_.edit(record.next).previous = id;
+  }
+  void unlink(std::uint64_t key, RecordId id) {
+    const T& record = pool_[id];
+    if (record.next != 0) pool_.edit(record.next).previous = record.previous;
+    if (record.previous != 0) {
+      pool_.edit(record.previous).next = record.next;
+    } else {
+      heads_.set(key, record.next);
+    }
+  }
+
+  void keep() { heads_.keep(); }
+  void undo() { heads_.undo(); }
+
+ private:
+  Pool<T>& pool_;
+  RecordMap heads_;
+};
+
+}  // namespace retex::txn

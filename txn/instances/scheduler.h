@@ -1,0 +1,98 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "txn/instances/audit.h"
+#include "txn/instances/oscillation.h"
+#include "txn/instances/run_queue.h"
+#include "txn/instances/search.h"
+
+namespace retex::txn {
+
+/// The outside's word on a call.
+struct Notice {
+  enum class Kind : std::uint8_t {
+    Revoked,
+    Allowed,
+    Lapsed,  ///< The application no longer stands, but the call may be made again.
+  };
+  Kind kind;
+  Term call;
+  std::uint64_t application = 0;  ///< 0: every one.
+};
+
+/// Brings the instances to rest after a change: rolls back those whose conditions ended, and runs those that may pass.
+///
+/// While rolled-back calls still stand, it *repairs*: instances run without calling, and one that passes with exactly
+/// an orphan's calls takes them over. One that needs other calls holds on trust, so that younger ones see its effects.
+/// Then the calls that nobody claimed are undone, and those taken on trust are made.
+class Scheduler final : public rete::Trail::Part {
+ public:
+  Scheduler(World& world, rete::Trail& trail);
+
+  [[nodiscard]] Instances& instances() { return instances_; }
+  [[nodiscard]] const Instances& instances() const { return instances_; }
+
+  /// Replaces the transactions, at most once in a commit and right after the evaluator's rules.
+  void install(std::shared_ptr<const rete::Compiled> compiled);
+  /// Whether any instance has an answer to the call.
+  [[nodiscard]] bool knows(Term call) const { return instances_.watches.isWatched(Watches::keyOfCall(call)); }
+  void hear(const Notice& notice);
+  /// A standing call was undone and made again.
+  void renumber(const CallRecord& before, const CallRecord& after);
+  /// Afterwards every holding instance's conditions are true, and no waiting one could pass.
+  void runToRest(std::uint64_t commit);
+  /// At rest: settles the instances with this head, and says whether there were any. Run to rest afterwards.
+  bool settleHead(FactRef head);
+
+  [[nodiscard]] bool uses(const rete::Table& table) const { return settled_.uses(table) || instances_.scripts().uses(table); }
+  [[nodiscard]] std::uint64_t rollbackCount() const { return rollbackCount_; }
+
+  void keep() override { clear(); }
+  void undo() override { clear(); }
+
+ private:
+  bool advance();
+  void noteKeys();
+  Term familyKey(FactRef key);
+  bool rollBackDoomed();
+  void rollBack(InstanceId id);
+  void abandonCalls(InstanceId id);
+  void attempt(InstanceId id);
+  void attemptWhileRepairing(InstanceId id);
+  void hold(InstanceId id);
+  void wait(InstanceId id);
+  void removeAndConclude(InstanceId id);
+  void makeTrustedCalls();
+  bool settleFinished();
+  void settle(InstanceId id);
+  void dropIdle();
+  void clear();
+  [[nodiscard]] bool repairing() const { return !orphans_.empty() || !trusted_.empty(); }
+
+  World& world_;
+  Instances instances_;
+  SettledMarks settled_{instances_};
+  Orphans orphans_;
+  Search search_{instances_, settled_, orphans_};
+  Audit audit_{instances_, settled_};
+  RunQueue queue_{instances_};
+  OscillationGuard oscillation_;
+  std::uint64_t commit_ = 0;
+  std::uint64_t rollbackCount_ = 0;
+
+  // Empty between commits:
+  std::vector<InstanceId> doomed_;
+  std::vector<InstanceId> postponed_;  ///< Until the repair is over.
+  std::vector<InstanceId> finished_;   ///< They hold, and end in `settle()`.
+  std::vector<InstanceId> idle_;       ///< They may have no match left.
+  std::map<InstanceId, std::vector<CallRecord>> trusted_;  ///< Holders, and the calls that they have yet to make.
+  std::deque<InstanceId> trustOrder_;
+  /// The ages of a changed rule's instances, by family and key.
+  std::map<std::uint32_t, std::uint64_t> inheritedAges_;
+};
+
+}  // namespace retex::txn

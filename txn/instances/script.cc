@@ -1,0 +1,134 @@
+#include "txn/instances/script.h"
+
+#include <algorithm>
+#include <map>
+
+#include "rete/compile/shapes.h"
+#include "rete/program/steps.h"
+
+namespace retex::txn {
+namespace {
+
+using Kind = rete::Step::Kind;
+
+std::size_t coveredSteps(const rete::Transaction& transaction) {
+  const rete::CheckedRule& rule = transaction.rule;
+  const rete::Variables key(rule.key.begin(), rule.key.end());
+  for (std::size_t at = 0; at < rule.start.size(); ++at) {
+    // The start may lack steps of the body, but one that is left out has a variable outside the key.
+    const rete::Step& step = rule.body[at];
+    bool covered = !transaction.exposures[at].exposed && (step.kind == Kind::Match || step.kind == Kind::Compute);
+    rete::forEachVariable(step, [&](const rete::Expr& expr) { covered = covered && key.contains(expr.variable); });
+    if (!covered) return 0;
+  }
+  return rule.start.size();
+}
+
+class ScriptWriter {
+ public:
+  explicit ScriptWriter(World& world) : world_(world) {}
+
+  Script write(const rete::Transaction& transaction) {
+    const rete::CheckedRule& rule = transaction.rule;
+    Script script{.rule = &rule,
+                  .family = world_.terms.string(rule.family),
+                  .settledAs = world_.terms.string(rule.family.ends_with("[]") ? rule.identity : rule.family),
+                  .keys = world_.store.relation(rule.instances(), rule.key.size())};
+    for (const std::string& name : rule.key) script.keySlots.push_back(slot(name));
+    script.steps = actions(rule.body);
+    script.head = actions(rule.head);
+    for (std::size_t at = 0; at < rule.body.size(); ++at) {
+      const rete::Exposure& exposure = transaction.exposures[at];
+      Action& action = script.steps[at];
+      action.exposed = exposure.exposed;
+      action.fed = exposure.fed;
+      if (action.exposed || action.fed || exposure.builds) action.cone = actions(exposure.cone);
+      script.mayBuild = script.mayBuild || exposure.builds;
+      script.exposed = script.exposed || action.exposed;
+      script.fed = script.fed || action.fed;
+      script.callsOutside = script.callsOutside || action.kind == Kind::External;
+    }
+    script.slotCount = slots_.size();
+    script.firstTransition = std::ranges::find_if(rule.body, rete::isTransition) - rule.body.begin();
+    script.covered = coveredSteps(transaction);
+    return script;
+  }
+
+ private:
+  std::uint32_t slot(const std::string& name) {
+    return name.empty() ? Operand::kNoSlot : slots_.try_emplace(name, slots_.size()).first->second;
+  }
+
+  std::vector<Action> actions(std::span<const rete::Step> steps) {
+    std::vector<Action> list;
+    for (const rete::Step& step : steps) {
+      Action action{.kind = step.kind, .inputs = rete::inputCount(step), .step = &step};
+      if (step.kind == Kind::Match || step.kind == Kind::Insert || step.kind == Kind::Delete || step.kind == Kind::Remove) {
+        action.relation = world_.store.relation(step.name, step.arguments.size());
+      }
+      for (const rete::Expr& argument : step.arguments) {
+        action.operands.push_back(argument.isVariable() ? Operand{{}, slot(argument.variable)} : Operand{argument.term});
+      }
+      action.body = actions(step.body);
+      list.push_back(std::move(action));
+    }
+    return list;
+  }
+
+  World& world_;
+  std::map<std::string, std::uint32_t> slots_;
+};
+
+}  // namespace
+
+bool Action::isCondition() const {
+  return kind == Kind::Match || kind == Kind::Absent || kind == Kind::Aggregate || kind == Kind::ListItems;
+}
+
+Scripts::Scripts(World& world, std::shared_ptr<const rete::Compiled> compiled) : compiled_(std::move(compiled)) {
+  for (const rete::Transaction& transaction : compiled_->transactions) {
+    scripts_.push_back(ScriptWriter(world).write(transaction));
+    scripts_.back().order = scripts_.size();
+  }
+  for (const Script& script : scripts_) {
+    byKeys_.resize(std::max<std::size_t>(byKeys_.size(), script.keys->id() + 1));
+    byKeys_[script.keys->id()] = &script;
+    anyExposed_ = anyExposed_ || script.exposed;
+    anyFed_ = anyFed_ || script.fed;
+    noteUsed(script.steps);
+    noteUsed(script.head);
+  }
+}
+
+void Scripts::noteUsed(std::span<const Action> actions) {
+  for (const Action& action : actions) {
+    if (action.relation != rete::kTriples) {
+      used_.resize(std::max<std::size_t>(used_.size(), action.relation->id() + 1));
+      used_[action.relation->id()] = true;
+    }
+    noteUsed(action.body);
+    noteUsed(action.cone);
+  }
+}
+
+void Scripts::markTerms(const rete::Terms::Marker& mark) const {
+  compiled_->markTerms(mark);
+  for (const Script& script : scripts_) {
+    mark(script.family);
+    mark(script.settledAs);
+  }
+}
+
+std::vector<rete::Step> observedBy(rete::Terms& terms, const rete::Compiled& compiled) {
+  std::vector<rete::Step> patterns;
+  for (const rete::Transaction& transaction : compiled.transactions) {
+    const rete::CheckedRule& rule = transaction.rule;
+    patterns.push_back(rete::pattern(rule.instances(), rete::variableExprs(rule.key)));
+    for (const rete::Step& step : rule.body) {
+      for (rete::Read& read : rete::readsOf(terms, step)) patterns.push_back(std::move(read.pattern));
+    }
+  }
+  return patterns;
+}
+
+}  // namespace retex::txn

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "rete/compile/compile.h"
+#include "txn/instances/world.h"
+
+namespace retex::txn {
+
+/// A constant, or a slot of an instance's bindings. With neither it is a wildcard.
+struct Operand {
+  static constexpr std::uint32_t kNoSlot = ~std::uint32_t{0};
+
+  Term constant;
+  std::uint32_t slot = kNoSlot;
+
+  [[nodiscard]] Term in(const Values& bindings) const { return slot == kNoSlot ? constant : bindings[slot]; }
+};
+
+/// A step whose variables are slots and whose relation is a table.
+struct Action {
+  rete::Step::Kind kind = rete::Step::Kind::Match;
+  rete::Relation relation = rete::kTriples;
+  std::vector<Operand> operands;
+  std::size_t inputs = 0;
+  std::vector<Action> body;
+  const rete::Step* step = nullptr;
+
+  // As in `rete::Exposure`.
+  bool exposed = false;
+  bool fed = false;
+  std::vector<Action> cone;
+
+  [[nodiscard]] bool isCondition() const;
+  /// Unbound slots give no term.
+  [[nodiscard]] Values in(const Values& bindings) const {
+    Values values;
+    for (const Operand& operand : operands) values.push_back(operand.in(bindings));
+    return values;
+  }
+};
+
+/// What the instances of one transaction run.
+struct Script {
+  const rete::CheckedRule* rule = nullptr;
+  std::size_t order = 0;
+  Term family;
+  Term settledAs;  ///< The name under which settled instances block others.
+  rete::Table* keys = nullptr;
+  std::vector<std::uint32_t> keySlots;
+  std::size_t slotCount = 0;
+  std::vector<Action> steps;
+  std::vector<Action> head;
+  std::size_t firstTransition = 0;
+  /// This many first steps are true exactly while the key is visible, so an instance neither runs nor watches them.
+  std::size_t covered = 0;
+  bool callsOutside = false;
+  bool exposed = false;  ///< Any step is.
+  bool fed = false;
+  bool mayBuild = false;  ///< On an instance.
+
+  [[nodiscard]] const rete::Origin& origin() const { return *rule->origin; }
+};
+
+/// The scripts of all loaded transactions.
+class Scripts {
+ public:
+  Scripts() = default;
+  Scripts(World& world, std::shared_ptr<const rete::Compiled> compiled);
+
+  [[nodiscard]] const std::vector<Script>& all() const { return scripts_; }
+  /// The script whose keys are the rows of this table, or null.
+  [[nodiscard]] const Script* ofKeys(rete::TableId table) const {
+    return table < byKeys_.size() ? byKeys_[table] : nullptr;
+  }
+  [[nodiscard]] const rete::Schema& schema() const { return compiled_->schema; }
+  [[nodiscard]] bool anyExposed() const { return anyExposed_; }
+  [[nodiscard]] bool anyFed() const { return anyFed_; }
+  [[nodiscard]] bool uses(const rete::Table& table) const { return table.id() < used_.size() && used_[table.id()]; }
+  void markTerms(const rete::Terms::Marker& mark) const;
+
+ private:
+  void noteUsed(std::span<const Action> actions);
+
+  std::shared_ptr<const rete::Compiled> compiled_ = std::make_shared<rete::Compiled>();
+  std::vector<Script> scripts_;
+  std::vector<const Script*> byKeys_;
+  std::vector<bool> used_;  ///< By table.
+  bool anyExposed_ = false;
+  bool anyFed_ = false;
+};
+
+/// The patterns whose facts instances have to hear of.
+std::vector<rete::Step> observedBy(rete::Terms& terms, const rete::Compiled& compiled);
+
+}  // namespace retex::txn

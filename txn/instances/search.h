@@ -1,0 +1,85 @@
+#pragma once
+
+#include <vector>
+
+#include "txn/instances/conditions.h"
+#include "txn/instances/orphans.h"
+#include "txn/instances/settled.h"
+
+namespace retex::txn {
+
+/// Runs the steps of one waiting instance from left to right. When a step fails, it undoes the transitions back to the
+/// last condition that has another match.
+///
+/// The outside need not be asked at each step. A call can be *supposed*: to pass, with the outputs that it gave last
+/// time. The supposed calls are made only when the search needs unknown outputs or has passed.
+class Search {
+ public:
+  enum class Mode : std::uint8_t {
+    Eager,   ///< Makes each call when it comes to it.
+    Lazy,    ///< Supposes calls for as long as it can.
+    Silent,  ///< Makes and undoes no call.
+  };
+  enum class Outcome : std::uint8_t {
+    Passed,
+    Failed,
+    Stuck,  ///< A silent search needed outputs.
+  };
+
+  /// What the last `run` found.
+  struct Result {
+    Values bindings;                    ///< If it passed, as are the next three.
+    std::vector<EffectId> effects;      ///< They are in force.
+    std::vector<CallRecord> calls;      ///< A silent search has only supposed them.
+    std::vector<InstanceId> suppliers;  ///< Instances that it builds on directly. Not all, and only if any is exposed.
+    std::vector<Interest> interests;    ///< To hold, or to try again.
+    bool matched = false;               ///< It got to its first transition.
+    bool cameToCall = false;
+  };
+
+  Search(Instances& instances, SettledMarks& settled, const Orphans& orphans)
+      : instances_(instances), world_(instances.world), settled_(settled), orphans_(orphans) {}
+
+  Outcome run(InstanceId id, Mode mode);
+  [[nodiscard]] Result& result() { return result_; }
+  /// Takes back the effects of a search that passed.
+  void cancel() { cancelEffects(0, firstEvent_); }
+  /// Makes these calls the standing ones of the instance. False as soon as one is refused or gives other outputs.
+  bool makeCalls(InstanceId id, std::span<CallRecord> calls);
+
+ private:
+  /// `Restart`: the outside did not answer as supposed.
+  enum class Flow : std::uint8_t { Pass, Fail, Stuck, Restart };
+
+  Flow from(std::size_t step);
+  Flow take(const Action& action, std::size_t next);
+  Flow match(const Action& action, std::size_t next);
+  Flow read(const Action& action, std::size_t next);
+  Flow each(const Action& action, std::size_t next);
+  Flow change(const Action& action, std::size_t next);
+  Flow call(const Action& action, std::size_t next);
+  Flow finish();
+  Flow passed(const Action& condition, std::size_t next);
+  Flow unifyOutputs(const Action& action, Tuple outputs, std::size_t next);
+  [[nodiscard]] Term supposedOutputs(const Action& action, Term call) const;
+  bool headIsSettled(std::size_t next);
+  void undoCallsPast(InstanceId id, std::size_t count);
+  void cancelEffects(std::size_t keptEffects, std::size_t keptEvents);
+
+  Instances& instances_;
+  World& world_;
+  SettledMarks& settled_;
+  const Orphans& orphans_;
+  Conditions conditions_{instances_};
+
+  InstanceId id_ = 0;
+  const Script* script_ = nullptr;
+  Mode mode_ = Mode::Eager;
+  Result result_;
+  std::size_t firstEvent_ = 0;
+  std::vector<Interest> retryInterests_;
+  std::vector<std::uint32_t> bound_;
+  std::vector<FactRef> choices_;  ///< A stack: each condition's untried matches lie above those of the one before.
+};
+
+}  // namespace retex::txn

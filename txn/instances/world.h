@@ -1,0 +1,26 @@
+#pragma once
+
+#include "rete/eval/budget.h"
+#include "rete/eval/evaluator.h"
+#include "rete/store/store.h"
+#include "rete/terms/terms.h"
+
+namespace retex::txn {
+
+using rete::FactRef;
+using rete::Term;
+using rete::Tuple;
+using rete::Values;
+using rete::view;
+
+/// The facts and the network that transactions act on.
+struct World {
+  explicit World(rete::Limits limits) : budget(std::move(limits)) {}
+
+  rete::Terms terms;
+  rete::Store store;
+  rete::Budget budget;
+  rete::Evaluator evaluator{terms, store, budget};
+};
+
+}  // namespace retex::txn
