@@ -11,6 +11,7 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
 endif()
 
 option(RETEX_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
+option(RETEX_UNITY "Compile each folder as one unit" ON)
 option(RETEX_WERROR "Treat warnings as errors" OFF)
 option(RETEX_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
 
@@ -34,6 +35,18 @@ find_package(Boost 1.81 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(PkgConfig REQUIRED)
 
+# Compiles each folder of a target as one unit. Most of a file's time goes to the same headers and templates, so this
+# builds several times faster. Names in unnamed namespaces must then differ within a folder.
+function(retex_unite target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${RETEX_UNITY} UNITY_BUILD_MODE GROUP)
+endfunction()
+
 # Makes the library retex_NAME of every source under the current folder. The other arguments are what it may use.
 function(retex_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
@@ -41,14 +54,15 @@ function(retex_library name)
   target_include_directories(retex_${name} PUBLIC ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
   target_compile_features(retex_${name} PUBLIC cxx_std_20)
   target_link_libraries(retex_${name} PUBLIC Boost::headers fmt::fmt ${ARGN})
+  retex_unite(retex_${name})
 endfunction()
 
 foreach(folder rete builtins parser txn tools samples)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
-if(RETEX_TESTS AND EXISTS ${PROJECT_SOURCE_DIR}/tests/CMakeLists.txt)
+add_library(Retex::retex ALIAS retex_txn)
+
+if(RETEX_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()

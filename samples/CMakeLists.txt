@@ -1,4 +1,2 @@
-if(TARGET retex_txn)
-  add_executable(retex-sample-hotel embedding/hotel.cc)
-  target_link_libraries(retex-sample-hotel PRIVATE retex_txn)
-endif()
+add_executable(retex-sample-hotel embedding/hotel.cc)
+target_link_libraries(retex-sample-hotel PRIVATE Retex::retex)

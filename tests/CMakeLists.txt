@@ -12,28 +12,20 @@ target_compile_definitions(test_frameworks INTERFACE RETEX_SOURCE_DIR="${PROJECT
                                                      RETEX_BIN_DIR="${RETEX_BIN_DIR}")
 
 # FOLDER_tests is every source under tests/FOLDER, linked to the library of that folder.
-foreach(folder rete builtins parser txn tools)
+foreach(folder rete builtins parser txn)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
-  if(sources AND TARGET retex_${folder})
-    add_executable(${folder}_tests ${sources})
-    target_link_libraries(${folder}_tests PRIVATE retex_${folder} test_frameworks GTest::gmock_main)
-    gtest_discover_tests(${folder}_tests TEST_PREFIX ${folder}/ DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
-  endif()
+  add_executable(${folder}_tests ${sources})
+  retex_unite(${folder}_tests)
+  target_link_libraries(${folder}_tests PRIVATE retex_${folder} test_frameworks GTest::gmock_main)
+  # Optimising the tests themselves takes longer than running them.
+  target_compile_options(${folder}_tests PRIVATE -O0)
+  gtest_discover_tests(${folder}_tests TEST_PREFIX ${folder}/ DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
 endforeach()
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS support/*.cc)
-if(sources AND TARGET txn_tests)
-  add_library(test_support STATIC ${sources})
-  target_link_libraries(test_support PUBLIC retex_txn test_frameworks)
-  target_link_libraries(txn_tests PRIVATE test_support)
-endif()
-
 # Each file under cases/ is a test of the programs.
-if(TARGET retex)
-  find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
-  file(GLOB_RECURSE cases CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cases/*.case)
-  foreach(case ${cases})
-    add_test(NAME ${case} COMMAND Python3::Interpreter run_cases.py --bin ${RETEX_BIN_DIR} ${case}
-             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
-  endforeach()
-endif()
+find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
+file(GLOB_RECURSE cases CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cases/*.case)
+foreach(case ${cases})
+  add_test(NAME ${case} COMMAND Python3::Interpreter run_cases.py --bin ${RETEX_BIN_DIR} ${case}
+           WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+endforeach()

@@ -168,10 +168,11 @@ class Compiler {
     shown.key = rule.key;
     std::erase_if(shown.key, isHidden);
     if (rule.kind == RuleKind::Transaction) return;
-    const char* cause = rule.kind == RuleKind::Default ? "negates or counts what it may conclude" : "deletes facts for good";
-    compiled_.outline.warnings.push_back(rule.origin->place.warning(fmt::format(
-        "rule '{}' {}, so it runs after the other rules, and its result can depend on the order of commits",
-        rule.origin->name, cause)));
+    const char* cause =
+        rule.kind == RuleKind::Default ? "negates or counts what it may conclude" : "deletes facts for good";
+    compiled_.outline.warnings.push_back(rule.origin->place.warning(
+        fmt::format("rule '{}' {}, so it runs after the other rules, and its result can depend on the order of commits",
+                    rule.origin->name, cause)));
   }
 
   Compiled compiled_;

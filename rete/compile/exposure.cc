@@ -156,7 +156,8 @@ class Analysis {
       // A default's conclusion repeats its patterns, so the network already keeps their support well founded.
       if (isDefault && matches && rules_[writer.rule].kind == RuleKind::Default) continue;
       exposure.fed = exposure.fed || (writer.rule == rule && writer.step < step);
-      exposure.exposed = exposure.exposed || (writer.rule == rule && writer.step > step) || dependants.contains(writer.rule);
+      exposure.exposed =
+          exposure.exposed || (writer.rule == rule && writer.step > step) || dependants.contains(writer.rule);
     }
     // Under RDFS a cone is every triple. A default makes no calls, so it need not look behind its own conclusion.
     if (isDefault && !matches) exposure.cone.resize(readsOf(terms_, rules_[rule].body[step]).size());

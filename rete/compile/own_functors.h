@@ -10,7 +10,8 @@ namespace retex::rete {
 
 /// Binds `result` to the compound `name(arguments)`.
 Step packStep(Term name, std::vector<Expr> arguments, Expr result);
-/// Binds `result` to `value` as a column of this type holds it, or refuses the commit. `column` names it in the message.
+/// Binds `result` to `value` as a column of this type holds it, or refuses the commit. `column` names it in the
+/// message.
 Step conformStep(Terms& terms, ColumnType type, const std::string& column, Expr value, Expr result);
 Step failingStep(Place place);
 

@@ -111,9 +111,8 @@ class Resolver {
     }
     const std::vector<Expr> result(step.arguments.begin(), step.arguments.begin() + (step.arguments.empty() ? 0 : 1));
     const int scope = ++freshCount_;
-    renameVariables(step, [&](const std::string& name) {
-      return outer.contains(name) ? name : fmt::format("{} {}", name, scope);
-    });
+    renameVariables(
+        step, [&](const std::string& name) { return outer.contains(name) ? name : fmt::format("{} {}", name, scope); });
     std::ranges::copy(result, step.arguments.begin());
     add(std::move(step));
   }
@@ -190,7 +189,8 @@ class Resolver {
 
   void addRemoval(const Rule& rule, const Expr& position) {
     if (rule_.kind == RuleKind::Transaction) fail(position.place, "a transaction deletes with del, not remove or drop");
-    const bool number = position.kind == Expr::Kind::Constant && context_.terms.kind(position.term) == TermKind::Integer;
+    const bool number =
+        position.kind == Expr::Kind::Constant && context_.terms.kind(position.term) == TermKind::Integer;
     const auto at = static_cast<std::size_t>(number ? context_.terms.asInteger(position.term) : -1);
     if (at >= rule.body.size() || (rule.body[at].kind != Kind::Match && !context_.schema.find(rule.body[at].name)) ||
         isTransition(rule.body[at])) {

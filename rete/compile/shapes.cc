@@ -62,7 +62,8 @@ std::vector<std::size_t> ShapeIndex::overlapping(const Step& pattern) const {
   if (best == shape.size()) {
     for (const auto& [other, number] : group.numbers) numbers.push_back(number);
   } else {
-    for (const std::uint32_t value : {0U, shape[best]}) std::ranges::copy(having(best, value), std::back_inserter(numbers));
+    for (const std::uint32_t value : {0U, shape[best]})
+      std::ranges::copy(having(best, value), std::back_inserter(numbers));
   }
   const auto agree = [](std::uint32_t left, std::uint32_t right) { return left == 0 || right == 0 || left == right; };
   std::erase_if(numbers, [&](std::size_t number) { return !std::ranges::equal(shape, shapes_[number], agree); });

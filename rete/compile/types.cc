@@ -65,9 +65,9 @@ class TypeChecker {
     const ColumnType type = types_.try_emplace(variable.variable, wanted).first->second;
     if (type == wanted || type == ColumnType::Any || wanted == ColumnType::Any) return type;
     if (isNumeric(type) && isNumeric(wanted)) return type;
-    throw Error(variable.place.error(fmt::format("{} has type {}, but {} has type {}", label, typeName(wanted),
-                                                 variable.variable.substr(0, variable.variable.find(' ')),
-                                                 typeName(type))));
+    throw Error(
+        variable.place.error(fmt::format("{} has type {}, but {} has type {}", label, typeName(wanted),
+                                         variable.variable.substr(0, variable.variable.find(' ')), typeName(type))));
   }
 
   const CompileContext& context_;

@@ -17,7 +17,8 @@ std::optional<Agenda::Turn> Agenda::pop(std::vector<FactRef>& batch) {
   const std::span<const FactRef> next = std::span(facts).subspan(taken, std::min(kBatchSize, facts.size() - taken));
   batch.assign(next.begin(), next.end());
   taken += next.size();
-  if (taken * 2 >= facts.size()) facts.erase(facts.begin(), facts.begin() + static_cast<std::ptrdiff_t>(std::exchange(taken, 0)));
+  if (taken * 2 >= facts.size())
+    facts.erase(facts.begin(), facts.begin() + static_cast<std::ptrdiff_t>(std::exchange(taken, 0)));
   if (facts.empty()) {
     if (facts.capacity() > 8 * kBatchSize) facts.shrink_to_fit();
     std::ranges::pop_heap(open_, std::greater());

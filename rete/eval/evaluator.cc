@@ -61,7 +61,9 @@ class Evaluator::State {
   }
 
   void checkFaults() const { faults_.throwIfAny(); }
-  [[nodiscard]] bool uses(const Table& table) const { return wiring_->outlet(table).used || &table == &faults_.table(); }
+  [[nodiscard]] bool uses(const Table& table) const {
+    return wiring_->outlet(table).used || &table == &faults_.table();
+  }
   [[nodiscard]] std::uint64_t fallCount() const { return fallCount_; }
 
   void tidy() {
@@ -133,6 +135,7 @@ class Evaluator::State {
   /// Keeps those of the batch that still have to move this way, by table, and marks them.
   void markMoving(Priority priority, bool rising) {
     if (++clock_ == 0) throw Error("the commit has more than two billion rounds");
+    for (const FactRef fact : batch_) store_.table(fact.table).rows().prefetch(fact.row);
     std::erase_if(batch_, [&](FactRef fact) {
       Table& table = store_.table(fact.table);
       RowState& state = table.edit(fact.row);
@@ -145,7 +148,9 @@ class Evaluator::State {
       state.moving = 1;
       return false;
     });
-    if (!std::ranges::is_sorted(batch_, {}, &FactRef::table)) std::ranges::sort(batch_, {}, &FactRef::bits);
+    const auto byTable = [](FactRef left, FactRef right) { return left.table < right.table; };
+    if (std::ranges::is_sorted(batch_, byTable)) return;
+    std::ranges::sort(batch_, {}, [](FactRef fact) { return fact.bits(); });
   }
 
   void move(Priority priority, bool rising) {
@@ -191,8 +196,8 @@ class Evaluator::State {
   Faults faults_{terms_, store_};
   Matcher matcher_{terms_, store_, agenda_, budget_, faults_};
   std::vector<KeyedMemory*> changedKeyed_;
-  std::unique_ptr<Wiring> wiring_ =
-      std::make_unique<Wiring>(terms_, store_, std::make_shared<Circuit>(), Plans::KeyedMemories(), std::span<const Step>());
+  std::unique_ptr<Wiring> wiring_ = std::make_unique<Wiring>(terms_, store_, std::make_shared<Circuit>(),
+                                                             Plans::KeyedMemories(), std::span<const Step>());
   std::unique_ptr<Wiring> previous_;  ///< During a commit that changes the rules.
   std::vector<FactRef> batch_;
   Rank clock_ = 0;

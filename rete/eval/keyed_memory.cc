@@ -131,7 +131,8 @@ void KeyedMemory::undo() {
   for (auto match = matchesAdded_.rbegin(); match != matchesAdded_.rend(); ++match) {
     if (match->change != 0) state_[match->group].tally.add(terms_, step_.aggregate, match->value, -match->change);
   }
-  for (auto old = resultsReplaced_.rbegin(); old != resultsReplaced_.rend(); ++old) state_[old->first].result = old->second;
+  for (auto old = resultsReplaced_.rbegin(); old != resultsReplaced_.rend(); ++old)
+    state_[old->first].result = old->second;
   for (Group& group : state_) group.queued = false;
   keep();
 }

@@ -1,35 +1,44 @@
 #include "rete/eval/matcher.h"
 
+#include <algorithm>
+
 #include "rete/eval/keyed_memory.h"
 
 namespace retex::rete {
 
 void Matcher::use(Plans& plans, int change) {
+  plans_ = &plans;
   registers_ = plans.registers().data();
   change_ = change;
-  if (ranks_.size() < plans.maxDepth()) ranks_.resize(plans.maxDepth());
-  supports_.clear();
-  supportValues_.clear();
+  if (ranks_.size() < plans.bound()) {
+    ranks_.resize(plans.bound());
+    gathered_.resize(plans.bound());
+    supportValues_.resize(plans.bound() * kBufferedSupports);
+  }
+  supportCount_ = 0;
+  nextValue_ = supportValues_.data();
 }
 
 inline Term* Matcher::gather(const Op& op) {
-  const std::size_t needed = op.inputs.size() + op.arity;
-  if (gathered_.size() < needed) gathered_.resize(needed);
-  for (std::size_t at = 0; at < op.inputs.size(); ++at) gathered_[at] = registers_[op.inputs[at]];
+  Term* value = gathered_.data();
+  for (const Register input : op.inputs) *value++ = registers_[input];
   return gathered_.data();
 }
 
-inline void Matcher::derive(const Op& op) {
+[[gnu::always_inline]] inline void Matcher::derive(const Op& op) {
+  Support& support = supports_[supportCount_];
   Rank premises = 0;
   for (const std::uint32_t depth : op.recursiveDepths) premises = std::max(premises, ranks_[depth]);
-  Table* table = op.table != nullptr ? op.table : &store_.predicateTable(registers_[op.predicate]);
-  supports_.push_back({table, static_cast<std::uint32_t>(supportValues_.size()), premises, op.priority});
-  for (const Register input : op.inputs) supportValues_.push_back(registers_[input]);
-  if (supports_.size() == kBufferedSupports) flush();
+  support.premises = premises;
+  support.priority = op.priority;
+  support.table = op.table != nullptr ? op.table : &store_.predicateTable(registers_[op.predicate]);
+  support.values = nextValue_;
+  for (const Register input : op.inputs) *nextValue_++ = registers_[input];
+  if (++supportCount_ == kBufferedSupports) flush();
   budget_.step(op.origin);
 }
 
-inline void Matcher::runNext(const Op& op) {
+[[gnu::always_inline]] inline void Matcher::runNext(const Op& op) {
   for (const Op* next : op.next) {
     if (next->kind == Op::Kind::Derive) {
       derive(*next);
@@ -39,11 +48,24 @@ inline void Matcher::runNext(const Op& op) {
   }
 }
 
-inline void Matcher::visitRow(const Op& op, const Table& table, RowId row) {
+[[gnu::always_inline]] inline void Matcher::visitRow(const Op& op, const Table& table, RowId row) {
   const RowState& state = table.state(row);
   if ((op.skipsMoving && state.moving) || !op.unifier.apply(table.rows().columns(row), registers_)) return;
   ranks_[op.depth] = state.rank;
   runNext(op);
+}
+
+/// Most predicates have no domain, no inverse and so on. One look then serves all their facts.
+bool Matcher::rulesOut(const Op& start, Term predicate) {
+  registers_[start.predicate] = predicate;
+  return std::ranges::all_of(start.next, [&](const Op* op) {
+    const auto known = [&](Register reg) { return reg == start.predicate || plans_->isConstant(reg); };
+    if (op->table == nullptr || !std::ranges::all_of(op->inputs, known)) return false;
+    if (op->kind == Op::Kind::Lookup) return op->table->find(gather(*op)) == kNoRow;
+    if (op->kind != Op::Kind::Probe) return false;
+    Index& index = op->table->index(op->mask);
+    return !index.mayHave(index.key([&](std::size_t at) { return registers_[op->inputs[at]]; }));
+  });
 }
 
 void Matcher::matchMoving(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts) {
@@ -52,6 +74,7 @@ void Matcher::matchMoving(const AlphaNodes& alpha, const Table& table, std::span
     visitRow(op, table, row);
   };
   for (const Op* op : alpha.general()) {
+    if (op->predicateIs == Op::Predicate::Free && facts.size() > 1 && rulesOut(*op, table.predicate())) continue;
     for (const FactRef fact : facts) start(*op, fact.row);
   }
   if (!alpha.hasSpecial()) return;
@@ -157,20 +180,26 @@ void Matcher::tally(const Op& op) {
 }
 
 void Matcher::flush() {
-  const Term* values = supportValues_.data();
-  if (supports_.size() > 4) {
-    for (const Support& support : supports_) support.table->rowSet().prefetchBlock(values + support.values);
-    for (const Support& support : supports_) support.table->rowSet().prefetchSlot(values + support.values);
+  const std::span<Support> supports = std::span(supports_).first(std::exchange(supportCount_, 0));
+  nextValue_ = supportValues_.data();
+  const Support* previous = nullptr;
+  for (Support& support : supports) {
+    support.sameKey = previous != nullptr && previous->table == support.table && *previous->values == *support.values;
+    if (!support.sameKey) support.table->rowSet().prepare(support.values);
+    previous = &support;
   }
-  for (const Support& support : supports_) {
+  for (Support& support : supports) {
+    support.table->rowSet().aim(support.values, support.lookup, support.sameKey ? &previous->lookup : nullptr);
+    previous = &support;
+  }
+  for (Support& support : supports) support.table->rowSet().guess(support.lookup);
+  for (const Support& support : supports) {
     Table& table = *support.table;
-    const RowId row = table.intern(values + support.values);
-    const RowState& state = table.state(row);
-    table.addSupport(row, support.premises == 0 || support.premises < state.rank, change_);
+    const RowId row =
+        table.rowSet().confirm(support.values, support.lookup) ? support.lookup.row : table.intern(support.values);
+    table.addSupport(row, support.premises == 0 || support.premises < table.state(row).rank, change_);
     agenda_.reconsider(table, row, support.priority);
   }
-  supports_.clear();
-  supportValues_.clear();
 }
 
 }  // namespace retex::rete

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <span>
 #include <vector>
 
@@ -30,12 +31,15 @@ class Matcher {
  private:
   struct Support {
     Table* table;
-    std::uint32_t values;  ///< Into `supportValues_`.
-    Rank premises;         ///< The highest rank of its recursive premises. 0: it has none.
+    const Term* values;  ///< In `supportValues_`.
+    Rank premises;       ///< The highest rank of its recursive premises. 0: it has none.
     Priority priority;
+    bool sameKey;  ///< It has the table and the first column of the one before it.
+    RowSet::Lookup lookup;
   };
-  static constexpr std::size_t kBufferedSupports = 256;
+  static constexpr std::size_t kBufferedSupports = 128;
 
+  bool rulesOut(const Op& start, Term predicate);
   void runNext(const Op& op);
   void run(const Op& op);
   void visitRow(const Op& op, const Table& table, RowId row);
@@ -52,12 +56,15 @@ class Matcher {
   Agenda& agenda_;
   Budget& budget_;
   Faults& faults_;
+  const Plans* plans_ = nullptr;
   Term* registers_ = nullptr;
   int change_ = 1;
   std::vector<Rank> ranks_;  ///< By depth.
   std::vector<Term> gathered_;
-  std::vector<Support> supports_;
+  std::array<Support, kBufferedSupports> supports_{};
+  std::size_t supportCount_ = 0;
   std::vector<Term> supportValues_;
+  Term* nextValue_ = nullptr;
 };
 
 }  // namespace retex::rete

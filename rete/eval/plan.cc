@@ -71,7 +71,8 @@ class Plans::Path {
   [[nodiscard]] std::optional<std::size_t> bestPattern() const {
     const auto merit = [this](std::size_t at) {
       const Step& step = clause_.body[at];
-      const auto joined = std::ranges::count_if(step.arguments, [this](const Expr& expr) { return expr.isVariable() && known(expr); });
+      const auto joined =
+          std::ranges::count_if(step.arguments, [this](const Expr& expr) { return expr.isVariable() && known(expr); });
       const auto open = std::ranges::count_if(step.arguments, [this](const Expr& expr) { return !known(expr); });
       const bool oneTable = !step.name.empty() || known(step.arguments[1]);
       // A variable predicate only picks the table, so a bound subject or object narrows more.
@@ -144,7 +145,9 @@ class Plans::Path {
     const ColumnMask compared = op.kind == Op::Kind::Lookup ? ~ColumnMask{0} : (op.inputs.size() == 1 ? op.mask : 0);
     auto& checks = op.unifier.checks;
     checks.erase(std::remove_if(checks.begin(), checks.end(),
-                                [&](Unifier::Pair pair) { return pair.column < kMaskColumns && (compared >> pair.column & 1) != 0; }),
+                                [&](Unifier::Pair pair) {
+                                  return pair.column < kMaskColumns && (compared >> pair.column & 1) != 0;
+                                }),
                  checks.end());
     return op;
   }
@@ -202,6 +205,7 @@ Plans::Plans(Store& store, const Circuit& circuit, const KeyedMemories& keyed) :
   for (const Clause& clause : circuit.clauses) {
     std::size_t needed = 2;
     for (const Step& step : clause.body) needed += step.arguments.size() + 2;
+    for (const Clause::Head& head : clause.heads) needed += head.fact.arguments.size();
     variableCount_ = std::max(variableCount_, needed);
   }
   registers_.resize(variableCount_);

@@ -97,7 +97,8 @@ class Plans {
   /// With the constants set.
   [[nodiscard]] std::vector<Term>& registers() { return registers_; }
   [[nodiscard]] bool isConstant(Register reg) const { return reg >= variableCount_; }
-  [[nodiscard]] std::size_t maxDepth() const { return variableCount_; }
+  /// Above the depth of any operation, and above the number of its inputs and outputs.
+  [[nodiscard]] std::size_t bound() const { return variableCount_; }
 
  private:
   class Path;

@@ -38,7 +38,8 @@ void Wiring::scheduleKeyed() const {
   for (const Clause& clause : circuit_->clauses) {
     for (const Clause::Head& head : clause.heads) highest = std::max(highest, head.priority);
   }
-  for (const KeyedNode& node : circuit_->keyedNodes) keyed_.at(node.signature)->setPriorities(node.priority, highest + 1);
+  for (const KeyedNode& node : circuit_->keyedNodes)
+    keyed_.at(node.signature)->setPriorities(node.priority, highest + 1);
 }
 
 }  // namespace retex::rete

@@ -72,9 +72,10 @@ class Cutter {
     if (std::ranges::find(body, Step::Kind::Match, &Step::kind) == body.end()) {
       body.insert(body.begin(), pattern(std::string(kUnit), {}));
     }
-    Clause clause{.signature = fmt::format("{}: {} -> {}", graph_[vertex].signature, print(terms_, body), print(terms_, heads)),
-                  .origin = graph_[vertex].origin,
-                  .body = std::move(body)};
+    Clause clause{
+        .signature = fmt::format("{}: {} -> {}", graph_[vertex].signature, print(terms_, body), print(terms_, heads)),
+        .origin = graph_[vertex].origin,
+        .body = std::move(body)};
     for (const Step& head : heads) clause.heads.push_back({head});
     clause.recursive.resize(clause.body.size());
     return circuit_.clauses.emplace_back(std::move(clause));
@@ -90,7 +91,8 @@ class Cutter {
       for (const Clause::Head& head : clause.heads) unit.writes.push_back(head.fact);
     }
     const Dependencies dependencies(units);
-    for (std::size_t unit = 0; unit < firstClause; ++unit) circuit_.keyedNodes[unit].priority = dependencies.priority(unit);
+    for (std::size_t unit = 0; unit < firstClause; ++unit)
+      circuit_.keyedNodes[unit].priority = dependencies.priority(unit);
     for (std::size_t unit = firstClause; unit < units.size(); ++unit) {
       Clause& clause = circuit_.clauses[unit - firstClause];
       if (clause.tally.empty()) schedule(clause, dependencies, unit);
@@ -99,7 +101,8 @@ class Cutter {
 
   static void schedule(Clause& clause, const Dependencies& dependencies, std::size_t unit) {
     for (std::size_t step = 0, read = 0; step < clause.body.size(); ++step) {
-      clause.recursive[step] = clause.body[step].kind == Step::Kind::Match && dependencies.readIsRecursive(unit, read++);
+      clause.recursive[step] =
+          clause.body[step].kind == Step::Kind::Match && dependencies.readIsRecursive(unit, read++);
       clause.signature += clause.recursive[step] ? 'r' : '-';
     }
     for (std::size_t write = 0; write < clause.heads.size(); ++write) {

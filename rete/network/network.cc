@@ -12,21 +12,6 @@ namespace {
 
 using NodeKind = Outline::Node::Kind;
 
-/// Renames variables to `?0`, `?1`... as it meets them.
-class Numbering {
- public:
-  const std::string& of(const std::string& name) {
-    return names_.try_emplace(name, fmt::format("?{}", names_.size())).first->second;
-  }
-  Step of(Step step) {
-    renameVariables(step, [this](const std::string& name) { return of(name); });
-    return step;
-  }
-
- private:
-  std::map<std::string, std::string> names_;
-};
-
 NodeKind kindOf(const Step& step) {
   switch (step.kind) {
     case Step::Kind::Match:
@@ -53,6 +38,21 @@ bool isKeyed(const Step& step) {
   return step.kind == Step::Kind::Absent || step.kind == Step::Kind::Aggregate || step.kind == Step::Kind::ListItems ||
          step.kind == Step::Kind::Now;
 }
+
+/// Renames variables to `?0`, `?1`... as it meets them.
+class Numbering {
+ public:
+  const std::string& of(const std::string& name) {
+    return names_.try_emplace(name, fmt::format("?{}", names_.size())).first->second;
+  }
+  Step of(Step step) {
+    renameVariables(step, [this](const std::string& name) { return of(name); });
+    return step;
+  }
+
+ private:
+  std::map<std::string, std::string> names_;
+};
 
 /// Adds the nodes of one body, or finds them.
 class Network::Chain {

@@ -10,8 +10,8 @@ Index::Index(const Rows& rows, ColumnMask mask) : rows_(rows), mask_(mask), memb
   }
   for (RowId row = 0; row < rows.size(); ++row) {
     if (!rows.state(row).visible) continue;
-    file(row);
-    members_[row] = true;
+    noteRisen(row);
+    if (unfiled_.size() == kKeptCapacity) fileAll();
   }
 }
 
@@ -35,7 +35,11 @@ void Index::fileAll() {
   std::size_t filed = 0;
   try {
     for (; filed < unfiled_.size(); ++filed) {
-      if (filed + kLookAhead < unfiled_.size()) directory_.prefetch(keyOf(unfiled_[filed + kLookAhead]));
+      const std::span<const RowId> ahead = std::span(unfiled_).subspan(filed);
+      if (ahead.size() > 2 * kLookAhead) directory_.prefetch(keyOf(ahead[2 * kLookAhead]));
+      if (const Block* block = ahead.size() > kLookAhead ? directory_.find(keyOf(ahead[kLookAhead])) : nullptr) {
+        __builtin_prefetch(block->words() + block->size);
+      }
       file(unfiled_[filed]);
     }
   } catch (...) {
@@ -43,7 +47,7 @@ void Index::fileAll() {
     throw;
   }
   unfiled_.clear();
-  if (unfiled_.capacity() > std::size_t{1} << 14) unfiled_.shrink_to_fit();
+  if (unfiled_.capacity() > kKeptCapacity) unfiled_.shrink_to_fit();
 }
 
 bool Index::forgetIfStale(RowId row) {

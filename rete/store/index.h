@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <vector>
 
@@ -42,6 +43,7 @@ class Index {
     std::size_t stale = 0;
     {
       const Scan scan(scans_);
+      for (const RowId row : bucket.first(std::min(kLookAhead, bucket.size()))) rows_.prefetch(row);
       for (std::size_t at = 0; at < bucket.size(); ++at) {
         if (at + kLookAhead < bucket.size()) rows_.prefetch(bucket[at + kLookAhead]);
         if (rows_.state(bucket[at]).visible) {
@@ -54,6 +56,11 @@ class Index {
     if (stale > kToleratedStale && stale * 2 > bucket.size() && scans_ == 0) dropStale(*block);
   }
 
+  [[nodiscard]] bool mayHave(std::uint32_t key) {
+    if (!unfiled_.empty()) fileAll();
+    return directory_.find(key) != nullptr;
+  }
+
   void noteRisen(RowId row) {
     if (row >= members_.size()) members_.resize(std::size_t{row} * 3 / 2 + 64);
     if (members_[row]) return;
@@ -64,8 +71,9 @@ class Index {
   void sweep();
 
  private:
-  static constexpr std::size_t kLookAhead = 8;
+  static constexpr std::size_t kLookAhead = 16;
   static constexpr std::size_t kToleratedStale = 4;
+  static constexpr std::size_t kKeptCapacity = 1 << 14;
 
   class Scan {
    public:

@@ -35,12 +35,40 @@ class RowSet {
   void erase(RowId row);
   void compact() { directory_.compact(); }
 
-  /// A lookup misses the cache up to three times. Each stage needs the one before it to have arrived.
-  void prefetchBlock(const Term* tuple) const { directory_.prefetch(keyOf(tuple)); }
-  void prefetchSlot(const Term* tuple) const {
-    if (const Block* block = directory_.find(keyOf(tuple))) {
-      __builtin_prefetch(block->words() + (hashOf(tuple) & (block->capacity() - 1)));
+  /// A lookup in stages, each of which fetches what the next one reads. Many that go through the stages together miss
+  /// the cache at the same time. The set must not change between `aim` and `guess`.
+  struct Lookup {
+    const std::uint32_t* slots;
+    std::uint32_t mask;
+    std::uint32_t hash;
+    RowId row;  ///< Likely the one, or none.
+  };
+  void prepare(const Term* tuple) const { directory_.prefetch(keyOf(tuple)); }
+  /// `sameKey`, if not null, is an aimed lookup with the same first column.
+  void aim(const Term* tuple, Lookup& lookup, const Lookup* sameKey) const {
+    static constexpr std::uint32_t kNoSlots = 0;
+    if (sameKey != nullptr) {
+      lookup = *sameKey;
+    } else if (const Block* block = directory_.find(keyOf(tuple))) {
+      lookup = {block->words(), block->capacity() - 1};
+    } else {
+      lookup = {&kNoSlots, 0};
     }
+    lookup.hash = hashOf(tuple);
+    __builtin_prefetch(lookup.slots + (lookup.hash & lookup.mask));
+  }
+  void guess(Lookup& lookup) const {
+    lookup.row = kNoRow;
+    for (std::uint32_t at = lookup.hash, tries = 0; tries <= lookup.mask; ++at, ++tries) {
+      const std::uint32_t slot = lookup.slots[at & lookup.mask];
+      if (slot == 0) return;
+      if ((slot ^ lookup.hash) >> kRowBits != 0) continue;
+      lookup.row = rowOf(slot);
+      return rows_.prefetch(lookup.row);
+    }
+  }
+  [[nodiscard]] bool confirm(const Term* tuple, const Lookup& lookup) const {
+    return lookup.row != kNoRow && restEquals(lookup.row, tuple);
   }
 
  private:
@@ -49,12 +77,14 @@ class RowSet {
 
   [[nodiscard]] std::uint32_t keyOf(const Term* tuple) const { return rows_.arity() == 0 ? 1 : tuple[0].value(); }
   [[nodiscard]] std::uint32_t hashOf(const Term* tuple) const {
+    if (rows_.arity() == 2) return static_cast<std::uint32_t>(mixHash(0, tuple[1].value()));
     std::uint64_t hash = 0;
     for (std::size_t column = 1; column < rows_.arity(); ++column) hash = mixHash(hash, tuple[column].value());
     return static_cast<std::uint32_t>(hash);
   }
   [[nodiscard]] bool restEquals(RowId row, const Term* tuple) const {
     const Term* columns = rows_.columns(row);
+    if (rows_.arity() == 2) return columns[1] == tuple[1];
     for (std::size_t column = 1; column < rows_.arity(); ++column) {
       if (columns[column] != tuple[column]) return false;
     }

@@ -50,7 +50,8 @@ class Rows {
 
   /// Makes room, so that the next `append` cannot fail.
   void reserveOne() {
-    if ((std::size_t{size_} + 1) * stride_ > bytes_.size()) bytes_.resize(2 * bytes_.size() + (size_ == 0 ? 4 * stride_ : 0));
+    if ((std::size_t{size_} + 1) * stride_ > bytes_.size())
+      bytes_.resize(2 * bytes_.size() + (size_ == 0 ? 4 * stride_ : 0));
   }
   RowId append() { return size_++; }
   void truncate(RowId size) {

@@ -106,7 +106,11 @@ void Table::undoChanges() {
 }
 
 void Table::keepChanges() {
-  for (const Before& before : before_) retireIfUnused(before.row);
+  constexpr std::size_t kLookAhead = 16;
+  for (std::size_t at = 0; at < before_.size(); ++at) {
+    if (at + kLookAhead < before_.size()) rows_.prefetch(before_[at + kLookAhead].row);
+    retireIfUnused(before_[at].row);
+  }
   for (RowId row = firstNew_; row < rows_.size(); ++row) retireIfUnused(row);
   before_.clear();
   if (before_.capacity() > std::size_t{1} << 16) before_.shrink_to_fit();

@@ -75,8 +75,7 @@ class Table {
   [[nodiscard]] Supports supports(RowId row) const;
   [[nodiscard]] bool shouldFall(RowId row) const {
     const RowState& now = state(row);
-    return now.visible &&
-           (now.firm == 0 || now.suppressed || (now.firm == RowState::kWide && supports(row).firm == 0));
+    return now.visible && (now.firm == 0 || now.suppressed || (now.firm == RowState::kWide && supports(row).firm == 0));
   }
   /// `rank` is above all others, so every support that the row has is firm.
   void rise(RowId row, Rank rank);

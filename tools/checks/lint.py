@@ -1,6 +1,7 @@
 """Checks the named files and folders, or the whole project: format, includes, lints and types."""
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -70,11 +71,22 @@ def check_types(files: list[Path]) -> bool:
     return check("mypy", [[*mypy, *(file for file in files if file.parent == folder)] for folder in folders])
 
 
+def units_with(files: list[Path], build: Path) -> list[Path]:
+    """The build compiles a folder as one unit, which includes the folder's sources. A header stands for itself."""
+    compiled = [Path(entry["file"]) for entry in json.loads((build / "compile_commands.json").read_text())]
+    texts = {unit: unit.read_text() for unit in compiled}
+    units = [next((unit for unit in compiled if f'"{ROOT / file}"' in texts[unit]), ROOT / file) for file in files]
+    return list(dict.fromkeys(units))
+
+
 def check_tidiness(files: list[Path], build: Path) -> bool:
+    if not files:
+        return True
     # Configuring again brings new files into the compilation database.
-    if files and not passes(["cmake", "-B", build, "-DRETEX_TESTS=ON"]):
+    if not passes(["cmake", "-B", build, "-DRETEX_TESTS=ON"]):
         return report("cmake", [False])
-    return check("clang-tidy", [["clang-tidy", "--quiet", "-p", build, file] for file in files])
+    tidy: Command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", "-p", build]
+    return check("clang-tidy", [[*tidy, unit] for unit in units_with(files, build)])
 
 
 def main() -> int:

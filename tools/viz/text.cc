@@ -10,7 +10,7 @@
 namespace retex::tools {
 namespace {
 
-void printNode(Console& console, const Outline& outline, std::size_t index) {
+void printNodeLines(Console& console, const Outline& outline, std::size_t index) {
   const Outline::Node& node = outline.nodes[index];
   const std::vector<std::string> traits = traitsOf(outline, node);
   const std::string bracket = traits.empty() ? "" : fmt::format("  [{}]", fmt::join(traits, "; "));
@@ -27,7 +27,7 @@ void printText(Console& console, const Outline& outline) {
   console.print(fmt::format("rules: {}", outline.rules.size()));
   for (const Outline::Rule& rule : outline.rules) console.print("  " + describeRule(rule));
   console.print(fmt::format("nodes: {}", outline.nodes.size()));
-  for (std::size_t index = 0; index < outline.nodes.size(); ++index) printNode(console, outline, index);
+  for (std::size_t index = 0; index < outline.nodes.size(); ++index) printNodeLines(console, outline, index);
 }
 
 }  // namespace retex::tools

@@ -139,18 +139,19 @@ void Committer::refuse(const Batch& batch, Commit& report) {
     }
   }
   intake_.appendNotices(batch, notices);
-  std::ranges::copy_if(notices, std::back_inserter(notices_), [this](const Notice& notice) { return scheduler_.knows(notice.call); });
+  std::ranges::copy_if(notices, std::back_inserter(notices_),
+                       [this](const Notice& notice) { return scheduler_.knows(notice.call); });
 }
 
 void Committer::tell(const Commit& report) {
   for (const auto& entry : subscriptions_) {
     const Subscription& subscription = entry.second;
     try {
-      subscription.listener(report, CalledDelta([this, &subscription](const ChangeVisitor& visit) {
-                              (subscription.answers ? Reader(world_, *subscription.answers)
-                                                    : reader(subscription.selection))
-                                  .forEachChange(visit);
-                            }));
+      subscription.listener(
+          report, CalledDelta([this, &subscription](const ChangeVisitor& visit) {
+            (subscription.answers ? Reader(world_, *subscription.answers) : reader(subscription.selection))
+                .forEachChange(visit);
+          }));
     } catch (...) {
       if (!listenerError_) listenerError_ = std::current_exception();
     }
@@ -197,12 +198,13 @@ SubscriptionId Committer::subscribe(Selection selection, Listener listener) {
 
 SubscriptionId Committer::watch(std::string_view goal, Listener listener) {
   rete::Answers answers;
-  changeGoals([&] { answers = rules_.addGoal(goal); },
-              [&] {
-                const Commit last{.number = std::max<std::uint64_t>(commitCount_, 1) - 1};
-                listener(last, CalledDelta([&](const ChangeVisitor& visit) { Reader(world_, answers).forEachChange(visit); }));
-                subscriptions_.emplace(++lastSubscription_, Subscription{{}, answers, std::move(listener)});
-              });
+  changeGoals(
+      [&] { answers = rules_.addGoal(goal); },
+      [&] {
+        const Commit last{.number = std::max<std::uint64_t>(commitCount_, 1) - 1};
+        listener(last, CalledDelta([&](const ChangeVisitor& visit) { Reader(world_, answers).forEachChange(visit); }));
+        subscriptions_.emplace(++lastSubscription_, Subscription{{}, answers, std::move(listener)});
+      });
   return lastSubscription_;
 }
 
@@ -217,9 +219,8 @@ void Committer::unsubscribe(SubscriptionId id) {
 }
 
 void Committer::dropUnusedTables() {
-  world_.store.dropEmptyTables([this](const rete::Table& table) {
-    return world_.evaluator.uses(table) || scheduler_.uses(table);
-  });
+  world_.store.dropEmptyTables(
+      [this](const rete::Table& table) { return world_.evaluator.uses(table) || scheduler_.uses(table); });
 }
 
 void Committer::collectGarbageIfDue(bool afterRefusal) {
@@ -254,8 +255,10 @@ Stats Committer::stats() const {
               .undos = instances.outside.undone(),
               .terms = world_.terms.size(),
               .rules = rules_.compiled().outline.rules.size()};
-  world_.store.forEachTable([&](const rete::Table& table) { stats.facts += table.hidden() ? 0 : table.visibleCount(); });
-  for (const InstanceId id : instances.all()) ++(instances[id].holding ? stats.holdingInstances : stats.waitingInstances);
+  world_.store.forEachTable(
+      [&](const rete::Table& table) { stats.facts += table.hidden() ? 0 : table.visibleCount(); });
+  for (const InstanceId id : instances.all())
+    ++(instances[id].holding ? stats.holdingInstances : stats.waitingInstances);
   return stats;
 }
 

@@ -20,7 +20,9 @@ class Committer {
   Commit commit(const Batch& batch);
   void query(std::string_view goal, const RowVisitor& visit);
   void forEachFact(const Selection& selection, const RowVisitor& visit);
-  [[nodiscard]] Reader reader(const Selection& selection) const { return {world_, selection, rules_.compiled().prefixes}; }
+  [[nodiscard]] Reader reader(const Selection& selection) const {
+    return {world_, selection, rules_.compiled().prefixes};
+  }
   SubscriptionId subscribe(Selection selection, Listener listener);
   SubscriptionId watch(std::string_view goal, Listener listener);
   void unsubscribe(SubscriptionId id);

@@ -51,7 +51,9 @@ SubscriptionId Engine::subscribe(Selection selection, Listener listener) {
   return state_->subscribe(std::move(selection), std::move(listener));
 }
 
-SubscriptionId Engine::watch(std::string_view goal, Listener listener) { return state_->watch(goal, std::move(listener)); }
+SubscriptionId Engine::watch(std::string_view goal, Listener listener) {
+  return state_->watch(goal, std::move(listener));
+}
 
 void Engine::unsubscribe(SubscriptionId subscription) { state_->unsubscribe(subscription); }
 

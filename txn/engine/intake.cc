@@ -82,7 +82,8 @@ void Intake::withdraw(const Batch::Change& change, Commit& report) {
 std::string Intake::whyNotPushed(FactRef fact) const {
   if (!fact || !world_.store.state(fact).supported()) return {};
   const std::vector<InstanceId> suppliers = scheduler_.instances().ledger.suppliers(fact, false);
-  return suppliers.empty() ? ", but is derived" : fmt::format(", but comes from an instance of rule '{}'", ruleOf(suppliers.back()));
+  return suppliers.empty() ? ", but is derived"
+                           : fmt::format(", but comes from an instance of rule '{}'", ruleOf(suppliers.back()));
 }
 
 std::string Intake::ruleOf(InstanceId id) const { return scheduler_.instances().scriptOf(id).origin().name; }

@@ -11,7 +11,8 @@ namespace retex::txn {
 /// Reads the facts and calls of a batch, checks them against the loaded declarations, and hands them on.
 class Intake {
  public:
-  Intake(World& world, Scheduler& scheduler, const RuleBase& rules) : world_(world), scheduler_(scheduler), rules_(rules) {}
+  Intake(World& world, Scheduler& scheduler, const RuleBase& rules)
+      : world_(world), scheduler_(scheduler), rules_(rules) {}
 
   /// Pushes and withdraws in order, and checks the other lines. Throws `Error`.
   void apply(const Batch& batch, Commit& report);

@@ -20,14 +20,16 @@ using Programs = std::vector<std::shared_ptr<const rete::Program>>;
 
 std::filesystem::path resolved(const std::string& name) {
   std::error_code ignored;
-  const std::filesystem::path path = std::filesystem::weakly_canonical(std::filesystem::absolute(name, ignored), ignored);
+  const std::filesystem::path path =
+      std::filesystem::weakly_canonical(std::filesystem::absolute(name, ignored), ignored);
   return path.empty() ? std::filesystem::path(name) : path;
 }
 
 /// A file is the same one however its path is written.
 Programs::iterator findProgram(Programs& programs, const std::string& name) {
   const std::filesystem::path wanted = resolved(name);
-  return std::ranges::find_if(programs, [&](const auto& program) { return program->name == name || resolved(program->name) == wanted; });
+  return std::ranges::find_if(
+      programs, [&](const auto& program) { return program->name == name || resolved(program->name) == wanted; });
 }
 
 void load(Programs& programs, rete::Program program) {
@@ -45,7 +47,8 @@ void unload(Programs& programs, const std::string& name) {
   if (loaded == programs.end()) {
     std::vector<std::string> names;
     for (const auto& program : programs) names.push_back(program->name);
-    throw Error(Diagnostic{.file = name, .message = "cannot unload it: it is not loaded" + rete::suggestion(name, names)});
+    throw Error(
+        Diagnostic{.file = name, .message = "cannot unload it: it is not loaded" + rete::suggestion(name, names)});
   }
   programs.erase(loaded);
 }
@@ -63,9 +66,11 @@ rete::Functor functorOf(Builtin builtin) {
       throw rete::EvaluationError(fmt::format("{} failed: {}", builtin.name, error.what()));
     }
     if (results && results->size() != outputs.size()) {
-      throw rete::EvaluationError(fmt::format("{} gave {} outputs, not {}", builtin.name, results->size(), outputs.size()));
+      throw rete::EvaluationError(
+          fmt::format("{} gave {} outputs, not {}", builtin.name, results->size(), outputs.size()));
     }
-    if (results) std::ranges::transform(*results, outputs.begin(), [&](const Value& value) { return terms.intern(value); });
+    if (results)
+      std::ranges::transform(*results, outputs.begin(), [&](const Value& value) { return terms.intern(value); });
     return results.has_value();
   };
   return {.minArguments = arity, .maxArguments = arity, .inputs = inputCount, .call = std::move(call)};
@@ -86,7 +91,8 @@ void RuleBase::registerBuiltin(Builtin builtin) {
   if (name.empty() || rete::isHidden(name) || !builtin.function) {
     throw Error("a builtin needs a name without spaces, and a function");
   }
-  if (functors_.contains(name) || rete::isReservedName(name)) throw Error(fmt::format("there is a builtin '{}' already", name));
+  if (functors_.contains(name) || rete::isReservedName(name))
+    throw Error(fmt::format("there is a builtin '{}' already", name));
   functors_.emplace(name, functorOf(std::move(builtin)));
 }
 
@@ -99,8 +105,9 @@ rete::Sources RuleBase::changedSources(const Batch& batch) const {
       if (change.kind == Change::Kind::Unload) {
         unload(sources.programs, change.name);
       } else {
-        load(sources.programs, change.kind == Change::Kind::Load ? parser::readRuleFile(world_.terms, change.name)
-                                                                 : parser::parseRules(world_.terms, change.name, change.text));
+        load(sources.programs, change.kind == Change::Kind::Load
+                                   ? parser::readRuleFile(world_.terms, change.name)
+                                   : parser::parseRules(world_.terms, change.name, change.text));
       }
     } catch (const Error& error) {
       errors.insert(errors.end(), error.diagnostics().begin(), error.diagnostics().end());
@@ -124,7 +131,8 @@ void RuleBase::change(const Batch& batch) {
 
 rete::Answers RuleBase::addGoal(std::string_view text) {
   rete::Sources sources = current_.sources;
-  sources.goals.push_back({fmt::format("answers {}", ++goalCount_), parser::parseGoal(world_.terms, text, compiled().prefixes)});
+  sources.goals.push_back(
+      {fmt::format("answers {}", ++goalCount_), parser::parseGoal(world_.terms, text, compiled().prefixes)});
   install(std::move(sources), false);
   return compiled().answers.back();
 }
@@ -162,8 +170,9 @@ void RuleBase::checkPushedFacts(const rete::Schema& schema) const {
     for (const FactRef fact : pushedFacts(before, std::numeric_limits<std::size_t>::max())) {
       Values values = world_.store.read(fact);
       if (const auto misfit = schema.conformFact(world_.terms, name, {values.data(), values.size()})) {
-        throw Error(after->place.error(fmt::format("the pushed fact {} does not fit this declaration: {}",
-                                                   rete::printFact(world_.terms, name, view(values)), misfit->message)));
+        throw Error(
+            after->place.error(fmt::format("the pushed fact {} does not fit this declaration: {}",
+                                           rete::printFact(world_.terms, name, view(values)), misfit->message)));
       }
     }
   }

@@ -20,7 +20,8 @@ class Audit {
     kDoomed = 8,
   };
 
-  Audit(Instances& instances, SettledMarks& settled) : instances_(instances), world_(instances.world), settled_(settled) {}
+  Audit(Instances& instances, SettledMarks& settled)
+      : instances_(instances), world_(instances.world), settled_(settled) {}
 
   /// Takes the ledger's events and the net moves of facts.
   void follow();

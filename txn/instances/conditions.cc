@@ -92,7 +92,8 @@ const Conditions::Reading& Conditions::read(const Action& action, Values& bindin
 }
 
 bool Conditions::holds(const Action& action, Values& bindings) {
-  if (action.kind == Kind::Match) return world_.store.visible(world_.store.find(action.relation, view(action.in(bindings))));
+  if (action.kind == Kind::Match)
+    return world_.store.visible(world_.store.find(action.relation, view(action.in(bindings))));
   const Values before = bindings;
   try {
     const Reading& reading = read(action, bindings);
@@ -103,7 +104,8 @@ bool Conditions::holds(const Action& action, Values& bindings) {
   }
 }
 
-void Conditions::watchPatterns(const Action& action, const Values& bindings, Interest how, std::vector<Interest>& interests) {
+void Conditions::watchPatterns(const Action& action, const Values& bindings, Interest how,
+                               std::vector<Interest>& interests) {
   const auto watch = [&](rete::Relation relation, Tuple pattern) {
     how.key = instances_.watches.keyOf(Channel::Visibility, relation, pattern);
     interests.push_back(how);
@@ -119,7 +121,8 @@ void Conditions::watchPatterns(const Action& action, const Values& bindings, Int
   }
 }
 
-void Conditions::watchCone(const Action& action, const Values& bindings, Interest how, std::vector<Interest>& interests) {
+void Conditions::watchCone(const Action& action, const Values& bindings, Interest how,
+                           std::vector<Interest>& interests) {
   for (const Action& part : action.cone) {
     how.key = instances_.watches.keyOf(Channel::Supports, part.relation, view(part.in(bindings)));
     interests.push_back(how);
@@ -131,7 +134,8 @@ void Conditions::watchToHold(const Action& action, const Values& bindings, std::
   if (action.exposed && use == Use::Matched) {
     // A fact that was pushed or inserted is true for as long as that one support is there, whatever others do.
     const FactRef fact = world_.store.find(action.relation, view(action.in(bindings)));
-    if (const Footing footing = instances_.ledger.anyFooting(fact)) return interests.push_back({Watches::keyOfFooting(footing), use});
+    if (const Footing footing = instances_.ledger.anyFooting(fact))
+      return interests.push_back({Watches::keyOfFooting(footing), use});
   }
   watchPatterns(action, bindings, {0, use, use != Use::Matched, use != Use::Negated}, interests);
   if (action.exposed) watchCone(action, bindings, {0, use}, interests);

@@ -28,7 +28,7 @@ std::vector<InstanceId> Instances::all() const {
 
 InstanceId Instances::create(FactRef key) {
   const InstanceId id = pool_.create({.key = key});
-  byKey_.set(key.bits(), id);
+  byKey_.set(key, id);
   world.store.edit(key).pinned = 1;
   return id;
 }
@@ -36,7 +36,7 @@ InstanceId Instances::create(FactRef key) {
 void Instances::destroy(InstanceId id) {
   const Instance& instance = pool_[id];
   watches.replace(instance.watches, id, {});
-  byKey_.set(instance.key.bits(), 0);
+  byKey_.set(instance.key, 0);
   world.store.edit(instance.key).pinned = 0;
   pool_.destroy(id);
 }

@@ -28,10 +28,10 @@ struct Instance {
   bool scheduled = false;
   bool matching = true;  ///< Its last run got to the first transition.
 
-  Values bindings;                                     ///< While it holds.
+  Values bindings;                                      ///< While it holds.
   boost::container::small_vector<EffectId, 2> effects;  ///< Of its transitions in order, then of its head.
-  std::vector<CallRecord> calls;                       ///< Those that stand.
-  std::vector<CallRecord> answers;                     ///< The last one to each call that it has made.
+  std::vector<CallRecord> calls;                        ///< Those that stand.
+  std::vector<CallRecord> answers;                      ///< The last one to each call that it has made.
 
   [[nodiscard]] const CallRecord* answerTo(Term call) const;
   void remember(const CallRecord& answer);
@@ -51,7 +51,7 @@ class Instances final : public rete::Trail::Part {
   Instance& edit(InstanceId id) { return pool_.edit(id); }
   [[nodiscard]] bool holds(InstanceId id) const { return pool_.contains(id) && pool_[id].holding; }
   [[nodiscard]] bool exists(InstanceId id) const { return pool_.contains(id); }
-  [[nodiscard]] InstanceId find(FactRef key) const { return world.store.state(key).pinned ? byKey_[key.bits()] : 0; }
+  [[nodiscard]] InstanceId find(FactRef key) const { return byKey_[key]; }
   [[nodiscard]] std::vector<InstanceId> all() const;
   InstanceId create(FactRef key);
   void destroy(InstanceId id);
@@ -78,7 +78,7 @@ class Instances final : public rete::Trail::Part {
   void reportPushesIfWatched() { ledger.reportPushes(scripts_->anyExposed() || scripts_->anyFed()); }
 
   Pool<Instance> pool_;
-  RecordMap byKey_;
+  RecordMap<RecordsByFact> byKey_;
   std::unique_ptr<Scripts> scripts_ = std::make_unique<Scripts>();
   std::unique_ptr<Scripts> previousScripts_;
   std::uint64_t sequence_ = 0;

@@ -25,7 +25,7 @@ bool Ledger::push(FactRef fact) {
 bool Ledger::withdraw(FactRef fact) {
   if (!world_.store.state(fact).pushed) return false;
   setPushed(fact, false);
-  if (const EffectId taken = world_.store.state(fact).pinned ? takenPushes_[fact.bits()] : 0) {
+  if (const EffectId taken = takenPushes_[fact]) {
     removeSupport(taken);
   } else {
     world_.evaluator.addSupport(fact, -1);
@@ -45,7 +45,7 @@ void Ledger::removeForGood(FactRef fact) {
   world_.evaluator.setSuppressed(fact, true);
   pushedHash_ ^= rete::mixHash(rete::mixHash(2, fact.bits()), 2);
   events_.push_back({Happened::Lost, fact, 0});
-  open_.forEach(fact.bits(), [&](EffectId support) { events_.push_back({Happened::Lost, fact, footing(support)}); });
+  open_.forEach(fact, [&](EffectId support) { events_.push_back({Happened::Lost, fact, footing(support)}); });
 }
 
 Footing Ledger::footing(EffectId support) const {
@@ -54,7 +54,7 @@ Footing Ledger::footing(EffectId support) const {
 
 EffectId Ledger::addSupport(Kind kind, InstanceId owner, FactRef fact) {
   const EffectId support = effects_.create({.fact = fact, .time = ++time_, .owner = owner, .kind = kind});
-  open_.link(fact.bits(), support);
+  open_.link(fact, support);
   world_.evaluator.addSupport(fact, 1);
   events_.push_back({Happened::Gained, fact, 0});
   return support;
@@ -62,17 +62,17 @@ EffectId Ledger::addSupport(Kind kind, InstanceId owner, FactRef fact) {
 
 EffectId Ledger::take(InstanceId owner, FactRef fact) {
   const EffectId effect = effects_.create({.fact = fact, .time = ++time_, .owner = owner, .kind = Kind::Delete});
-  deleters_.link(fact.bits(), effect);
+  deleters_.link(fact, effect);
   world_.store.edit(fact).pinned = 1;
-  if (world_.store.state(fact).pushed && takenPushes_[fact.bits()] == 0) {
+  if (world_.store.state(fact).pushed && takenPushes_[fact] == 0) {
     const EffectId push = effects_.create({.fact = fact, .kind = Kind::Push});
-    takenPushes_.set(fact.bits(), push);
+    takenPushes_.set(fact, push);
     give(push, effect);
     world_.evaluator.addSupport(fact, -1);
   }
-  open_.forEach(fact.bits(), [&](EffectId support) {
+  open_.forEach(fact, [&](EffectId support) {
     if (effects_[support].kind == Kind::Head) return;
-    open_.unlink(fact.bits(), support);
+    open_.unlink(fact, support);
     give(support, effect);
     world_.evaluator.addSupport(fact, -1);
   });
@@ -88,7 +88,8 @@ void Ledger::give(EffectId support, EffectId taker) {
 /// A delete cannot inherit an insert that came after it: a balance may well return to an earlier value.
 EffectId Ledger::heirOf(const Effect& support) const {
   EffectId heir = 0;
-  for (EffectId id = deleters_.first(support.fact.bits()); id != 0 && effects_[id].time > support.time; id = effects_[id].next) {
+  for (EffectId id = deleters_.first(support.fact); id != 0 && effects_[id].time > support.time;
+       id = effects_[id].next) {
     if (id != support.taker) heir = id;
   }
   return heir;
@@ -99,11 +100,11 @@ void Ledger::release(EffectId support, bool handOver) {
   taken_.unlink(before.taker, support);
   if (const EffectId heir = handOver ? heirOf(before) : 0) return give(support, heir);
   if (before.kind == Kind::Push) {
-    takenPushes_.set(before.fact.bits(), 0);
+    takenPushes_.set(before.fact, 0);
     effects_.destroy(support);
   } else {
     effects_.edit(support).taker = 0;
-    open_.link(before.fact.bits(), support);
+    open_.link(before.fact, support);
   }
   world_.evaluator.addSupport(before.fact, 1);
   events_.push_back({Happened::Gained, before.fact, 0});
@@ -121,18 +122,18 @@ void Ledger::removeSupport(EffectId support) {
   if (before.taker != 0) {
     taken_.unlink(before.taker, support);
   } else if (!before.gone) {
-    open_.unlink(before.fact.bits(), support);
+    open_.unlink(before.fact, support);
     world_.evaluator.addSupport(before.fact, -1);
   }
-  if (before.kind == Kind::Push) takenPushes_.set(before.fact.bits(), 0);
+  if (before.kind == Kind::Push) takenPushes_.set(before.fact, 0);
   effects_.destroy(support);
 }
 
 void Ledger::forgetDelete(EffectId effect) {
   const FactRef fact = effects_[effect].fact;
-  deleters_.unlink(fact.bits(), effect);
+  deleters_.unlink(fact, effect);
   effects_.destroy(effect);
-  if (deleters_.first(fact.bits()) == 0) world_.store.edit(fact).pinned = 0;
+  if (deleters_.first(fact) == 0) world_.store.edit(fact).pinned = 0;
 }
 
 void Ledger::settle(EffectId effect) {
@@ -143,7 +144,7 @@ void Ledger::settle(EffectId effect) {
     taken_.unlink(effect, support);
     if (effects_[support].kind == Kind::Push) {
       setPushed(fact, false);
-      takenPushes_.set(fact.bits(), 0);
+      takenPushes_.set(fact, 0);
       effects_.destroy(support);
     } else {
       effects_.edit(support).taker = 0;
@@ -164,14 +165,14 @@ void Ledger::settleSupport(EffectId support) {
   if (before.taker != 0 && !wasPushed) {
     Effect& push = effects_.edit(support);
     std::tie(push.kind, push.owner) = std::pair(Kind::Push, 0);
-    takenPushes_.set(fact.bits(), support);
+    takenPushes_.set(fact, support);
     return;
   }
   if (before.taker != 0) {
     taken_.unlink(before.taker, support);
   } else {
-    open_.unlink(fact.bits(), support);
-    if (const EffectId takenPush = takenPushes_.set(fact.bits(), 0)) {
+    open_.unlink(fact, support);
+    if (const EffectId takenPush = takenPushes_.set(fact, 0)) {
       taken_.unlink(effects_[takenPush].taker, takenPush);
       effects_.destroy(takenPush);
     } else if (wasPushed) {
@@ -192,7 +193,8 @@ void Ledger::setLifted(EffectId effect, bool lifted) {
   const int before = counting();
   effects_.edit(effect).lifted = lifted;
   const int change = counting() - before;
-  for (int step = 0; step < std::abs(change); ++step) world_.evaluator.addSupport(effects_[effect].fact, change > 0 ? 1 : -1);
+  for (int step = 0; step < std::abs(change); ++step)
+    world_.evaluator.addSupport(effects_[effect].fact, change > 0 ? 1 : -1);
 }
 
 bool Ledger::tookFromLifted(EffectId effect) const {
@@ -208,15 +210,15 @@ InstanceId Ledger::takerOf(EffectId support) const {
 Footing Ledger::anyFooting(FactRef fact) const {
   const rete::RowState& state = world_.store.state(fact);
   if (state.pushed) {
-    const EffectId taken = state.pinned ? takenPushes_[fact.bits()] : 0;
+    const EffectId taken = takenPushes_[fact];
     if (taken == 0 || counts(effects_[taken])) return footingOfPush(fact);
   }
   const auto firstCounting = [this](EffectId id) {
     while (id != 0 && !counts(effects_[id])) id = effects_[id].next;
     return id;
   };
-  EffectId found = firstCounting(open_.first(fact.bits()));
-  for (EffectId id = deleters_.first(fact.bits()); id != 0 && found == 0; id = effects_[id].next) {
+  EffectId found = firstCounting(open_.first(fact));
+  for (EffectId id = deleters_.first(fact); id != 0 && found == 0; id = effects_[id].next) {
     if (effects_[id].lifted) found = firstCounting(taken_.first(id));
   }
   return footingOf(found);
@@ -236,14 +238,14 @@ InstanceId Ledger::soleSupplierOfTaken(EffectId effect) const {
 
 std::vector<InstanceId> Ledger::suppliers(FactRef fact, bool headsOnly) const {
   std::vector<InstanceId> found;
-  open_.forEach(fact.bits(), [&](EffectId support) {
+  open_.forEach(fact, [&](EffectId support) {
     if (!headsOnly || effects_[support].kind == Kind::Head) found.push_back(effects_[support].owner);
   });
   return found;
 }
 
 InstanceId Ledger::anyTaker(FactRef fact) const {
-  for (EffectId id = deleters_.first(fact.bits()); id != 0; id = effects_[id].next) {
+  for (EffectId id = deleters_.first(fact); id != 0; id = effects_[id].next) {
     if (taken_.first(id) != 0) return effects_[id].owner;
   }
   return 0;
@@ -251,14 +253,18 @@ InstanceId Ledger::anyTaker(FactRef fact) const {
 
 void Ledger::keep() {
   effects_.keep();
-  for (Lists<Effect>* lists : {&open_, &taken_, &deleters_}) lists->keep();
+  open_.keep();
+  taken_.keep();
+  deleters_.keep();
   takenPushes_.keep();
   reset(events_);
 }
 
 void Ledger::undo() {
   effects_.undo();
-  for (Lists<Effect>* lists : {&open_, &taken_, &deleters_}) lists->undo();
+  open_.undo();
+  taken_.undo();
+  deleters_.undo();
   takenPushes_.undo();
   reset(events_);
 }

@@ -56,6 +56,11 @@ class Ledger final : public rete::Trail::Part {
 
   [[nodiscard]] FactRef factOf(EffectId effect) const { return effects_[effect].fact; }
   [[nodiscard]] InstanceId takerOf(EffectId support) const;
+  [[nodiscard]] InstanceId takerOfPush(FactRef fact) const {
+    return takenPushes_[fact] == 0 ? 0 : takerOf(takenPushes_[fact]);
+  }
+  /// A settled instance has taken it.
+  [[nodiscard]] bool isGone(EffectId support) const { return effects_[support].gone; }
   [[nodiscard]] static Footing footingOf(EffectId support) { return support; }
   [[nodiscard]] static Footing footingOfPush(FactRef fact) { return fact.bits() | Footing{1} << 63; }
   /// One of the fact's supports that counts now.
@@ -109,10 +114,10 @@ class Ledger final : public rete::Trail::Part {
 
   World& world_;
   Pool<Effect> effects_;
-  Lists<Effect> open_{effects_};      ///< By fact: inserts and heads that are not taken.
-  Lists<Effect> taken_{effects_};     ///< By the delete that took them.
-  Lists<Effect> deleters_{effects_};  ///< By fact. Its row is pinned while it has any.
-  RecordMap takenPushes_;             ///< By fact.
+  Lists<Effect, RecordsByFact> open_{effects_};      ///< By fact: inserts and heads that are not taken.
+  Lists<Effect, HashedRecords> taken_{effects_};     ///< By the delete that took them.
+  Lists<Effect, RecordsByFact> deleters_{effects_};  ///< By fact. Its row is pinned while it has any.
+  RecordMap<RecordsByFact> takenPushes_;             ///< By fact.
   std::uint64_t time_ = 0;
   std::uint64_t pushedHash_ = 0;
   bool reportsPushes_ = false;

@@ -6,7 +6,8 @@ namespace retex::txn {
 
 std::uint64_t Orphans::keyOf(Term family, std::span<const CallRecord> calls) {
   std::uint64_t key = rete::mixHash(0, family.value());
-  for (const CallRecord& record : calls) key = rete::mixHash(rete::mixHash(key, record.call.value()), record.outputs.value());
+  for (const CallRecord& record : calls)
+    key = rete::mixHash(rete::mixHash(key, record.call.value()), record.outputs.value());
   return key;
 }
 
@@ -22,7 +23,8 @@ Term Orphans::outputsOf(Term family, Term call) const {
   if (empty()) return {};
   for (auto [entry, end] = byCall_.equal_range(keyOf(family, call)); entry != end; ++entry) {
     const std::vector<CallRecord>& calls = orphans_[entry->second].calls;
-    if (const auto found = std::ranges::find(calls, call, &CallRecord::call); found != calls.end()) return found->outputs;
+    if (const auto found = std::ranges::find(calls, call, &CallRecord::call); found != calls.end())
+      return found->outputs;
   }
   return {};
 }

@@ -91,7 +91,9 @@ Term Outside::internOutputs(const rete::Declaration& external, const Call& call)
     outputs.push_back(rete::conform(terms_, terms_.intern(call.outputs[outputs.size()]), column.type));
     fits = static_cast<bool>(outputs.back());
   }
-  if (!fits) throw rete::EvaluationError(fmt::format("the outputs of {} do not fit {}", withoutStop(call), external.signature()));
+  if (!fits)
+    throw rete::EvaluationError(
+        fmt::format("the outputs of {} do not fit {}", withoutStop(call), external.signature()));
   return terms_.compound(terms_.string(call.name), view(outputs));
 }
 

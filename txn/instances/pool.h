@@ -7,6 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include "rete/store/table.h"
+
 // Containers whose changes can be undone. Their owners call `keep` or `undo` at the end of each commit.
 namespace retex::txn {
 
@@ -105,28 +107,16 @@ class Pool {
   std::vector<std::pair<RecordId, T>> before_;
 };
 
-/// From keys to records.
-class RecordMap {
+/// Records by any 64-bit key.
+class HashedRecords {
  public:
-  RecordId operator[](std::uint64_t key) const {
+  using Key = std::uint64_t;
+
+  [[nodiscard]] RecordId get(Key key) const {
     const auto found = records_.find(key);
     return found == records_.end() ? 0 : found->second;
   }
-  /// Gives the record that it replaces. 0 removes the key.
-  RecordId set(std::uint64_t key, RecordId id) {
-    auto& [loggedKey, old] = before_.emplace_back(key, 0);
-    return old = assign(key, id);
-  }
-  [[nodiscard]] bool empty() const { return records_.empty(); }
-
-  void keep() { reset(before_); }
-  void undo() {
-    for (auto old = before_.rbegin(); old != before_.rend(); ++old) assign(old->first, old->second);
-    keep();
-  }
-
- private:
-  RecordId assign(std::uint64_t key, RecordId id) {
+  RecordId exchange(Key key, RecordId id) {
     if (id != 0) return std::exchange(records_[key], id);
     const auto found = records_.find(key);
     if (found == records_.end()) return 0;
@@ -135,31 +125,76 @@ class RecordMap {
     return old;
   }
 
-  boost::unordered_flat_map<std::uint64_t, RecordId> records_;
-  std::vector<std::pair<std::uint64_t, RecordId>> before_;
+ private:
+  boost::unordered_flat_map<Key, RecordId> records_;
+};
+
+/// Records by fact, in an array beside each table. New facts are neighbours there, which they are not in a hash table.
+class RecordsByFact {
+ public:
+  using Key = rete::FactRef;
+
+  [[nodiscard]] RecordId get(Key fact) const {
+    return fact.table < records_.size() && fact.row < records_[fact.table].size() ? records_[fact.table][fact.row] : 0;
+  }
+  RecordId exchange(Key fact, RecordId id) {
+    if (fact.table >= records_.size()) records_.resize(std::size_t{fact.table} + 1);
+    std::vector<RecordId>& byRow = records_[fact.table];
+    if (fact.row >= byRow.size()) byRow.resize(std::size_t{fact.row} * 5 / 4 + 16);
+    return std::exchange(byRow[fact.row], id);
+  }
+
+ private:
+  std::vector<std::vector<RecordId>> records_;
+};
+
+/// From keys to records.
+template <class Records>
+class RecordMap {
+ public:
+  using Key = typename Records::Key;
+
+  RecordId operator[](Key key) const { return records_.get(key); }
+  /// Gives the record that it replaces. 0 removes the key.
+  RecordId set(Key key, RecordId id) {
+    RecordId& old = before_.emplace_back(key, 0).second;
+    old = records_.exchange(key, id);
+    return old;
+  }
+
+  void keep() { reset(before_); }
+  void undo() {
+    for (auto old = before_.rbegin(); old != before_.rend(); ++old) records_.exchange(old->first, old->second);
+    keep();
+  }
+
+ private:
+  Records records_;
+  std::vector<std::pair<Key, RecordId>> before_;
 };
 
 /// A list of a pool's records for each key, newest first, through their `previous` and `next`.
-template <class T>
+template <class T, class Records>
 class Lists {
  public:
+  using Key = typename Records::Key;
+
   explicit Lists(Pool<T>& pool) : pool_(pool) {}
 
-  [[nodiscard]] RecordId first(std::uint64_t key) const { return heads_[key]; }
-  [[nodiscard]] bool empty() const { return heads_.empty(); }
+  [[nodiscard]] RecordId first(Key key) const { return heads_[key]; }
   /// `visit` may unlink the record that it is given.
   template <class Visit>
-  void forEach(std::uint64_t key, Visit visit) const {
+  void forEach(Key key, Visit visit) const {
     for (RecordId id = first(key); id != 0;) visit(std::exchange(id, pool_[id].next));
   }
 
-  void link(std::uint64_t key, RecordId id) {
+  void link(Key key, RecordId id) {
     T& record = pool_.edit(id);
     record.previous = 0;
     record.next = heads_.set(key, id);
     if (record.next != 0) pool_.edit(record.next).previous = id;
   }
-  void unlink(std::uint64_t key, RecordId id) {
+  void unlink(Key key, RecordId id) {
     const T& record = pool_[id];
     if (record.next != 0) pool_.edit(record.next).previous = record.previous;
     if (record.previous != 0) {
@@ -174,7 +209,7 @@ class Lists {
 
  private:
   Pool<T>& pool_;
-  RecordMap heads_;
+  RecordMap<Records> heads_;
 };
 
 }  // namespace retex::txn

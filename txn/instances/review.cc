@@ -9,7 +9,9 @@ using Kind = rete::Step::Kind;
 using Channel = Watches::Channel;
 using Use = Interest::Use;
 
-std::span<const EffectId> effectsOf(const Instance& instance) { return {instance.effects.data(), instance.effects.size()}; }
+std::span<const EffectId> effectsOf(const Instance& instance) {
+  return {instance.effects.data(), instance.effects.size()};
+}
 
 void sortUnique(std::vector<InstanceId>& ids) {
   std::ranges::sort(ids);
@@ -73,7 +75,8 @@ void Review::liftEffects(std::size_t entry, bool throughCones) {
   }
   for (const rete::Move& move : std::span(moves).subspan(firstMove)) {
     if (world_.store.visible(move.fact)) continue;
-    if (const Script* script = instances_.scripts().ofKeys(move.fact.table); script != nullptr && script->covered != 0) {
+    if (const Script* script = instances_.scripts().ofKeys(move.fact.table);
+        script != nullptr && script->covered != 0) {
       enlist(instances_.find(move.fact), false);
     }
     watches.forEachKey(Channel::Visibility, move.fact, [&](WatchKey key) {
@@ -122,7 +125,8 @@ bool Review::reseat(InstanceId id) {
 }
 
 void Review::reseatAllThatPass(std::vector<Lifted>& waiting, bool focusIsBack) {
-  while (std::erase_if(waiting, [&](Lifted one) { return (focusIsBack || !one.buildsOnFocus) && reseat(one.id); }) != 0) {
+  while (std::erase_if(waiting, [&](Lifted one) { return (focusIsBack || !one.buildsOnFocus) && reseat(one.id); }) !=
+         0) {
   }
 }
 
@@ -168,7 +172,8 @@ std::vector<InstanceId> Review::candidateFoundations(InstanceId id, std::vector<
                           ledger.anyFooting(world_.store.find(condition.relation, view(condition.in(bindings)))) != 0;
     if (supplied && condition.cone.size() == 1) return true;
     for (const Action& part : condition.cone) world_.store.match(part.relation, view(part.in(bindings)), facts);
-    for (; !facts.empty(); facts.pop_back()) std::ranges::copy(ledger.suppliers(facts.back(), false), std::back_inserter(candidates));
+    for (; !facts.empty(); facts.pop_back())
+      std::ranges::copy(ledger.suppliers(facts.back(), false), std::back_inserter(candidates));
     return true;
   });
   setLifted(effectsOf(instances_[id]), true);

@@ -45,7 +45,8 @@ void Scheduler::install(std::shared_ptr<const rete::Compiled> compiled) {
 
 void Scheduler::hear(const Notice& notice) {
   std::vector<InstanceId> concerned;
-  instances_.watches.forEachWatcher(Watches::keyOfCall(notice.call), [&](InstanceId id, const Interest&) { concerned.push_back(id); });
+  instances_.watches.forEachWatcher(Watches::keyOfCall(notice.call),
+                                    [&](InstanceId id, const Interest&) { concerned.push_back(id); });
   for (const InstanceId id : concerned) {
     Instance& instance = instances_.edit(id);
     if (notice.kind == Notice::Kind::Allowed) {
@@ -107,7 +108,8 @@ void Scheduler::noteKeys() {
     InstanceId id = instances_.find(key);
     if (id == 0 && world_.store.visible(key)) {
       id = instances_.create(key);
-      const auto inherited = inheritedAges_.empty() ? inheritedAges_.end() : inheritedAges_.find(familyKey(key).value());
+      const auto inherited =
+          inheritedAges_.empty() ? inheritedAges_.end() : inheritedAges_.find(familyKey(key).value());
       if (inherited != inheritedAges_.end()) {
         instances_.edit(id).age = inherited->second;
         instances_.edit(id).rolledBackIn = commit_;
@@ -200,7 +202,8 @@ void Scheduler::hold(InstanceId id) {
   const Script& script = instances_.scriptOf(id);
   Search::Result& result = search_.result();
   for (const Action& head : script.head) {
-    result.effects.push_back(instances_.ledger.addHead(id, world_.store.intern(head.relation, view(head.in(result.bindings)))));
+    result.effects.push_back(
+        instances_.ledger.addHead(id, world_.store.intern(head.relation, view(head.in(result.bindings)))));
   }
   world_.evaluator.propagate();
 

@@ -48,7 +48,9 @@ class Scheduler final : public rete::Trail::Part {
   /// At rest: settles the instances with this head, and says whether there were any. Run to rest afterwards.
   bool settleHead(FactRef head);
 
-  [[nodiscard]] bool uses(const rete::Table& table) const { return settled_.uses(table) || instances_.scripts().uses(table); }
+  [[nodiscard]] bool uses(const rete::Table& table) const {
+    return settled_.uses(table) || instances_.scripts().uses(table);
+  }
   [[nodiscard]] std::uint64_t rollbackCount() const { return rollbackCount_; }
 
   void keep() override { clear(); }
@@ -86,9 +88,9 @@ class Scheduler final : public rete::Trail::Part {
 
   // Empty between commits:
   std::vector<InstanceId> doomed_;
-  std::vector<InstanceId> postponed_;  ///< Until the repair is over.
-  std::vector<InstanceId> finished_;   ///< They hold, and end in `settle()`.
-  std::vector<InstanceId> idle_;       ///< They may have no match left.
+  std::vector<InstanceId> postponed_;                      ///< Until the repair is over.
+  std::vector<InstanceId> finished_;                       ///< They hold, and end in `settle()`.
+  std::vector<InstanceId> idle_;                           ///< They may have no match left.
   std::map<InstanceId, std::vector<CallRecord>> trusted_;  ///< Holders, and the calls that they have yet to make.
   std::deque<InstanceId> trustOrder_;
   /// The ages of a changed rule's instances, by family and key.

@@ -63,11 +63,13 @@ class ScriptWriter {
     std::vector<Action> list;
     for (const rete::Step& step : steps) {
       Action action{.kind = step.kind, .inputs = rete::inputCount(step), .step = &step};
-      if (step.kind == Kind::Match || step.kind == Kind::Insert || step.kind == Kind::Delete || step.kind == Kind::Remove) {
+      if (step.kind == Kind::Match || step.kind == Kind::Insert || step.kind == Kind::Delete ||
+          step.kind == Kind::Remove) {
         action.relation = world_.store.relation(step.name, step.arguments.size());
       }
       for (const rete::Expr& argument : step.arguments) {
-        action.operands.push_back(argument.isVariable() ? Operand{{}, slot(argument.variable)} : Operand{argument.term});
+        action.operands.push_back(argument.isVariable() ? Operand{{}, slot(argument.variable)}
+                                                        : Operand{argument.term});
       }
       action.body = actions(step.body);
       list.push_back(std::move(action));

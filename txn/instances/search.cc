@@ -83,7 +83,8 @@ Search::Flow Search::take(const Action& action, std::size_t next) {
 }
 
 Search::Flow Search::unifyOutputs(const Action& action, Tuple outputs, std::size_t next) {
-  return unify(std::span(action.operands).subspan(action.inputs), outputs, result_.bindings, bound_) ? from(next) : Flow::Fail;
+  return unify(std::span(action.operands).subspan(action.inputs), outputs, result_.bindings, bound_) ? from(next)
+                                                                                                     : Flow::Fail;
 }
 
 Search::Flow Search::passed(const Action& condition, std::size_t next) {
@@ -149,7 +150,8 @@ Search::Flow Search::change(const Action& action, std::size_t next) {
   const std::size_t suppliers = result_.suppliers.size();
   const FactRef fact = world_.store.intern(action.relation, view(action.in(result_.bindings)));
   result_.effects.push_back(action.kind == Kind::Insert ? ledger.insert(id_, fact) : ledger.take(id_, fact));
-  if (const InstanceId supplier = action.kind == Kind::Delete ? ledger.soleSupplierOfTaken(result_.effects.back()) : 0) {
+  if (const InstanceId supplier =
+          action.kind == Kind::Delete ? ledger.soleSupplierOfTaken(result_.effects.back()) : 0) {
     result_.suppliers.push_back(supplier);
   }
   world_.evaluator.propagate();
@@ -181,7 +183,8 @@ Search::Flow Search::call(const Action& action, std::size_t next) {
   if (headIsSettled(next)) return Flow::Fail;
   const Values values = action.in(result_.bindings);
   const Term term = world_.terms.compound(world_.terms.string(action.step->name), view(values).first(action.inputs));
-  if (const CallRecord* answer = instances_[id_].answerTo(term); answer != nullptr && !answer->outputs) return Flow::Fail;
+  if (const CallRecord* answer = instances_[id_].answerTo(term); answer != nullptr && !answer->outputs)
+    return Flow::Fail;
 
   result_.cameToCall = true;
   std::vector<CallRecord>& calls = result_.calls;

@@ -10,7 +10,9 @@ namespace retex::txn {
 SettledMarks::SettledMarks(Instances& instances)
     : instances_(instances), world_(instances.world), marks_(*world_.store.relation(pattern().name, 2)) {}
 
-rete::Step SettledMarks::pattern() { return rete::pattern("settled marks", {rete::Expr::named({}), rete::Expr::named({})}); }
+rete::Step SettledMarks::pattern() {
+  return rete::pattern("settled marks", {rete::Expr::named({}), rete::Expr::named({})});
+}
 
 Term SettledMarks::nameOf(rete::Relation relation) {
   return world_.terms.string(relation == rete::kTriples ? std::string_view() : relation->name());
@@ -35,8 +37,9 @@ Term SettledMarks::headMark(const Script& script, const Values& bindings) {
 
 void SettledMarks::add(const Script& script, const Values& bindings) {
   const auto first = std::ranges::find(script.steps, rete::Step::Kind::Match, &Action::kind);
-  const Term fact = first == script.steps.end() ? Term::inlineInteger(0)
-                                                : world_.terms.compound(nameOf(first->relation), view(first->in(bindings)));
+  const Term fact = first == script.steps.end()
+                        ? Term::inlineInteger(0)
+                        : world_.terms.compound(nameOf(first->relation), view(first->in(bindings)));
   if (isGone(fact)) return;
   for (const Term mark : {keyMark(script, bindings), headMark(script, bindings)}) {
     if (mark) instances_.ledger.push(world_.store.intern(&marks_, std::array{mark, fact}));
@@ -49,7 +52,8 @@ bool SettledMarks::blocks(Term mark, std::vector<Interest>& interests) {
   std::vector<FactRef> found;
   world_.store.match(&marks_, pattern, found);
   if (found.empty()) return false;
-  interests.push_back({instances_.watches.keyOf(Watches::Channel::Visibility, &marks_, pattern), Interest::Use::Negated, false, true});
+  interests.push_back(
+      {instances_.watches.keyOf(Watches::Channel::Visibility, &marks_, pattern), Interest::Use::Negated, false, true});
   return true;
 }
 
@@ -75,7 +79,8 @@ void SettledMarks::suspectAll() { world_.store.match(&marks_, std::array{Term(),
 bool SettledMarks::isGone(Term fact) const {
   if (fact.isInline()) return false;
   const Tuple values = world_.terms.arguments(fact);
-  const rete::Relation relation = world_.store.relation(world_.terms.text(world_.terms.compoundName(fact)), values.size());
+  const rete::Relation relation =
+      world_.store.relation(world_.terms.text(world_.terms.compoundName(fact)), values.size());
   const FactRef row = world_.store.find(relation, values);
   return !row || (!world_.store.visible(row) && instances_.ledger.anyTaker(row) == 0);
 }

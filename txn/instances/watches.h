@@ -47,7 +47,8 @@ class Watches final : public rete::Trail::Part {
     const auto& byRelation = masks_.at(static_cast<std::size_t>(channel));
     if (numberOf(relation) >= byRelation.size() || byRelation[numberOf(relation)].empty()) return;
     const Values values = store_.read(fact);
-    for (const rete::ColumnMask mask : byRelation[numberOf(relation)]) visit(hash(channel, relation, mask, view(values)));
+    for (const rete::ColumnMask mask : byRelation[numberOf(relation)])
+      visit(hash(channel, relation, mask, view(values)));
   }
   /// Calls `visit(instance, interest)`, which must not change any watch.
   template <class Visit>
@@ -78,7 +79,7 @@ class Watches final : public rete::Trail::Part {
 
   const rete::Store& store_;
   Pool<Watch> watches_;
-  Lists<Watch> lists_{watches_};
+  Lists<Watch, HashedRecords> lists_{watches_};
   /// By channel and relation: each set of columns that a pattern has fixed. A spare one is harmless, so none is undone.
   std::array<std::vector<std::vector<rete::ColumnMask>>, 2> masks_;
 };

@@ -1,0 +1,189 @@
+#include "tests/txn/model.h"
+#include "txn/engine/committer.h"
+
+namespace retex::test {
+namespace {
+
+constexpr int kPlainValues = 4;
+constexpr int kPlainRelations = 6;
+
+/// Relation N has stratum N / 2, so two relations can be recursive through each other.
+std::string plainName(int relation) { return "r" + std::to_string(relation); }
+std::size_t plainArity(int relation) { return std::array{2, 1, 2, 3, 1, 2}.at(relation); }
+
+model::Rule randomRelationRule(Dice& dice) {
+  const int head = dice.below(kPlainRelations);
+  const int stratum = head / 2;
+  model::RuleMaker maker(dice, kPlainValues);
+  for (int steps = 1 + dice.below(4); steps > 0; --steps) {
+    const int roll = maker.rule.body.empty() && dice.chance(90) ? 0 : dice.below(100);
+    const int same = dice.below(2 * stratum + 2);
+    const int lower = stratum == 0 ? 0 : dice.below(2 * stratum);
+    if (roll < 50 || (roll < 85 && stratum == 0)) {
+      maker.match(plainName(same), plainArity(same));
+    } else if (roll < 70) {
+      maker.negate(plainName(lower), plainArity(lower));
+    } else if (roll < 85) {
+      maker.aggregate(plainName(lower), plainArity(lower));
+    } else {
+      maker.builtin();
+    }
+  }
+  maker.rule.head = maker.ground(plainName(head), plainArity(head));
+  maker.rule.stratum = stratum;
+  return maker.rule;
+}
+
+/// Any place of a triple may be a variable, the predicate too.
+model::Rule randomTripleRule(Dice& dice) {
+  model::RuleMaker maker(dice, kPlainValues);
+  for (int steps = 1 + dice.below(3); steps > 0; --steps) maker.match("t", 3);
+  maker.rule.head = maker.ground("t", 3);
+  return maker.rule;
+}
+
+class PlainScenario {
+ public:
+  PlainScenario(unsigned seed, bool triples, std::string moreRules = {})
+      : dice_(seed), triples_(triples), moreRules_(std::move(moreRules)) {
+    engine_.subscribe({}, mirrorInto(mirror_));
+    while (rules_.size() < (triples ? 2U : 6U)) rules_.push_back(randomRule());
+  }
+
+  void run() {
+    ASSERT_TRUE(accepted(engine_.commit(rules(programText(rules_)))));
+    for (int commit = 0; commit < 25 && !testing::Test::HasFailure(); ++commit) {
+      step();
+      SCOPED_TRACE(programText(rules_) + log_);
+      const model::Facts expected = model::closure(rules_, pushed_);
+      ASSERT_EQ(factsOf(engine_), model::factLines(expected));
+      ASSERT_EQ(mirror_, model::factLines(expected));
+      if (dice_.chance(15)) checkQuery(expected);
+      if (dice_.chance(20)) engine_.collectGarbage();
+      if (dice_.chance(10)) engine_.world().evaluator.renumberRanks();
+    }
+  }
+
+ private:
+  model::Rule randomRule() { return triples_ ? randomTripleRule(dice_) : randomRelationRule(dice_); }
+
+  model::Atom randomFact() {
+    const int relation = dice_.below(dice_.chance(60) ? 2 : kPlainRelations);
+    return triples_ ? model::randomFact(dice_, "t", 3, kPlainValues)
+                    : model::randomFact(dice_, plainName(relation), plainArity(relation), kPlainValues);
+  }
+
+  [[nodiscard]] std::string programText(const std::vector<model::Rule>& program) const {
+    std::string text =
+        "@relation r0(a, b) . @relation r1(a) . @relation r2(a, b) . @relation r3(a, b, c) . @relation r4(a) .\n"
+        "@relation r5(a, b) . @relation spin(n) . @relation zero(n) .\n"
+        "[spin: spin(?n), addOne(?n, ?m) -> spin(?m)] [divide: zero(?n), quotient(1, ?n, ?m) -> zero(?m)]\n";
+    for (const model::Rule& rule : program) text += model::text(rule);
+    return text + moreRules_;
+  }
+
+  /// One commit. It may change the rules, and may be refused: by a limit half-way, or by an error at its end.
+  void step() {
+    Batch batch;
+    std::vector<model::Rule> program = rules_;
+    if (dice_.chance(15)) {
+      program[dice_.below(program.size())] = randomRule();
+      batch = rules(programText(program));
+      log_ += "reload\n";
+    }
+    model::Facts pushed = pushed_;
+    for (int changes = 1 + dice_.below(4); changes > 0; --changes) {
+      const bool add = pushed.empty() || dice_.chance(pushed.size() < 10 ? 70 : 40);
+      const model::Atom fact = add ? randomFact() : dice_.pick(pushed);
+      log_ += (add ? "+ " : "- ") + model::factLine(fact) + "\n";
+      if (add) {
+        pushed.insert(fact);
+        batch.push(FactLine{model::factLine(fact)});
+      } else {
+        pushed.erase(fact);
+        batch.withdraw(FactLine{model::factLine(fact)});
+      }
+    }
+    const bool doomed = dice_.chance(15);
+    if (doomed) batch.push(FactLine{dice_.chance(20) ? "spin(0)." : "zero(0)."});
+    log_ += doomed ? "refused\n" : "commit\n";
+    const Commit commit = engine_.commit(batch);
+    // Three patterns with no variable in common can also pass the limit.
+    if (doomed || errorsOf(commit).find("max-steps") == std::string::npos) {
+      ASSERT_EQ(commit.accepted(), !doomed) << errorsOf(commit) << programText(program);
+    }
+    if (commit.accepted()) std::tie(rules_, pushed_) = std::tie(program, pushed);
+  }
+
+  void checkQuery(const model::Facts& facts) {
+    const int relation = dice_.below(kPlainRelations);
+    model::RuleMaker maker(dice_, kPlainValues);
+    maker.match(triples_ ? "t" : plainName(relation), triples_ ? 3 : plainArity(relation));
+    const model::Atom goal = maker.rule.body[0].atom;
+    model::Facts expected;
+    for (const model::Bindings& bindings : model::solve(maker.rule.body, facts)) expected.insert(goal.with(bindings));
+    Lines answers;
+    engine_.query(model::text(goal), into(answers));
+    EXPECT_EQ(answers, model::factLines(expected)) << model::text(goal);
+  }
+
+  Dice dice_;
+  bool triples_;
+  std::string moreRules_;
+  txn::Committer engine_{{.maxSteps = 3000}};
+  std::vector<model::Rule> rules_;
+  model::Facts pushed_;
+  Lines mirror_;
+  std::string log_;
+};
+
+TEST(PlainProperty, RelationsEqualARunFromScratch) {
+  forEachSeed(60, [](unsigned seed) { PlainScenario(seed, false).run(); });
+}
+
+/// As under RDFS, every rule might feed every other, so each negation runs as a default. No fact closes the circle.
+TEST(PlainProperty, ACycleThatOnlyTheRulesHaveChangesNothing) {
+  const std::string loops =
+      "@relation never() . [never(), r2(?a, ?b), r3(?a, ?b, ?c), r4(?a), r5(?a, ?b) -> r0(?a, ?b), r1(?a), r2(?a, ?b), "
+      "r3(?a, ?b, ?c)]";
+  forEachSeed(40, [&](unsigned seed) { PlainScenario(seed, false, loops).run(); });
+}
+
+TEST(PlainProperty, TriplesEqualARunFromScratch) {
+  forEachSeed(30, [](unsigned seed) { PlainScenario(seed, true).run(); });
+}
+
+/// Thousands of supports for one fact, and batches of more than one turn, which the small programs never reach.
+TEST(PlainProperty, ADenseCyclicGraphEqualsAFreshEngine) {
+  const std::string program =
+      "@relation edge(a, b) . @relation path(a, b) . @relation any() . @relation size(n) .\n"
+      "[edge(?a, ?b) -> path(?a, ?b)] [path(?a, ?b), edge(?b, ?c) -> path(?a, ?c)]\n"
+      "[path(?a, ?b) -> any()] [countOf(?n, path(?a, ?b)) -> size(?n)]";
+  Dice dice(1);
+  Engine engine;
+  ASSERT_TRUE(accepted(engine.commit(rules(program))));
+  std::set<std::pair<int, int>> edges;
+  for (const std::size_t size : {150, 120, 100, 160, 70, 0, 130}) {
+    Batch batch;
+    while (edges.size() != size) {
+      const bool add = edges.size() < size;
+      const auto edge = add ? std::pair{dice.below(70), dice.below(70)} : dice.pick(edges);
+      if (add) {
+        edges.insert(edge);
+        batch.push(Fact{"edge", {edge.first, edge.second}});
+      } else {
+        edges.erase(edge);
+        batch.withdraw(Fact{"edge", {edge.first, edge.second}});
+      }
+    }
+    ASSERT_TRUE(accepted(engine.commit(batch)));
+    Engine fresh;
+    Batch all = rules(program);
+    for (const auto& [from, to] : edges) all.push(Fact{"edge", {from, to}});
+    ASSERT_TRUE(accepted(fresh.commit(all)));
+    ASSERT_EQ(factsOf(engine), factsOf(fresh)) << size << " edges";
+  }
+}
+
+}  // namespace
+}  // namespace retex::test
