@@ -65,16 +65,16 @@ class TransactionScenario {
   }
 
   void addTransition(model::RuleMaker& maker) {
-    using StepKind = model::Step::Kind;
     const auto [name, arity] = anyBelow(dice_.chance(90) ? kFirstDerived : kRelations.size());
     const model::Step earlier = dice_.pick(maker.rule.body);
     const int roll = dice_.below(100);
     if (roll < 35) {
-      maker.rule.body.push_back({StepKind::Call, maker.ground(dice_.chance(50) ? "x" : "y", 1)});
-    } else if (roll < 60 && earlier.kind == StepKind::Match) {
-      maker.rule.body.push_back({StepKind::Delete, earlier.atom});
+      maker.rule.body.push_back({model::Step::Kind::Call, maker.ground(dice_.chance(50) ? "x" : "y", 1)});
+    } else if (roll < 60 && earlier.kind == model::Step::Kind::Match) {
+      maker.rule.body.push_back({model::Step::Kind::Delete, earlier.atom});
     } else {
-      maker.rule.body.push_back({roll < 88 ? StepKind::Insert : StepKind::Delete, maker.ground(name, arity)});
+      maker.rule.body.push_back(
+          {roll < 88 ? model::Step::Kind::Insert : model::Step::Kind::Delete, maker.ground(name, arity)});
     }
   }
 
