@@ -38,13 +38,13 @@ constexpr std::array<Ending, 11> kEndings = {{
     {".owl", Format::XmlOrTurtle},
 }};
 
-Format formatOf(const std::string& path) {
+Format formatOf(const std::string& path, const Files* files) {
   if (path == kStandardInput) return Format::Facts;
   const std::string ending = lowerCase(std::filesystem::path(withoutGzipEnding(path)).extension().string());
   if (const auto* known = std::ranges::find(kEndings, ending, &Ending::text); known != kEndings.end()) {
     return known->format;
   }
-  if (std::error_code unknown; std::filesystem::is_directory(path, unknown)) {
+  if (std::error_code unknown; files == nullptr && std::filesystem::is_directory(path, unknown)) {
     failInFile(path, "this is a folder, not a file");
   }
   if (ending == ".changes") failInFile(path, "a changes file holds commits, not rules or data; pass it with --changes");
@@ -57,16 +57,17 @@ Format formatOf(const std::string& path) {
 
 }  // namespace
 
-FileKind fileKind(const std::string& path) {
-  return formatOf(path) == Format::Rules ? FileKind::Rules : FileKind::Data;
+FileKind fileKind(const std::string& path, const Files* files) {
+  return formatOf(path, files) == Format::Rules ? FileKind::Rules : FileKind::Data;
 }
 
-void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::string& path, const FactSink& sink) {
-  const Format format = formatOf(path);
-  TextReader reader(path);
+void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::string& path, const FactSink& sink,
+                  const Files* files) {
+  const Format format = formatOf(path, files);
+  TextReader reader(path, files);
   const std::string plainPath(withoutGzipEnding(path));
   const std::string stem = std::filesystem::path(plainPath).stem().string();
-  const std::string base = fileIri(plainPath);
+  const std::string base = fileIri(files == nullptr ? plainPath : (std::filesystem::path("/") / plainPath).string());
   TripleBuilder triples(terms, sink);
   switch (format) {
     case Format::Rules:

@@ -6,18 +6,21 @@
 
 #include "rete/program/schema.h"
 #include "rete/terms/terms.h"
+#include "retex/batch.h"
 
 namespace retex::parser {
 
 enum class FileKind { Rules, Data };
 
 /// By the file's ending, in any letter case. Throws `Error` for an ending that Retex does not read.
-FileKind fileKind(const std::string& path);
+FileKind fileKind(const std::string& path, const Files* files = nullptr);
 
 /// Takes a fact that fits its declaration. An empty `relation` means a triple.
 using FactSink = std::function<void(std::string_view relation, rete::Tuple arguments)>;
 
 /// Streams the facts of an RDF, `.facts`, CSV or TSV file. Throws `Error` at the first fault.
-void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::string& path, const FactSink& sink);
+/// With `files`, it never looks at the disk.
+void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::string& path, const FactSink& sink,
+                  const Files* files = nullptr);
 
 }  // namespace retex::parser

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
+#include <memory>
 #include <string>
 #include <utility>
 #include <variant>
@@ -21,6 +23,15 @@ struct FactLine {
 /// A fact as a value, `Fact{"order", {1}}`, or as text, `FactLine{"order(1)."}`.
 using FactInput = std::variant<Fact, FactLine>;
 
+/// The bytes of files, by their paths, without `.` or needless `..` in them.
+using Files = std::map<std::string, std::string, std::less<>>;
+
+/// A file that is in memory. `files` has it under `name`, with all that it includes and anything to keep beside it.
+struct SentFile {
+  std::string name;
+  std::shared_ptr<const Files> files;
+};
+
 /// The changes of one commit. Nothing is read or checked before `Engine::commit`.
 /// Rule files are loaded and unloaded first. Then the other changes apply, in order.
 class Batch {
@@ -31,10 +42,18 @@ class Batch {
     std::string name;  ///< Of a file.
     std::string text;  ///< Of rules.
     FactInput fact;
+    std::shared_ptr<const Files> files;  ///< If set, they are read in place of the disk and of `text`.
+    std::uint64_t application = 0;       ///< If set, a `Revoke` means only the call with this id.
   };
 
   /// Loads a rule file, in place of any loaded one with that name. Pushes the facts of a data file. The ending decides.
   Batch& load(std::string path) { return add({Change::Kind::Load, std::move(path), {}, {}}); }
+  /// The same, and nothing is read from the disk.
+  Batch& load(SentFile file) { return add({Change::Kind::Load, std::move(file.name), {}, {}, std::move(file.files)}); }
+  /// Loads the file as rules, whatever its ending.
+  Batch& loadRules(SentFile file) {
+    return add({Change::Kind::LoadText, std::move(file.name), {}, {}, std::move(file.files)});
+  }
   /// Loads rules as if from a file called `name`.
   Batch& loadText(std::string name, std::string rules) {
     return add({Change::Kind::LoadText, std::move(name), std::move(rules), {}});
@@ -43,9 +62,11 @@ class Batch {
 
   Batch& push(FactInput fact) { return add({Change::Kind::Push, {}, {}, std::move(fact)}); }
   Batch& withdraw(FactInput fact) { return add({Change::Kind::Withdraw, {}, {}, std::move(fact)}); }
-  /// The outside takes back every standing call with this name and these inputs. If the batch is refused, the
-  /// revocation gets a commit of its own.
-  Batch& revoke(FactInput call) { return add({Change::Kind::Revoke, {}, {}, std::move(call)}); }
+  /// The outside takes back the standing call with this name, these inputs and this id, or with any id. If the batch
+  /// is refused, the revocation gets a commit of its own.
+  Batch& revoke(FactInput call, std::uint64_t id = 0) {
+    return add({Change::Kind::Revoke, {}, {}, std::move(call), {}, id});
+  }
   /// The outside may now accept a call that it refused or revoked. Like a revocation, it outlives a refusal.
   Batch& allow(FactInput call) { return add({Change::Kind::Allow, {}, {}, std::move(call)}); }
   /// Makes final the instances that hold with this head once the other changes have had their effect.

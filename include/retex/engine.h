@@ -29,6 +29,7 @@ struct Stats {
   std::uint64_t rules = 0;
   std::uint64_t holdingInstances = 0;
   std::uint64_t waitingInstances = 0;
+  std::uint64_t pausedInstances = 0;  ///< At an `async` call. They do not count as holding.
 };
 
 struct Options {
@@ -63,7 +64,13 @@ struct Selection {
 };
 
 struct CallEvent {
-  enum class Kind : std::uint8_t { Applied, Refused, Undone };
+  enum class Kind : std::uint8_t {
+    Applied,
+    Refused,
+    Undone,
+    Started,       ///< In the daemon: an `async` call was begun.
+    NeedsOutputs,  ///< In a dry run: an instance cannot go on without this call's outputs.
+  };
   Kind kind = Kind::Applied;
   Call call;
 };

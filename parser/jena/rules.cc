@@ -21,13 +21,6 @@ namespace {
 namespace fs = std::filesystem;
 using SourcePointer = std::shared_ptr<const rete::Source>;
 
-/// The same for every path to one file.
-fs::path identityOf(const fs::path& path) {
-  std::error_code unknown;
-  const fs::path canonical = fs::weakly_canonical(fs::absolute(path, unknown), unknown);
-  return unknown ? path : canonical;
-}
-
 /// As in Jena, a prefix holds in all of its file, also above its line.
 rete::Prefixes prefixesOf(const SourcePointer& source) {
   rete::Prefixes prefixes;
@@ -43,12 +36,14 @@ rete::Prefixes prefixesOf(const SourcePointer& source) {
 /// Gathers a file and all that it includes into one program.
 class ProgramReader {
  public:
-  explicit ProgramReader(rete::Terms& terms) : terms_(terms) {}
+  /// With `sent`, it reads nothing else. `bundle`, if any, gets each file by its path from the first one's folder.
+  explicit ProgramReader(rete::Terms& terms, const Files* sent = nullptr, Files* bundle = nullptr)
+      : terms_(terms), sent_(sent), bundle_(bundle) {}
 
   rete::Program read(const SourcePointer& source) && {
     program_.name = source->name;
     program_.prefixes = jena::predefinedPrefixes();
-    addFile(source);
+    addFile(source, fs::path(source->name).filename());
     return std::move(program_);
   }
 
@@ -56,10 +51,20 @@ class ProgramReader {
   struct OpenFile {
     fs::path identity;
     std::string name;
+    fs::path inBundle;
   };
 
-  void addFile(const SourcePointer& source) {
-    open_.push_back({identityOf(source->name), source->name});
+  /// The same for every path to one file.
+  [[nodiscard]] fs::path identityOf(const fs::path& path) const {
+    if (sent_ != nullptr) return path.lexically_normal();
+    std::error_code unknown;
+    const fs::path canonical = fs::weakly_canonical(fs::absolute(path, unknown), unknown);
+    return unknown ? path : canonical;
+  }
+
+  void addFile(const SourcePointer& source, const fs::path& inBundle) {
+    open_.push_back({identityOf(source->name), source->name, inBundle});
+    if (bundle_ != nullptr) bundle_->emplace(inBundle, source->text);
     seen_.insert(open_.back().identity);
     rete::Prefixes prefixes = prefixesOf(source);
     Scanner scanner(source);
@@ -120,7 +125,9 @@ class ProgramReader {
   void include(Scanner& scanner) {
     scanner.skipBlanks();
     const std::size_t start = scanner.offset();
-    fs::path path = fs::path(open_.back().name).parent_path() / jena::parseIncludePath(scanner);
+    const fs::path written = jena::parseIncludePath(scanner);
+    const fs::path inBundle = (open_.back().inBundle.parent_path() / written).lexically_normal();
+    fs::path path = fs::path(open_.back().name).parent_path() / written;
     if (path == kStandardInput) path = "." / path;
     const fs::path identity = identityOf(path);
     if (const auto first = std::ranges::find(open_, identity, &OpenFile::identity); first != open_.end()) {
@@ -128,17 +135,20 @@ class ProgramReader {
       for (auto file = first; file != open_.end(); ++file) cycle += file->name + " -> ";
       scanner.failAt(start, fmt::format("include cycle: {}{}", cycle, first->name));
     }
-    if (seen_.contains(identity)) return;
+    if (seen_.contains(identity)) {
+      if (bundle_ != nullptr) bundle_->emplace(inBundle, "");  // A link can give a file a second path.
+      return;
+    }
     if (open_.size() > kMaxIncludeDepth) {
       scanner.failAt(start, fmt::format("includes are nested more than {} deep", kMaxIncludeDepth));
     }
-    addFile(readIncluded(path, scanner.placeAt(start)));
+    addFile(readIncluded(path, scanner.placeAt(start)), inBundle);
   }
 
   /// A fault of the whole file, such as its absence, is reported at the `@include`.
-  static SourcePointer readIncluded(const fs::path& path, const rete::Place& place) {
+  [[nodiscard]] SourcePointer readIncluded(const fs::path& path, const rete::Place& place) const {
     try {
-      return readSource(path);
+      return readSource(path, sent_);
     } catch (const Error& error) {
       const Diagnostic& cause = error.diagnostics().front();
       if (cause.line != 0) throw;
@@ -147,6 +157,8 @@ class ProgramReader {
   }
 
   rete::Terms& terms_;
+  const Files* sent_;
+  Files* bundle_;
   rete::Program program_;
   std::vector<OpenFile> open_;
   std::set<fs::path> seen_;
@@ -156,6 +168,19 @@ class ProgramReader {
 
 rete::Program readRuleFile(rete::Terms& terms, const std::string& path) {
   return ProgramReader(terms).read(readSource(path));
+}
+
+rete::Program readRuleFile(rete::Terms& terms, const SentFile& file) {
+  rete::Program program = ProgramReader(terms, file.files.get()).read(readSource(file.name, file.files.get()));
+  program.files = file.files;
+  return program;
+}
+
+SentFile bundleRuleFile(const std::string& path) {
+  rete::Terms terms;
+  const auto bundle = std::make_shared<Files>();
+  ProgramReader(terms, nullptr, bundle.get()).read(readSource(path));
+  return {fs::path(path).filename(), bundle};
 }
 
 rete::Program parseRules(rete::Terms& terms, const std::string& name, std::string_view text) {

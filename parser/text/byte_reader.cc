@@ -1,6 +1,7 @@
 #include "parser/text/byte_reader.h"
 
 #include <fcntl.h>
+#include <sys/mman.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -29,20 +30,44 @@ void failInFile(const std::string& file, std::string message) {
   throw Error(Diagnostic{.file = file, .message = std::move(message)});
 }
 
-ByteReader::ByteReader(const std::string& path) : name_(path == kStandardInput ? "<stdin>" : path) {
-  std::error_code unknown;
-  if (path != kStandardInput && std::filesystem::is_directory(path, unknown)) {
-    failInFile(name_, "this is a folder, not a file");
+ByteReader::ByteReader(const std::string& path, const Files* files) : name_(path) {
+  if (files == nullptr) {
+    openOnDisk();
+  } else {
+    openInMemory(*files);
   }
-  descriptor_ =
-      path == kStandardInput ? ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0) : ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
-  if (descriptor_ < 0) failInFile(name_, "cannot open the file: " + systemCause());
   if (withoutGzipEnding(path).size() == path.size()) return;
   gzip_ = gzdopen(descriptor_, "rb");
   if (gzip_ == nullptr) {
     ::close(descriptor_);
     throw std::bad_alloc();
   }
+}
+
+void ByteReader::openOnDisk() {
+  if (name_ == kStandardInput) {
+    name_ = "<stdin>";
+    descriptor_ = ::fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0);
+  } else if (std::error_code unknown; std::filesystem::is_directory(name_, unknown)) {
+    failInFile(name_, "this is a folder, not a file");
+  } else {
+    descriptor_ = ::open(name_.c_str(), O_RDONLY | O_CLOEXEC);
+  }
+  if (descriptor_ < 0) failInFile(name_, "cannot open the file: " + systemCause());
+}
+
+/// Through a descriptor, so that the rest of the reader, zlib too, has one kind of input.
+void ByteReader::openInMemory(const Files& files) {
+  const auto found = files.find(std::filesystem::path(name_).lexically_normal().string());
+  if (found == files.end()) failInFile(name_, "the file was not sent");
+  descriptor_ = ::memfd_create("sent file", MFD_CLOEXEC);
+  const std::string& bytes = found->second;
+  for (std::size_t done = 0; descriptor_ >= 0 && done < bytes.size();) {
+    const ssize_t count = ::pwrite(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(done));
+    if (count < 0) ::close(std::exchange(descriptor_, -1));
+    done += static_cast<std::size_t>(count);
+  }
+  if (descriptor_ < 0) failInFile(name_, "cannot buffer the file: " + systemCause());
 }
 
 ByteReader::~ByteReader() {

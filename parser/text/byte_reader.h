@@ -3,6 +3,8 @@
 #include <string>
 #include <string_view>
 
+#include "retex/batch.h"
+
 struct gzFile_s;
 
 namespace retex::parser {
@@ -18,7 +20,8 @@ std::string_view withoutGzipEnding(std::string_view path);
 /// The bytes of a file, of a `.gz` file unpacked, or of standard input. Each function throws `Error`.
 class ByteReader {
  public:
-  explicit ByteReader(const std::string& path);
+  /// With `files`, it looks there and nowhere else.
+  explicit ByteReader(const std::string& path, const Files* files = nullptr);
   ByteReader(const ByteReader&) = delete;
   ByteReader& operator=(const ByteReader&) = delete;
   ~ByteReader();
@@ -29,6 +32,8 @@ class ByteReader {
   [[nodiscard]] const std::string& name() const { return name_; }
 
  private:
+  void openOnDisk();
+  void openInMemory(const Files& files);
   std::size_t readPlain(char* buffer, unsigned size);
   std::size_t readPacked(char* buffer, unsigned size);
 

@@ -49,7 +49,7 @@ void rejectOtherFormats(const std::string& name, std::string_view start) {
 
 }  // namespace
 
-TextReader::TextReader(const std::string& path) : bytes_(path) {}
+TextReader::TextReader(const std::string& path, const Files* files) : bytes_(path, files) {}
 
 bool TextReader::next() {
   if (std::exchange(unread_, false)) return true;
@@ -141,8 +141,8 @@ void TextReader::decodeWindows1252() {
   line_ = keptLine_;
 }
 
-std::shared_ptr<const rete::Source> readSource(const std::string& path) {
-  TextReader reader(path);
+std::shared_ptr<const rete::Source> readSource(const std::string& path, const Files* files) {
+  TextReader reader(path, files);
   auto source = std::make_shared<rete::Source>(rete::Source{.name = reader.name()});
   while (reader.next()) {
     source->text.append(reader.line()) += '\n';

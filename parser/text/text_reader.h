@@ -18,7 +18,7 @@ namespace retex::parser {
 /// that contradicts this is an error.
 class TextReader {
  public:
-  explicit TextReader(const std::string& path);
+  explicit TextReader(const std::string& path, const Files* files = nullptr);
 
   /// Moves to the next line, or returns false at the end and stays on the last one.
   bool next();
@@ -59,7 +59,7 @@ class TextReader {
 };
 
 /// A whole file, for a language whose statements span lines.
-std::shared_ptr<const rete::Source> readSource(const std::string& path);
+std::shared_ptr<const rete::Source> readSource(const std::string& path, const Files* files = nullptr);
 /// The same for text in memory, which must be UTF-8.
 std::shared_ptr<const rete::Source> makeSource(std::string name, std::string_view text);
 

@@ -36,7 +36,7 @@ class TypeChecker {
     const Declaration* declaration = step.kind == Kind::Compute ? nullptr : context_.schema.find(step.name);
     if (declaration == nullptr || step.kind == Kind::Now) return;
     std::vector<Column> columns = declaration->columns;
-    std::ranges::stable_partition(columns, [](const Column& column) { return !column.output; });
+    std::stable_partition(columns.begin(), columns.end(), [](const Column& column) { return !column.output; });
     for (std::size_t at = 0; at < columns.size(); ++at) {
       Expr& argument = step.arguments[at];
       const ColumnType type = columns[at].type;

@@ -15,6 +15,7 @@ class AlphaNodes {
 
   /// Those that every fact of the table may match.
   [[nodiscard]] const std::vector<const Op*>& general() const { return general_; }
+  [[nodiscard]] bool empty() const { return general_.empty() && special_.empty(); }
   [[nodiscard]] bool hasSpecial() const { return !special_.empty(); }
   /// Visits those whose constants hash as the row's values do.
   template <class Visit>

@@ -39,7 +39,17 @@ class Evaluator::State {
   void addSupport(FactRef fact, int change) {
     Table& table = store_.table(fact.table);
     table.addSupport(fact.row, true, change);
-    agenda_.reconsider(table, fact.row, 0);
+    if (table.state(fact.row).queued || wiring_->isRead(table)) return agenda_.reconsider(table, fact.row, 0);
+    // No match can come of it, so it need not wait for its turn.
+    if (table.state(fact.row).shouldRise()) {
+      table.rise(fact.row, nextRank());
+      announce(table, {&fact, 1}, true);
+    } else if (table.shouldFall(fact.row)) {
+      table.fall(fact.row);
+      ++fallCount_;
+      announce(table, {&fact, 1}, false);
+      agenda_.reconsider(table, fact.row, 0);
+    }
   }
 
   void setSuppressed(FactRef fact, bool suppressed) {
@@ -104,6 +114,11 @@ class Evaluator::State {
  private:
   static constexpr Rank kRenumberFrom = Rank{1} << 31;
 
+  Rank nextRank() {
+    if (++clock_ == 0) throw Error("the commit has more than two billion rounds");
+    return clock_;
+  }
+
   void finishCommit() {
     changedKeyed_.clear();
     previous_.reset();
@@ -134,7 +149,7 @@ class Evaluator::State {
 
   /// Keeps those of the batch that still have to move this way, by table, and marks them.
   void markMoving(Priority priority, bool rising) {
-    if (++clock_ == 0) throw Error("the commit has more than two billion rounds");
+    const Rank rank = nextRank();
     for (const FactRef fact : batch_) store_.table(fact.table).rows().prefetch(fact.row);
     std::erase_if(batch_, [&](FactRef fact) {
       Table& table = store_.table(fact.table);
@@ -144,7 +159,7 @@ class Evaluator::State {
         agenda_.reconsider(table, fact.row, priority);
         return true;
       }
-      if (rising) table.rise(fact.row, clock_);
+      if (rising) table.rise(fact.row, rank);
       state.moving = 1;
       return false;
     });

@@ -179,9 +179,19 @@ void Matcher::tally(const Op& op) {
   budget_.step(op.origin);
 }
 
+[[gnu::always_inline]] inline void Matcher::write(const Support& support, RowId row) {
+  Table& table = *support.table;
+  table.addSupport(row, support.premises == 0 || support.premises < table.state(row).rank, change_);
+  agenda_.reconsider(table, row, support.priority);
+}
+
 void Matcher::flush() {
   const std::span<Support> supports = std::span(supports_).first(std::exchange(supportCount_, 0));
   nextValue_ = supportValues_.data();
+  if (supports.size() < kFewestToPrefetch) {
+    for (const Support& support : supports) write(support, support.table->intern(support.values));
+    return;
+  }
   const Support* previous = nullptr;
   for (Support& support : supports) {
     support.sameKey = previous != nullptr && previous->table == support.table && *previous->values == *support.values;
@@ -195,10 +205,8 @@ void Matcher::flush() {
   for (Support& support : supports) support.table->rowSet().guess(support.lookup);
   for (const Support& support : supports) {
     Table& table = *support.table;
-    const RowId row =
-        table.rowSet().confirm(support.values, support.lookup) ? support.lookup.row : table.intern(support.values);
-    table.addSupport(row, support.premises == 0 || support.premises < table.state(row).rank, change_);
-    agenda_.reconsider(table, row, support.priority);
+    write(support,
+          table.rowSet().confirm(support.values, support.lookup) ? support.lookup.row : table.intern(support.values));
   }
 }
 

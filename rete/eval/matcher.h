@@ -38,6 +38,7 @@ class Matcher {
     RowSet::Lookup lookup;
   };
   static constexpr std::size_t kBufferedSupports = 128;
+  static constexpr std::size_t kFewestToPrefetch = 3;
 
   bool rulesOut(const Op& start, Term predicate);
   void runNext(const Op& op);
@@ -48,6 +49,7 @@ class Matcher {
   void unpack(const Op& op);
   void derive(const Op& op);
   void tally(const Op& op);
+  void write(const Support& support, RowId row);
   /// Valid until the next call.
   Term* gather(const Op& op);
 

@@ -32,6 +32,10 @@ class Wiring {
   }
   /// For the patterns with a variable predicate.
   [[nodiscard]] const Outlet& everyTriple() const { return everyTriple_; }
+  /// Whether a fact of the table can start a match.
+  [[nodiscard]] bool isRead(const Table& table) const {
+    return !outlet(table).alpha.empty() || (table.predicate() && !everyTriple_.alpha.empty());
+  }
   /// Gives the keyed memories, which outlive a wiring, the priorities that they have in this one.
   void scheduleKeyed() const;
 

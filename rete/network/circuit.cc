@@ -74,8 +74,8 @@ class Cutter {
     }
     Clause clause{
         .signature = fmt::format("{}: {} -> {}", graph_[vertex].signature, print(terms_, body), print(terms_, heads)),
-        .origin = graph_[vertex].origin,
-        .body = std::move(body)};
+        .origin = graph_[vertex].origin};
+    clause.body = std::move(body);
     for (const Step& head : heads) clause.heads.push_back({head});
     clause.recursive.resize(clause.body.size());
     return circuit_.clauses.emplace_back(std::move(clause));

@@ -134,7 +134,7 @@ class Network::Chain {
     const Vertex vertex = entry->second;
     if (isNew) {
       node.origin = rule_.origin;
-      boost::add_vertex(std::move(node), graph_);
+      boost::add_vertex(node, graph_);
       if (left) boost::add_edge(*left, vertex, Side::Left, graph_);
       if (right) boost::add_edge(*right, vertex, Side::Right, graph_);
     }

@@ -40,7 +40,11 @@ std::size_t editDistance(std::string_view from, std::string_view to) {
 }  // namespace
 
 std::size_t Place::line() const {
-  return source ? source->firstLine + static_cast<std::size_t>(std::ranges::count(textBefore(*this), '\n')) : 0;
+  if (!source) return 0;
+  std::vector<std::size_t>& ends = source->lineEnds;
+  while (ends.empty() || ends.back() < offset)
+    ends.push_back(source->text.find('\n', ends.empty() ? 0 : ends.back() + 1));
+  return source->firstLine + (std::ranges::lower_bound(ends, offset) - ends.begin());
 }
 
 Diagnostic Place::error(std::string message) const {

@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "retex/error.h"
 
@@ -15,6 +16,7 @@ struct Source {
   std::string name;
   std::string text;
   std::size_t firstLine = 1;
+  mutable std::vector<std::size_t> lineEnds;  ///< Found when a place first needs them.
 };
 
 /// A byte in a source. Without a source it is nowhere.

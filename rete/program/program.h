@@ -9,6 +9,7 @@
 #include "rete/program/place.h"
 #include "rete/program/schema.h"
 #include "rete/terms/term.h"
+#include "retex/batch.h"
 
 // The intermediate form. Every rule language parses to it, and the compiler's passes rewrite it.
 namespace retex::rete {
@@ -94,6 +95,7 @@ struct Program {
   std::vector<Declaration> declarations;
   std::vector<MemoDirective> memos;
   std::vector<Rule> rules;
+  std::shared_ptr<const Files> files;  ///< If it was sent: all that it can be read from again.
 };
 
 }  // namespace retex::rete

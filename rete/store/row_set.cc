@@ -34,7 +34,8 @@ void RowSet::insert(const Term* tuple, RowId row) {
 void RowSet::erase(RowId row) {
   const Term* tuple = rows_.columns(row);
   Block& block = *directory_.find(keyOf(tuple));
-  if (--block.size == 0) return directory_.erase(block);
+  block.size = block.size - 1U;
+  if (block.size == 0) return directory_.erase(block);
   const std::span<std::uint32_t> slots(block.words(), block.capacity());
   const std::uint32_t mask = block.capacity() - 1;
   std::uint32_t at = hashOf(tuple) & mask;

@@ -48,7 +48,8 @@ class RowSet {
   void aim(const Term* tuple, Lookup& lookup, const Lookup* sameKey) const {
     static constexpr std::uint32_t kNoSlots = 0;
     if (sameKey != nullptr) {
-      lookup = *sameKey;
+      lookup.slots = sameKey->slots;
+      lookup.mask = sameKey->mask;
     } else if (const Block* block = directory_.find(keyOf(tuple))) {
       lookup = {block->words(), block->capacity() - 1};
     } else {

@@ -33,7 +33,7 @@ const parser::ParsedFact& Intake::read(const FactInput& input, Expect expect) {
 Notice Intake::notice(const Batch::Change& change) {
   const parser::ParsedFact& call = read(change.fact, Expect::Call);
   return {change.kind == Kind::Revoke ? Notice::Kind::Revoked : Notice::Kind::Allowed,
-          world_.terms.compound(world_.terms.string(call.relation), call.arguments)};
+          world_.terms.compound(world_.terms.string(call.relation), call.arguments), change.application};
 }
 
 FactRef Intake::find(const FactInput& input) {
@@ -53,8 +53,9 @@ void Intake::apply(const Batch& batch, Commit& report) {
     } else if (change.kind == Kind::Settle) {
       read(change.fact, Expect::Fact);  // A faulty line refuses the commit before any call is made.
     } else if (change.kind == Kind::Load && !changesRules(change)) {
-      parser::readDataFile(world_.terms, rules_.compiled().schema, change.name,
-                           [&](std::string_view relation, Tuple values) { push(relation, values, change, report); });
+      parser::readDataFile(
+          world_.terms, rules_.compiled().schema, change.name,
+          [&](std::string_view relation, Tuple values) { push(relation, values, change, report); }, change.files.get());
     }
   }
 }

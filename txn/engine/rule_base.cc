@@ -25,11 +25,17 @@ std::filesystem::path resolved(const std::string& name) {
   return path.empty() ? std::filesystem::path(name) : path;
 }
 
-/// A file is the same one however its path is written.
+/// A file on the disk is the same one however its path is written.
 Programs::iterator findProgram(Programs& programs, const std::string& name) {
-  const std::filesystem::path wanted = resolved(name);
-  return std::ranges::find_if(
-      programs, [&](const auto& program) { return program->name == name || resolved(program->name) == wanted; });
+  return std::ranges::find_if(programs, [&](const auto& program) {
+    return program->name == name || (!program->files && resolved(program->name) == resolved(name));
+  });
+}
+
+rete::Program readProgram(rete::Terms& terms, const Change& change) {
+  if (change.files) return parser::readRuleFile(terms, SentFile{change.name, change.files});
+  if (change.kind == Change::Kind::Load) return parser::readRuleFile(terms, change.name);
+  return parser::parseRules(terms, change.name, change.text);
 }
 
 void load(Programs& programs, rete::Program program) {
@@ -80,7 +86,8 @@ rete::Functor functorOf(Builtin builtin) {
 
 bool changesRules(const Change& change) {
   return change.kind == Change::Kind::LoadText || change.kind == Change::Kind::Unload ||
-         (change.kind == Change::Kind::Load && parser::fileKind(change.name) == parser::FileKind::Rules);
+         (change.kind == Change::Kind::Load &&
+          parser::fileKind(change.name, change.files.get()) == parser::FileKind::Rules);
 }
 
 RuleBase::RuleBase(World& world, Scheduler& scheduler)
@@ -105,9 +112,7 @@ rete::Sources RuleBase::changedSources(const Batch& batch) const {
       if (change.kind == Change::Kind::Unload) {
         unload(sources.programs, change.name);
       } else {
-        load(sources.programs, change.kind == Change::Kind::Load
-                                   ? parser::readRuleFile(world_.terms, change.name)
-                                   : parser::parseRules(world_.terms, change.name, change.text));
+        load(sources.programs, readProgram(world_.terms, change));
       }
     } catch (const Error& error) {
       errors.insert(errors.end(), error.diagnostics().begin(), error.diagnostics().end());

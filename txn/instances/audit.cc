@@ -6,7 +6,6 @@ namespace retex::txn {
 namespace {
 
 using Channel = Watches::Channel;
-using Happened = Ledger::Event::Kind;
 
 constexpr std::uint8_t kListed = 16;
 

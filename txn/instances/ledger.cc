@@ -2,8 +2,6 @@
 
 namespace retex::txn {
 
-using Happened = Ledger::Event::Kind;
-
 void Ledger::setPushed(FactRef fact, bool pushed) {
   rete::RowState& state = world_.store.edit(fact);
   if (state.pushed != pushed) pushedHash_ ^= rete::mixHash(rete::mixHash(1, fact.bits()), 1);

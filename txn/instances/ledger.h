@@ -124,4 +124,6 @@ class Ledger final : public rete::Trail::Part {
   std::vector<Event> events_;
 };
 
+using Happened = Ledger::Event::Kind;
+
 }  // namespace retex::txn

@@ -156,6 +156,7 @@ std::vector<InstanceId> Review::judge(InstanceId focus, std::span<const Instance
   restore();
 
   std::vector<InstanceId> failed;
+  failed.reserve(waiting.size());
   for (const Lifted& one : waiting) failed.push_back(one.id);
   return failed;
 }
@@ -182,9 +183,33 @@ std::vector<InstanceId> Review::candidateFoundations(InstanceId id, std::vector<
   return candidates;
 }
 
+/// Lifting an instance lifts all that builds on it, which along a chain is every later link.
+bool Review::findEvidentFoundations(InstanceId id, std::vector<InstanceId>& found) const {
+  const Ledger& ledger = instances_.ledger;
+  const Instance& instance = instances_[id];
+  for (const Action& action : instances_.scriptOf(id).steps) {
+    if (!action.isCondition() || action.kind == Kind::Absent || action.cone.empty()) continue;
+    if (action.kind != Kind::Match || action.cone.size() > 1) return false;
+    const FactRef fact = world_.store.find(action.relation, view(action.in(instance.bindings)));
+    const auto concerns = [&](EffectId effect) { return ledger.factOf(effect) == fact; };
+    const auto own = std::ranges::find_if(instance.effects, concerns);
+    if (own != instance.effects.end()) {
+      if (ledger.soleSupplierOfTaken(*own) == 0 && ledger.takerOfPush(fact) != id) return false;
+    } else if (world_.store.visible(fact) && ledger.anyTaker(fact) == 0) {
+      found.push_back(ledger.soleSupplier(fact));
+    } else {
+      return false;
+    }
+  }
+  for (const EffectId effect : instance.effects) found.push_back(ledger.soleSupplierOfTaken(effect));
+  std::erase_if(found, [&](InstanceId other) { return other == 0 || other == id; });
+  return true;
+}
+
 std::vector<InstanceId> Review::foundations(InstanceId id) {
   std::vector<InstanceId> found;
-  if (!instances_.scriptOf(id).mayBuild) return found;
+  if (!instances_.scriptOf(id).mayBuild || findEvidentFoundations(id, found)) return found;
+  found.clear();
   begin();
   lift(id, true, false);
   const std::vector<InstanceId> candidates = candidateFoundations(id, found);

@@ -44,6 +44,7 @@ class Review {
   void reseatAllThatPass(std::vector<Lifted>& waiting, bool focusIsBack);
   void setLifted(std::span<const EffectId> effects, bool lifted);
   void restore();
+  bool findEvidentFoundations(InstanceId id, std::vector<InstanceId>& found) const;
   std::vector<InstanceId> candidateFoundations(InstanceId id, std::vector<InstanceId>& certain);
   /// Reseats the instance's transitions, calling `visit` at each condition until it returns false. If it stops, it
   /// lifts them again.
