@@ -35,6 +35,19 @@ find_package(Boost 1.81 REQUIRED)
 find_package(fmt REQUIRED)
 find_package(PkgConfig REQUIRED)
 
+pkg_check_modules(GRPC QUIET IMPORTED_TARGET grpc++)
+if(GRPC_FOUND AND PROJECT_IS_TOP_LEVEL)
+  set(daemon_by_default ON)
+endif()
+option(RETEX_DAEMON "Build retexd and its clients, which need gRPC" ${daemon_by_default})
+if(RETEX_DAEMON)
+  if(NOT GRPC_FOUND)
+    message(FATAL_ERROR "The daemon needs gRPC. Run tools/setup daemon, or configure with -DRETEX_DAEMON=OFF.")
+  endif()
+  find_package(Protobuf REQUIRED)
+  find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
+endif()
+
 # Compiles each folder of a target as one unit. Most of a file's time goes to the same headers and templates, so this
 # builds several times faster. Names in unnamed namespaces must then differ within a folder.
 function(retex_unite target)

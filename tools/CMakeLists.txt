@@ -10,6 +10,16 @@ add_executable(retex-viz viz/describe.cc viz/dot.cc viz/main.cc viz/text.cc)
 target_link_libraries(retex-viz PRIVATE retex_tools)
 retex_unite(retex-viz)
 
+if(RETEX_DAEMON)
+  add_subdirectory(proto)
+  add_subdirectory(wire)
+  foreach(folder daemon remote bench/daemon)
+    if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+      add_subdirectory(${folder})
+    endif()
+  endforeach()
+endif()
+
 # What a case file cannot say: wrong calls, warnings, pipes and signals, and the transcripts in samples/ and docs/.
 if(RETEX_TESTS)
   enable_testing()

@@ -83,7 +83,8 @@ def check_tidiness(files: list[Path], build: Path) -> bool:
     if not files:
         return True
     # Configuring again brings new files into the compilation database.
-    if not passes(["cmake", "-B", build, "-DRETEX_TESTS=ON"]):
+    configured = passes(["cmake", "-B", build, "-DRETEX_TESTS=ON", "-DRETEX_DAEMON=ON"])
+    if not configured or not passes(["cmake", "--build", build, "--target", "retex_proto_headers"]):
         return report("cmake", [False])
     tidy: Command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", "-p", build]
     return check("clang-tidy", [[*tidy, unit] for unit in units_with(files, build)])

@@ -1,0 +1,1 @@
+retex_library(wire retex_txn retex_parser retex_proto)

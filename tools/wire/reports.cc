@@ -1,0 +1,120 @@
+#include "tools/wire/reports.h"
+
+#include <fmt/core.h>
+
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include "tools/wire/facts.h"
+#include "tools/wire/text.h"
+
+namespace retex::wire {
+namespace {
+
+// Each enum lists its kinds in the order of its message's, so they convert by number.
+static_assert(static_cast<int>(CallEvent::Kind::NeedsOutputs) == v1::CallEvent::Kind_MAX);
+static_assert(static_cast<int>(Outline::Rule::Kind::Removing) == v1::Network::Rule::Kind_MAX);
+static_assert(static_cast<int>(Outline::Node::Kind::Terminal) == v1::Network::Node::Kind_MAX);
+
+template <class Kind, class Message>
+Kind readKind(const Message& message) {
+  const int number = message.kind();
+  if (!Message::Kind_IsValid(number)) throw Error(fmt::format("unknown kind {} of {}", number, message.GetTypeName()));
+  return static_cast<Kind>(number);
+}
+
+template <class Kind, class Message>
+void writeKind(Kind kind, Message& message) {
+  message.set_kind(static_cast<typename Message::Kind>(kind));
+}
+
+std::vector<std::size_t> readIndexes(const google::protobuf::RepeatedField<std::uint32_t>& indexes, std::size_t bound) {
+  for (const std::uint32_t index : indexes) {
+    if (index >= bound) throw Error(fmt::format("the network has a node with the bad index {}", index));
+  }
+  return {indexes.begin(), indexes.end()};
+}
+
+void writeNode(const Outline::Node& node, v1::Network::Node& message) {
+  writeKind(node.kind, message);
+  message.set_label(validText(node.label));
+  for (const std::size_t parent : node.parents) message.add_parents(static_cast<std::uint32_t>(parent));
+  for (const std::string& variable : node.key) message.add_key(validText(variable));
+  for (const std::size_t rule : node.rules) message.add_rules(static_cast<std::uint32_t>(rule));
+  message.set_stored(node.stored);
+  message.set_transition(node.transition);
+}
+
+}  // namespace
+
+Diagnostic read(const v1::Diagnostic& message, Diagnostic::Severity severity) {
+  return {severity, message.file(), message.line(), message.column(), message.message(), message.source_line()};
+}
+
+CallEvent read(const v1::CallEvent& message) { return {readKind<CallEvent::Kind>(message), read(message.call())}; }
+
+Outline read(const v1::Network& network) {
+  Outline outline;
+  for (const v1::Network::Declaration& declaration : network.declarations()) {
+    outline.declarations.push_back({declaration.name(), declaration.external()});
+    for (const v1::Network::Column& column : declaration.columns()) {
+      outline.declarations.back().columns.push_back({column.name(), column.type(), column.output()});
+    }
+  }
+  for (const v1::Network::Rule& rule : network.rules()) {
+    outline.rules.push_back({.name = rule.name(),
+                             .file = rule.file(),
+                             .line = rule.line(),
+                             .kind = readKind<Outline::Rule::Kind>(rule),
+                             .key = {rule.key().begin(), rule.key().end()}});
+  }
+  for (const v1::Network::Node& node : network.nodes()) {
+    outline.nodes.push_back({.kind = readKind<Outline::Node::Kind>(node),
+                             .label = node.label(),
+                             .parents = readIndexes(node.parents(), outline.nodes.size()),
+                             .key = {node.key().begin(), node.key().end()},
+                             .rules = readIndexes(node.rules(), outline.rules.size()),
+                             .stored = node.stored(),
+                             .transition = node.transition()});
+  }
+  return outline;
+}
+
+void write(const Diagnostic& diagnostic, v1::Diagnostic& message) {
+  message.set_file(validText(diagnostic.file));
+  message.set_line(static_cast<std::uint32_t>(diagnostic.line));
+  message.set_column(static_cast<std::uint32_t>(diagnostic.column));
+  message.set_message(validText(diagnostic.message));
+  message.set_source_line(validText(diagnostic.sourceLine));
+}
+
+void write(const CallEvent& event, std::string key, v1::CallEvent& message) {
+  writeKind(event.kind, message);
+  write(event.call, std::move(key), *message.mutable_call());
+}
+
+void write(const Outline& outline, v1::Network& network) {
+  for (const Outline::Declaration& declaration : outline.declarations) {
+    v1::Network::Declaration& message = *network.add_declarations();
+    message.set_name(validText(declaration.name));
+    message.set_external(declaration.external);
+    for (const Outline::Column& column : declaration.columns) {
+      v1::Network::Column& added = *message.add_columns();
+      added.set_name(validText(column.name));
+      added.set_type(column.type);
+      added.set_output(column.output);
+    }
+  }
+  for (const Outline::Rule& rule : outline.rules) {
+    v1::Network::Rule& message = *network.add_rules();
+    message.set_name(validText(rule.name));
+    message.set_file(validText(rule.file));
+    message.set_line(static_cast<std::uint32_t>(rule.line));
+    writeKind(rule.kind, message);
+    for (const std::string& variable : rule.key) message.add_key(validText(variable));
+  }
+  for (const Outline::Node& node : outline.nodes) writeNode(node, *network.add_nodes());
+}
+
+}  // namespace retex::wire
