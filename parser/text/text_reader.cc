@@ -28,6 +28,17 @@ bool looksWestern(std::string_view bytes) {
   return true;
 }
 
+/// Whether the UTF-8 of a Western letter or sign occurs. Other valid sequences, such as `ß«`, are honest Windows-1252.
+bool hasWesternUtf8(std::string_view bytes) {
+  constexpr std::string_view kLeadBytes = "\xC2\xC3\xE2";
+  constexpr std::size_t kLongestSequence = 3;
+  std::size_t at = bytes.find_first_of(kLeadBytes);
+  while (at != std::string_view::npos && validUtf8Length(bytes.substr(at, kLongestSequence)) == 0) {
+    at = bytes.find_first_of(kLeadBytes, at + 1);
+  }
+  return at != std::string_view::npos;
+}
+
 /// Turns each `\r\n` and `\r` from `from` on into `\n`. The flag carries a `\r\n` that is split over two calls.
 void unifyLineEnds(std::string& text, std::size_t from, bool& afterCarriageReturn) {
   if (!afterCarriageReturn && text.find('\r', from) == std::string::npos) return;
@@ -120,7 +131,7 @@ void TextReader::decodeLine() {
     const bool utf8First = !std::ranges::all_of(line_.substr(0, valid), isAscii);
     encoding_ = utf8First ? Encoding::Utf8 : shown;
   }
-  if (shown != encoding_) {
+  if (shown != encoding_ || (shown == Encoding::Windows1252 && hasWesternUtf8(line_))) {
     const auto offset = static_cast<std::size_t>(std::ranges::find_if_not(line_, isAscii) - line_.begin());
     line_ = line_.substr(0, valid);
     fail(shown == Encoding::Utf8 ? offset : valid, "the file mixes UTF-8 with another encoding; save it as UTF-8");

@@ -70,6 +70,11 @@ TEST_F(TextReaderTest, DecodesEachEncoding) {
   }
 }
 
+TEST_F(TextReaderTest, ReadsWindows1252ThatIsPartlyValidUtf8) {
+  EXPECT_THAT(linesOf("\xBBGru\xDF\xAB \xAB\xA0th\xE9\xA0\xBB S\xC3O \xE2me"),
+              ElementsAre("»Gruß« «\u00A0thé\u00A0» SÃO âme"));
+}
+
 TEST_F(TextReaderTest, FollowsAnXmlDeclaration) {
   const std::string declaration = R"(<?xml version="1.0" encoding='KOI8-R'?>)";
   EXPECT_THAT(linesOf(declaration + "\n\xCD\xC9\xD2"), ElementsAre(declaration, "мир"));
@@ -91,6 +96,8 @@ TEST_F(TextReaderTest, RefusesWhatItWouldMisread) {
   EXPECT_THAT(linesOf("é\ncaf\xE9"), ElementsAre("é", "f:2:4" + mixed));
   EXPECT_THAT(linesOf("caf\xE9\nthé"), ElementsAre("café", "f:2:3" + mixed));
   EXPECT_THAT(linesOf("é caf\xE9"), ElementsAre("f:1:6" + mixed));
+  EXPECT_THAT(linesOf("caf\xE9 thé"), ElementsAre("f:1:4" + mixed));
+  EXPECT_THAT(linesOf("caf\xE9\nth\xE9 5 €"), ElementsAre("café", "f:2:3" + mixed));
   EXPECT_THAT(linesOf("a \xCF\xF0\xE8\xE2\xE5\xF2"),
               ElementsAre("f:1:3: error: the text is neither UTF-8 nor Windows-1252; save it as UTF-8"));
   EXPECT_THAT(linesOf("a\nbc\0d"s), ElementsAre("a", "f:2:3: error: a zero byte: this is not a text file"));
