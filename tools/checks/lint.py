@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -64,11 +65,23 @@ def check_includes(files: list[Path]) -> bool:
     return report("includes", [not found for found in faults])
 
 
+def write_proto_stubs(folder: str) -> bool:
+    """The types of the modules that protoc generates for Python."""
+    roots = [ROOT / "tools" / "proto", *(path for path in (ROOT / "samples").iterdir() if path.is_dir())]
+    return all(passes(["protoc", f"--proto_path={root}", f"--pyi_out={folder}", proto])
+               for root in roots for proto in root.rglob("*.proto"))
+
+
 def check_types(files: list[Path]) -> bool:
     """A folder at a time, because scripts import their neighbours by bare names."""
-    mypy = ["mypy", "--strict", "--scripts-are-modules", f"--cache-dir={os.devnull}"]
     folders = sorted({file.parent for file in files})
-    return check("mypy", [[*mypy, *(file for file in files if file.parent == folder)] for folder in folders])
+    with tempfile.TemporaryDirectory() as stubs:
+        if files and not write_proto_stubs(stubs):
+            return report("protoc", [False])
+        # What is only imported is checked with its own folder.
+        mypy = ["env", f"MYPYPATH={stubs}", "mypy", "--strict", "--scripts-are-modules", "--follow-imports=silent",
+                f"--cache-dir={os.devnull}"]
+        return check("mypy", [[*mypy, *(file for file in files if file.parent == folder)] for folder in folders])
 
 
 def units_with(files: list[Path], build: Path) -> list[Path]:
