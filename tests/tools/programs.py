@@ -11,6 +11,9 @@ ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("RETEX_BIN_DIR", ROOT / "build" / "bin")).resolve()
 TIMEOUT = 60
 
+# No test may reach a daemon that it did not start.
+os.environ.pop("RETEX_SERVER", None)
+
 
 def run_in(folder: Path, program: str, *words: str) -> "subprocess.CompletedProcess[str]":
     return subprocess.run(

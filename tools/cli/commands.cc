@@ -1,27 +1,16 @@
 #include "tools/cli/commands.h"
 
-#include <gflags/gflags.h>
-
 #include <span>
 #include <string>
 #include <vector>
 
 #include "retex/engine.h"
+#include "tools/cli/flags.h"
 #include "tools/cli/only.h"
-#include "tools/cli/results.h"
 #include "tools/common/command_line.h"
+#include "tools/common/results.h"
 #include "tools/common/run_flags.h"
 #include "tools/common/runner.h"
-
-DEFINE_string(output, "derived",
-              "derived: the facts that hold at the end and were not\n"
-              "  pushed (the default)\n"
-              "all: every fact that holds at the end\n"
-              "deltas: each commit's external calls and net changes\n"
-              "count: how many facts 'derived' would print");
-DEFINE_string(only, "", "Keep these relations, and triples with these predicates.");
-DEFINE_string(watch, "", "Print as 'deltas' does, for the answers of a rule body.");
-DEFINE_bool(first, false, "Print one answer at most.");
 
 namespace retex::tools {
 namespace {
@@ -47,7 +36,9 @@ ExitStatus watchGoal(const std::vector<std::string>& files, Console& console) {
   return runner.finish();
 }
 
-ExitStatus run(std::span<const std::string> operands, Console& console) {
+}  // namespace
+
+ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
   const std::vector<std::string> files = inputFiles(operands);
   if (flagWasGiven("watch")) return watchGoal(files, console);
 
@@ -75,14 +66,14 @@ ExitStatus run(std::span<const std::string> operands, Console& console) {
   return runner.finish();
 }
 
-ExitStatus check(std::span<const std::string> operands, Console& console) {
+ExitStatus checkLocally(std::span<const std::string> operands, Console& console) {
   const Outline outline = compile(inputFiles(operands));
   console.report(outline.warnings);
   printRuleNotes(console, outline);
   return ExitStatus::Success;
 }
 
-ExitStatus query(std::span<const std::string> operands, Console& console) {
+ExitStatus queryLocally(std::span<const std::string> operands, Console& console) {
   // Every pattern and call has a bracket, and file names seldom do.
   if (operands.empty() || (operands.front().find('(') == std::string::npos && operands.front().ends_with(".rules"))) {
     throw UsageError("no goal; it comes first, as in: retex query 'sold(?id)' shop.rules");
@@ -98,35 +89,6 @@ ExitStatus query(std::span<const std::string> operands, Console& console) {
     wanted = !FLAGS_first;
   });
   return runner.finish();
-}
-
-}  // namespace
-
-Command runCommand() {
-  return {.name = "run",
-          .operands = "FILE... [FLAG...]",
-          .summary = "Load rules and data, apply changes, print what follows.",
-          .flags = withRunFlags({
-              {.name = "output", .choices = {"derived", "all", "deltas", "count"}},
-              {"only", "NAME,...", "names of relations or predicates"},
-              {"watch", "GOAL", "a rule body"},
-          }),
-          .run = run};
-}
-
-Command checkCommand() {
-  return {.name = "check",
-          .operands = "FILE...",
-          .summary = "Print errors, warnings and each transaction's key.",
-          .run = check};
-}
-
-Command queryCommand() {
-  return {.name = "query",
-          .operands = "GOAL FILE... [FLAG...]",
-          .summary = "Run, then print the answers of GOAL, a rule body.",
-          .flags = withRunFlags({{"first"}}),
-          .run = query};
 }
 
 }  // namespace retex::tools

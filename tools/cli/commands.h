@@ -1,11 +1,15 @@
 #pragma once
 
+#include <span>
+#include <string>
+
 #include "tools/common/program.h"
 
+// The commands that run an engine in this process.
 namespace retex::tools {
 
-Command runCommand();
-Command checkCommand();
-Command queryCommand();
+ExitStatus runLocally(std::span<const std::string> operands, Console& console);
+ExitStatus checkLocally(std::span<const std::string> operands, Console& console);
+ExitStatus queryLocally(std::span<const std::string> operands, Console& console);
 
 }  // namespace retex::tools

@@ -1,40 +1,34 @@
-#include <string_view>
+#include <fmt/core.h>
+#include <unistd.h>
 
-#include "tools/cli/commands.h"
-#include "tools/common/program.h"
+#include <cerrno>
+#include <filesystem>
+#include <system_error>
 
+#include "tools/cli/server_address.h"
+#include "tools/cli/table.h"
+
+namespace retex::tools {
 namespace {
 
-constexpr std::string_view kNotes = R"(Files:
-  .rules                                rules in Jena's syntax, and transactions
-  .ttl .nt .nq .trig .n3 .rdf .owl      RDF
-  .facts                                a fact a line: order(1, "tea", 2).
-  .csv .tsv                             one relation, named by the file
+char** ownArguments = nullptr;
 
-A changes file has a line for each of: + FACT, - FACT, load FILE, unload FILE,
-refuse CALL, allow CALL, settle FACT, commit. Externals are simulated: a call
-passes unless a 'refuse' line names it.
-
-Examples:
-  retex run rdfs.rules data.ttl --only=rdf:type
-  retex run shop.rules stock.facts --changes=day.changes --output=deltas
-  retex run shop.rules stock.facts --changes=day.changes --watch='sold(?id)'
-  retex query 'stock(?item, ?n), lessThan(?n, 3)' shop.rules stock.facts
-  retex check shop.rules
-
-Exit status: 0, 1 for bad input or a refused commit, 2 for a wrong call.)";
+/// Becomes `retex-remote`, with the same arguments. Linking gRPC here would cost every local run time and memory.
+ExitStatus handOver(std::span<const std::string> /*operands*/, Console& /*console*/) {
+  serverAddress();  // A wrong call is one whether or not the other program is built.
+  const std::filesystem::path remote = std::filesystem::read_symlink("/proc/self/exe").replace_filename("retex-remote");
+  execv(remote.c_str(), ownArguments);
+  if (errno != ENOENT) throw std::system_error(errno, std::generic_category(), "cannot run " + remote.string());
+  throw std::runtime_error(
+      fmt::format("calling a daemon needs {}, which is not built; build the target retex-remote", remote.string()));
+}
 
 }  // namespace
+}  // namespace retex::tools
 
 int main(int argc, char** argv) {
   namespace tools = retex::tools;
-  const tools::Program program{
-      .name = "retex",
-      .summary = "Retex keeps conclusions and actions in step with facts that change.",
-      .commands = {tools::runCommand(), tools::checkCommand(), tools::queryCommand()},
-      .futureCommands = {"why", "load", "unload", "push", "watch", "status"},
-      .futureFlags = {"at", "since", "strategy", "const", "server"},
-      .notes = kNotes,
-  };
-  return tools::runProgram(program, argc, argv);
+  using tools::handOver;
+  tools::ownArguments = argv;
+  return tools::runRetex({handOver, handOver, handOver, handOver, handOver, handOver, handOver, handOver}, argc, argv);
 }

@@ -96,15 +96,6 @@ void setFlag(const Flag& flag, const GivenFlag& given) {
   }
 }
 
-[[noreturn]] void rejectForeignFlag(const Program& program, const Command& command, const std::string& name) {
-  std::vector<std::string_view> owners;
-  for (const Command& other : program.commands) {
-    if (findFlag(other, name) != nullptr) owners.push_back(other.name);
-  }
-  throw UsageError(
-      fmt::format("'{}' does not take --{}; it is a flag of '{}'", command.name, name, fmt::join(owners, "' and '")));
-}
-
 }  // namespace
 
 Invocation parseCommandLine(const Program& program, std::span<const std::string> words) {
@@ -123,10 +114,22 @@ Invocation parseCommandLine(const Program& program, std::span<const std::string>
   invocation.command = &takeCommand(program, invocation.operands);
   for (const GivenFlag& given : flags) {
     const Flag* flag = findFlag(*invocation.command, given.name);
-    if (flag == nullptr) rejectForeignFlag(program, *invocation.command, given.name);
+    if (flag == nullptr) {
+      throw UsageError(fmt::format("'{}' does not take --{}; it is a flag of {}", invocation.command->name, given.name,
+                                   commandsWithFlag(program, given.name, "'")));
+    }
     setFlag(*flag, given);
   }
   return invocation;
+}
+
+std::string commandsWithFlag(const Program& program, std::string_view flag, std::string_view quotes) {
+  std::vector<std::string> names;
+  for (const Command& command : program.commands) {
+    if (findFlag(command, flag) != nullptr) names.push_back(fmt::format("{0}{1}{0}", quotes, command.name));
+  }
+  if (names.size() < 2) return fmt::format("{}", fmt::join(names, ""));
+  return fmt::format("{} and {}", fmt::join(names.begin(), names.end() - 1, ", "), names.back());
 }
 
 bool flagWasGiven(const char* name) { return !gflags::GetCommandLineFlagInfoOrDie(name).is_default; }

@@ -2,6 +2,7 @@
 
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "tools/common/program.h"
@@ -16,6 +17,9 @@ struct Invocation {
 /// Finds the command and sets its flags in gflags, whose own parser would exit with the wrong status and accept its
 /// built-in flags. Throws `UsageError`.
 Invocation parseCommandLine(const Program& program, std::span<const std::string> words);
+
+/// The commands that take the flag, each between `quotes`, as in `run, query and push`.
+std::string commandsWithFlag(const Program& program, std::string_view flag, std::string_view quotes = "");
 
 /// Whether the command line had this flag.
 bool flagWasGiven(const char* name);

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "tools/common/command_line.h"
+
 namespace retex::tools {
 namespace {
 
@@ -36,11 +38,8 @@ std::string flagEntry(const Flag& flag) {
 }
 
 std::string headingFor(const Program& program, const Flag& flag) {
-  std::vector<std::string_view> owners;
-  for (const Command& command : program.commands) {
-    if (std::ranges::count(command.flags, flag.name, &Flag::name) > 0) owners.push_back(command.name);
-  }
-  return owners.front().empty() ? "Flags:" : fmt::format("Flags of {}:", fmt::join(owners, " and "));
+  const std::string owners = commandsWithFlag(program, flag.name);
+  return owners.empty() ? "Flags:" : fmt::format("Flags of {}:", owners);
 }
 
 /// Each flag once, under the commands that take it.

@@ -8,6 +8,7 @@
 #include <variant>
 
 #include "tools/common/memory.h"
+#include "tools/common/results.h"
 #include "tools/common/signals.h"
 
 namespace retex::tools {
@@ -121,20 +122,15 @@ Commit Runner::commit(const Batch& batch) {
 
 void Runner::report(const Commit& commit) {
   stopIfInterrupted();
-  for (const std::string& line : commit.printed) console_.report(line);
-  console_.report(commit.warnings);
-  console_.report(commit.errors);
-  if (!commit.accepted()) {
-    anyRefused_ = true;
-    if (commit.number > 0) console_.report(fmt::format("note: commit {} was refused", commit.number));
-  }
+  reportCommit(console_, commit);
+  if (!commit.accepted()) anyRefused_ = true;
   progress_.afterCommit(commit.number);
 }
 
 void Runner::reportStats() {
   const Stats stats = engine_->stats();
   const auto line = [this](std::string_view name, const auto& value) {
-    console_.report(fmt::format("{:<20}{}", fmt::format("{}:", name), value));
+    console_.report(namedValue(name, fmt::format("{}", value)));
   };
   line("commits", stats.commits);
   line("refused commits", stats.refusedCommits);

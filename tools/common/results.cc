@@ -1,4 +1,4 @@
-#include "tools/cli/results.h"
+#include "tools/common/results.h"
 
 #include <fmt/format.h>
 
@@ -10,9 +10,22 @@ namespace retex::tools {
 namespace {
 
 std::string_view verbOf(CallEvent::Kind kind) {
-  if (kind == CallEvent::Kind::Applied) return "apply ";
-  return kind == CallEvent::Kind::Refused ? "refused " : "undo ";
+  switch (kind) {
+    case CallEvent::Kind::Refused:
+      return "refused ";
+    case CallEvent::Kind::Undone:
+      return "undo ";
+    case CallEvent::Kind::Started:
+      return "start ";
+    case CallEvent::Kind::NeedsOutputs:
+      return "needs ";
+    case CallEvent::Kind::Applied:
+      break;
+  }
+  return "apply ";
 }
+
+std::string_view signOf(bool added) { return added ? "+ " : "- "; }
 
 std::string keyOf(const Outline::Rule& rule) {
   return rule.key.empty() ? "key: none" : fmt::format("key: {}", fmt::join(rule.key, ", "));
@@ -41,17 +54,38 @@ void printRow(Console& console, const RowView& row) {
   console.endLine();
 }
 
-void printCommit(Console& console, const Commit& commit, const Delta& delta) {
+void printCommitHead(Console& console, const Commit& commit) {
   fmt::format_to(std::back_inserter(console.line()), "commit {}{}", commit.number, commit.accepted() ? "" : " refused");
   console.endLine();
   for (const CallEvent& event : commit.calls) {
     console.line() += verbOf(event.kind);
     console.print(event.call.toString());
   }
+}
+
+void printChange(Console& console, bool added, std::string_view fact) {
+  console.line() += signOf(added);
+  console.print(fact);
+}
+
+void printCommit(Console& console, const Commit& commit, const Delta& delta) {
+  printCommitHead(console, commit);
   delta.forEach([&console](bool added, const RowView& row) {
-    console.line() += added ? "+ " : "- ";
+    console.line() += signOf(added);
     printRow(console, row);
   });
+}
+
+void reportCommit(Console& console, const Commit& commit) {
+  for (const std::string& line : commit.printed) console.report(line);
+  console.report(commit.warnings);
+  console.report(commit.errors);
+  if (!commit.accepted() && commit.number > 0)
+    console.report(fmt::format("note: commit {} was refused", commit.number));
+}
+
+std::string namedValue(std::string_view name, std::string_view value) {
+  return fmt::format("{:<20}{}", fmt::format("{}:", name), value);
 }
 
 void printRuleNotes(Console& console, const Outline& outline) {

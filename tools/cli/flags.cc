@@ -1,0 +1,28 @@
+#include "tools/cli/flags.h"
+
+#include <cstdint>
+
+DEFINE_string(output, "derived",
+              "derived: the facts that hold at the end and were not\n"
+              "  pushed (the default of run)\n"
+              "all: every fact that holds at the end\n"
+              "deltas: each commit's external calls and net changes\n"
+              "  (the only one for a daemon)\n"
+              "count: how many facts 'derived' would print");
+DEFINE_string(only, "", "Keep these relations, and triples with these predicates.");
+DEFINE_string(watch, "", "Print as 'deltas' does, for the answers of a rule body.");
+DEFINE_bool(first, false, "Print one answer at most.");
+
+DEFINE_string(server, "", "The daemon's HOST:PORT. Default: $RETEX_SERVER.");
+DEFINE_string(token_file, "", "Send the token that is in FILE.");
+DEFINE_bool(tls, false, "Use TLS, and trust the system's authorities.");
+DEFINE_string(tls_ca, "", "Use TLS, and trust the certificates in FILE.");
+DEFINE_bool(insecure, false, "Send the token without TLS, even beyond loopback.");
+
+DEFINE_bool(dry_run, false, "Print what would change, and change nothing.");
+DEFINE_string(id, "", "Name the commits, so that a retry applies none twice.");
+DEFINE_uint64(after, 0, "Commit only if the daemon's last commit is number N.");
+DEFINE_uint64(batch, 0, "Split .facts, .nt and .nq files into commits of N lines.");
+DEFINE_uint32(reconnect, 60, "Give up on a lost daemon after so long. Default: 60.");
+
+DEFINE_validator(batch, [](const char*, std::uint64_t lines) { return lines > 0; });

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <gflags/gflags.h>
+
+// The values of the flags of `retex`, but for those that it shares with `retex-viz`.
+DECLARE_string(output);
+DECLARE_string(only);
+DECLARE_string(watch);
+DECLARE_bool(first);
+
+DECLARE_string(server);
+DECLARE_string(token_file);
+DECLARE_bool(tls);
+DECLARE_string(tls_ca);
+DECLARE_bool(insecure);
+
+DECLARE_bool(dry_run);
+DECLARE_string(id);
+DECLARE_uint64(after);
+DECLARE_uint64(batch);
+DECLARE_uint32(reconnect);

@@ -1,0 +1,122 @@
+#include "tools/cli/table.h"
+
+#include <fmt/core.h>
+
+#include <string_view>
+#include <utility>
+
+#include "tools/cli/commands.h"
+#include "tools/cli/server_address.h"
+#include "tools/common/command_line.h"
+#include "tools/common/run_flags.h"
+
+namespace retex::tools {
+namespace {
+
+constexpr std::string_view kNotes = R"(Files:
+  .rules                                rules in Jena's syntax, and transactions
+  .ttl .nt .nq .trig .n3 .rdf .owl      RDF
+  .facts                                a fact a line: order(1, "tea", 2).
+  .csv .tsv                             one relation, named by the file
+  .desc .pb .binpb                      protobuf descriptors, for a daemon
+
+A changes file has a line for each of: + FACT, - FACT, load FILE, unload FILE,
+refuse CALL, allow CALL, settle FACT, commit. Without a daemon, externals are
+simulated: a call passes unless a 'refuse' line names it.
+
+Examples:
+  retex run rdfs.rules data.ttl --only=rdf:type
+  retex run shop.rules stock.facts --changes=day.changes --output=deltas
+  retex run shop.rules stock.facts --changes=day.changes --watch='sold(?id)'
+  retex query 'stock(?item, ?n), lessThan(?n, 3)' shop.rules stock.facts
+  retex check shop.rules
+  retex push stock.facts day.changes --server=localhost:7000
+  retex watch 'sold(?id)' --server=localhost:7000
+
+Exit status: 0, 1 for bad input, a refused commit or a failed call of the
+daemon, 2 for a wrong call.)";
+
+Action remoteQuery = nullptr;
+
+std::vector<Flag> withServerFlags(std::vector<Flag> own) {
+  own.insert(own.end(), {
+                            {"server", "ADDRESS", "the daemon's HOST:PORT"},
+                            {"token-file", "FILE", "a file with a token"},
+                            {"tls"},
+                            {"tls-ca", "FILE", "a file of PEM certificates"},
+                            {"insecure"},
+                        });
+  return own;
+}
+
+std::vector<Flag> withCommitFlags(std::vector<Flag> own) {
+  own.insert(own.begin(), {
+                              {.name = "output", .choices = {"deltas"}},
+                              {"dry-run"},
+                              {"id", "NAME", "a name for the commit"},
+                              {"after", "N", "the number of a commit"},
+                          });
+  return withServerFlags(std::move(own));
+}
+
+void rejectFlags(const std::vector<Flag>& flags, std::string_view reason) {
+  for (const Flag& flag : flags) {
+    if (flagWasGiven(std::string(flag.name).c_str())) throw UsageError(fmt::format("--{} {}", flag.name, reason));
+  }
+}
+
+/// Files make a query local, whatever the environment says.
+ExitStatus queryHereOrThere(std::span<const std::string> operands, Console& console) {
+  if (flagWasGiven("server") || (operands.size() == 1 && !serverInEnvironment().empty())) {
+    rejectFlags(withRunFlags({}), "is for a query of files, not of a daemon");
+    return remoteQuery(operands, console);
+  }
+  rejectFlags(withServerFlags({}), "is for a query of a daemon, which --server names");
+  return queryLocally(operands, console);
+}
+
+std::vector<Command> commandTable(const RemoteActions& remote) {
+  return {
+      {"run", "FILE... [FLAG...]", "Load rules and data, apply changes, print what follows.",
+       withRunFlags({
+           {.name = "output", .choices = {"derived", "all", "deltas", "count"}},
+           {"only", "NAME,...", "names of relations or predicates"},
+           {"watch", "GOAL", "a rule body"},
+       }),
+       runLocally},
+      {"check", "FILE...", "Print errors, warnings and each transaction's key.", {}, checkLocally},
+      {"query", "GOAL FILE... | GOAL --server=ADDRESS",
+       "Print the answers of GOAL, a rule body: after a run of the\nfiles, or as a daemon has them.",
+       withServerFlags(withRunFlags({{"first"}})), queryHereOrThere},
+      {"load", "FILE... --server=ADDRESS", "Add or replace rule files in a daemon, in one commit.", withCommitFlags({}),
+       remote.load},
+      {"unload", "NAME... --server=ADDRESS", "Remove rule files from a daemon.", withCommitFlags({}), remote.unload},
+      {"push", "FILE... --server=ADDRESS", "Commit data files, and changes files (- is standard input).",
+       withCommitFlags({{"batch", "N", "a number of lines from 1"}}), remote.push},
+      {"settle", "FACT... --server=ADDRESS", "Make final the instances that hold with these heads.",
+       withCommitFlags({}), remote.settle},
+      {"watch", "GOAL --server=ADDRESS", "Print the answers now, then how each commit changes them.",
+       withServerFlags({{"reconnect", "SECONDS", "a whole number of seconds"}}), remote.watch},
+      {"status", "--server=ADDRESS", "Print what a daemon holds, and what it waits for.", withServerFlags({}),
+       remote.status},
+      {"backup", "FOLDER --server=ADDRESS", "Copy a running daemon's data into a new data folder.", withServerFlags({}),
+       remote.backup},
+  };
+}
+
+}  // namespace
+
+int runRetex(const RemoteActions& remote, int argc, char** argv) {
+  remoteQuery = remote.query;
+  const Program program{
+      .name = "retex",
+      .summary = "Retex keeps conclusions and actions in step with facts that change.",
+      .commands = commandTable(remote),
+      .futureCommands = {"why"},
+      .futureFlags = {"at", "since", "strategy", "const"},
+      .notes = kNotes,
+  };
+  return runProgram(program, argc, argv);
+}
+
+}  // namespace retex::tools

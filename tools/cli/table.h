@@ -1,0 +1,24 @@
+#pragma once
+
+#include "tools/common/program.h"
+
+namespace retex::tools {
+
+using Action = decltype(Command::run);
+
+/// What the commands that call a daemon do. `retex` hands them over to `retex-remote`, which has gRPC.
+struct RemoteActions {
+  Action query = nullptr;
+  Action load = nullptr;
+  Action unload = nullptr;
+  Action push = nullptr;
+  Action settle = nullptr;
+  Action watch = nullptr;
+  Action status = nullptr;
+  Action backup = nullptr;
+};
+
+/// All of `main` for both programs, which so have the same commands, flags and help.
+int runRetex(const RemoteActions& remote, int argc, char** argv);
+
+}  // namespace retex::tools
