@@ -91,7 +91,7 @@ std::vector<Command> commandTable(const RemoteActions& remote) {
       {"load", "FILE... --server=ADDRESS", "Add or replace rule files in a daemon, in one commit.", withCommitFlags({}),
        remote.load},
       {"unload", "NAME... --server=ADDRESS", "Remove rule files from a daemon.", withCommitFlags({}), remote.unload},
-      {"push", "FILE... --server=ADDRESS", "Commit data files, and changes files (- is standard input).",
+      {"push", "FILE... --server=ADDRESS", "Commit data and changes files (- is standard input).",
        withCommitFlags({{"batch", "N", "a number of lines from 1"}}), remote.push},
       {"settle", "FACT... --server=ADDRESS", "Make final the instances that hold with these heads.",
        withCommitFlags({}), remote.settle},

@@ -1,0 +1,6 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(load-client ${sources})
+target_include_directories(load-client PRIVATE ${PROJECT_SOURCE_DIR})
+target_link_libraries(load-client PRIVATE retex_proto fmt::fmt)
+set_target_properties(load-client PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+retex_unite(load-client)
