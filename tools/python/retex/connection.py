@@ -31,6 +31,9 @@ _CHANNEL_OPTIONS = [
     ("grpc.max_receive_message_length", -1),
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 1000),
+    # Pings find a daemon whose machine has gone without closing the connection.
+    ("grpc.keepalive_time_ms", 30_000),
+    ("grpc.http2.max_pings_without_data", 0),
     # Otherwise a new client inherits the back-off of another one to the same address.
     ("grpc.use_local_subchannel_pool", 1),
 ]
