@@ -12,7 +12,11 @@ target_compile_definitions(test_frameworks INTERFACE RETEX_SOURCE_DIR="${PROJECT
                                                      RETEX_BIN_DIR="${RETEX_BIN_DIR}")
 
 # FOLDER_tests is every source under tests/FOLDER, linked to the library of that folder.
-foreach(folder rete builtins parser txn)
+set(folders rete builtins parser txn)
+if(RETEX_DAEMON)
+  list(APPEND folders tools)
+endif()
+foreach(folder ${folders})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*.cc)
   add_executable(${folder}_tests ${sources})
   retex_unite(${folder}_tests)
@@ -21,6 +25,9 @@ foreach(folder rete builtins parser txn)
   target_compile_options(${folder}_tests PRIVATE -O0)
   gtest_discover_tests(${folder}_tests TEST_PREFIX ${folder}/ DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 600)
 endforeach()
+if(RETEX_DAEMON)
+  target_link_libraries(tools_tests PRIVATE retex_daemon)
+endif()
 
 # Each file under cases/ is a test of the programs.
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)

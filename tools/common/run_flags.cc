@@ -2,10 +2,14 @@
 
 #include <gflags/gflags.h>
 
+#include <utility>
+
 #include "tools/common/memory.h"
 
 DEFINE_string(changes, "", "Apply the commits in FILE (- is standard input).");
-DEFINE_uint64(max_steps, 0, "Refuse a commit of more than N steps. Default: no limit.");
+DEFINE_uint64(max_steps, 0,
+              "Refuse a commit of more than N steps; 0 is no limit.\n"
+              "Default: no limit, but 1000000000 in retexd.");
 DEFINE_string(max_memory, "",
               "Refuse a commit that takes the process over SIZE, such as\n"
               "512M or 2GiB; 0 is no limit. Default: 80% of the memory\n"
@@ -28,17 +32,20 @@ constexpr std::uint64_t kDefaultMemoryPercent = 80;
 
 }  // namespace
 
-std::vector<Flag> withRunFlags(std::vector<Flag> own) {
+std::vector<Flag> withEngineFlags(std::vector<Flag> own) {
   own.insert(own.end(), {
-                            {"changes", "FILE", "a changes file"},
                             {"max-steps", "N", "a whole number"},
                             {"max-memory", "SIZE", "a size such as 512M or 2GiB"},
-                            {"stats"},
                             {"threads", "N", "a whole number from 1"},
                             {"seed", "N", "a whole number"},
                             {.name = "memo", .choices = {"eager", "lazy", "none"}},
                         });
   return own;
+}
+
+std::vector<Flag> withRunFlags(std::vector<Flag> own) {
+  own.insert(own.end(), {{"changes", "FILE", "a changes file"}, {"stats"}});
+  return withEngineFlags(std::move(own));
 }
 
 RunSettings runSettings() {

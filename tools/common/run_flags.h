@@ -15,7 +15,9 @@ struct RunSettings {
   bool stats = false;
 };
 
-/// A command's own flags, followed by those of every command that runs rules.
+/// A command's own flags, followed by those of every program that has an engine.
+std::vector<Flag> withEngineFlags(std::vector<Flag> own);
+/// The same, with those of a run over files.
 std::vector<Flag> withRunFlags(std::vector<Flag> own);
 
 /// What those flags were set to.

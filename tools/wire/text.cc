@@ -1,7 +1,5 @@
 #include "tools/wire/text.h"
 
-#include <string_view>
-
 #include "parser/text/characters.h"
 
 namespace retex::wire {
@@ -16,6 +14,13 @@ std::string validText(std::string text) {
     mended += "\uFFFD";
     rest.remove_prefix(valid + 1);
   }
+}
+
+std::string clippedText(std::string_view text, std::size_t most) {
+  constexpr std::size_t kLongestCharacter = 4;
+  const std::string valid = validText(std::string(text.substr(0, most + kLongestCharacter)));
+  const std::string_view start = std::string_view(valid).substr(0, most);
+  return std::string(start.substr(0, parser::validUtf8Length(start))) + (valid.size() > most ? "..." : "");
 }
 
 }  // namespace retex::wire

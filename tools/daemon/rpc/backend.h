@@ -1,0 +1,25 @@
+#pragma once
+
+#include "tools/daemon/messages/message_types.h"
+#include "tools/daemon/metrics.h"
+#include "tools/daemon/rpc/limits.h"
+#include "tools/daemon/rpc/quota.h"
+#include "tools/daemon/rpc/task_thread.h"
+#include "txn/service/service.h"
+
+namespace retex::daemon {
+
+/// What all calls share. Each member is thread-safe.
+struct Backend {
+  txn::Service& service;
+  Metrics& metrics;
+  MessageTypesCache messageTypes;
+  Quota queuedBytes{kMaxQueuedBytes};
+  Quota answerBytes{kMaxAnswerBytes};
+  Quota watches{kMaxWatches};
+  Quota workers{kMaxWorkers};
+  Quota backups{kMaxBackups};
+  TaskThread tasks;
+};
+
+}  // namespace retex::daemon

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+
+#include "tools/common/memory.h"
+
+// What clients may ask of the daemon's memory and threads. docs/daemon.md lists these.
+namespace retex::daemon {
+
+/// Of all requests that wait for the engine. One request alone may be larger.
+inline constexpr std::size_t kMaxQueuedBytes = 512 * tools::kMebibyte;
+/// What a request and each of its changes count for, beside their encoded size.
+inline constexpr std::size_t kBytesPerRequest = 2048;
+inline constexpr std::size_t kBytesPerChange = 256;
+/// Of the fields and items in the user's messages of one request. An unset field takes no bytes to send.
+inline constexpr std::size_t kMaxMessageValues = 4'000'000;
+/// Of the answers of all queries that are not yet sent.
+inline constexpr std::size_t kMaxAnswerBytes = 512 * tools::kMebibyte;
+/// Of the tasks that one worker has not yet read.
+inline constexpr std::size_t kMaxUnreadTaskBytes = 256 * tools::kMebibyte;
+
+inline constexpr std::size_t kMaxWatches = 1000;
+inline constexpr std::size_t kMaxWorkers = 1000;
+inline constexpr int kMaxExternalsOfWorker = 10'000;
+inline constexpr std::size_t kMaxBackups = 2;
+/// Of the threads that run `Status`, `Backup` and reflection.
+inline constexpr int kMaxBlockingThreads = 256;
+/// Of a commit's id or source, and of the name of a file or a worker.
+inline constexpr std::size_t kMaxNameBytes = 1024;
+
+/// A stream reads no further while this many of its commits, or this much of them, are unanswered.
+inline constexpr std::size_t kStreamWindow = 256;
+inline constexpr std::size_t kStreamWindowBytes = 32 * tools::kMebibyte;
+
+/// Of one message of a query, a watch or a backup.
+inline constexpr std::size_t kChunkBytes = tools::kMebibyte;
+inline constexpr std::size_t kMaxDeltaBytes = 3 * tools::kMebibyte;
+/// A little under what a gRPC client reads by default.
+inline constexpr std::size_t kMaxReplyBytes = 4'000'000;
+/// Of an explanation. That of a failed call travels in the metadata, which clients limit to 8 KiB once it is escaped.
+inline constexpr std::size_t kMaxReasonBytes = 2000;
+
+/// At a stop: how long the open commit may go on, and then how long clients have to read their last replies.
+inline constexpr std::chrono::seconds kCommitGrace{5};
+inline constexpr std::chrono::seconds kReplyGrace{1};
+
+}  // namespace retex::daemon
