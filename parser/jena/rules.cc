@@ -188,7 +188,7 @@ rete::Program parseRules(rete::Terms& terms, const std::string& name, std::strin
 }
 
 rete::Rule parseGoal(rete::Terms& terms, std::string_view goal, const rete::Prefixes& prefixes) {
-  Scanner scanner(makeSource("<goal>", goal));
+  Scanner scanner(makeSource(std::string(kGoalFile), goal));
   return jena::RuleParser(terms, scanner, prefixes).parseGoal();
 }
 

@@ -9,6 +9,9 @@
 // Jena's rule language. Each function throws `Error` for bad syntax. Names are left for the compiler to resolve.
 namespace retex::parser {
 
+/// The file that a diagnostic names for a goal.
+inline constexpr std::string_view kGoalFile = "<goal>";
+
 rete::Program readRuleFile(rete::Terms& terms, const std::string& path);
 /// Never looks at the disk.
 rete::Program readRuleFile(rete::Terms& terms, const SentFile& file);

@@ -66,7 +66,6 @@ void checkCount(const Step& step, std::string_view what, std::size_t least, std:
 
 Step resolveExternal(const Declaration& declaration, Step step) {
   checkCount(step, declaration.signature(), declaration.columns.size(), declaration.columns.size());
-  if (declaration.async) fail(step, fmt::format("'{}' is async, which is not supported yet", step.name));
   std::vector<Expr> inputs;
   std::vector<Expr> outputs;
   for (std::size_t at = 0; at < step.arguments.size(); ++at) {

@@ -6,6 +6,7 @@
 #include <functional>
 #include <span>
 #include <string>
+#include <utility>
 
 #include "rete/compile/checked_rule.h"
 
@@ -34,6 +35,7 @@ class Budget {
   }
 
   void start();
+  Limits exchangeLimits(Limits limits) { return std::exchange(limits_, std::move(limits)); }
   [[nodiscard]] std::uint64_t totalSteps() const { return steps_; }
 
  private:

@@ -57,6 +57,8 @@ class Evaluator::State {
     agenda_.reconsider(store_.table(fact.table), fact.row, 0);
   }
 
+  void presetTime(const std::string& signature, RowId result) { wiring_->keyed().at(signature)->presetTime(result); }
+
   void propagate() {
     while (const std::optional<Agenda::Turn> turn = agenda_.pop(batch_)) {
       if (turn->phase != Agenda::Phase::Answer) {
@@ -228,6 +230,7 @@ void Evaluator::install(std::shared_ptr<const Circuit> circuit, std::span<const 
 }
 void Evaluator::addSupport(FactRef fact, int change) { state_->addSupport(fact, change); }
 void Evaluator::setSuppressed(FactRef fact, bool suppressed) { state_->setSuppressed(fact, suppressed); }
+void Evaluator::presetTime(const std::string& signature, RowId result) { state_->presetTime(signature, result); }
 void Evaluator::propagate() { state_->propagate(); }
 void Evaluator::checkFaults() const { state_->checkFaults(); }
 bool Evaluator::uses(const Table& table) const { return state_->uses(table); }

@@ -36,6 +36,8 @@ class Evaluator final : public Trail::Part {
 
   void addSupport(FactRef fact, int change);
   void setSuppressed(FactRef fact, bool suppressed);
+  /// For a row of the results of the `now` node with this signature, as in `KeyedMemory`.
+  void presetTime(const std::string& signature, RowId result);
   /// Runs until no fact has to move.
   void propagate();
   /// At rest: throws `Error` if a builtin fails on facts that hold.

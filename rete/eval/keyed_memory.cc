@@ -105,6 +105,12 @@ void KeyedMemory::setResult(RowId group, FactRef result) {
   }
 }
 
+void KeyedMemory::presetTime(RowId result) {
+  const RowId group = groups_.intern(results_.rows().columns(result));
+  setResult(group, {results_.id(), result});
+  groupMoved(group);
+}
+
 void KeyedMemory::withdrawResults() {
   for (RowId group = 0; group < state_.size(); ++group) setResult(group, {});
 }

@@ -33,6 +33,8 @@ class KeyedMemory {
   void cellChanged(Term cell);
   /// Brings the group's result up to date, in its turn on the agenda.
   void answer(RowId group, Priority turn, Faults& faults);
+  /// Gives a clock node the time that it once read: a row of `results`. It goes unless its group appears.
+  void presetTime(RowId result);
   /// For a node that leaves the network.
   void withdrawResults();
   /// Between commits: forgets the cells of lists that are no longer read.

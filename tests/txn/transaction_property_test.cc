@@ -16,7 +16,7 @@ constexpr std::size_t kFirstDerived = 4;
 class TransactionScenario {
  public:
   explicit TransactionScenario(unsigned seed) : dice_(seed), monotone_(seed % 2 == 0), settles_(seed % 5 == 0) {
-    engine_.scheduler().instances().outside.setDefaultTransition(books_);
+    engine_.scheduler().instances().outside.transitions().setDefault(books_);
     engine_.subscribe({}, mirrorInto(mirror_));
     for (const auto& [name, arity] : kRelations) {
       for (int first = 0; first <= kValues; ++first) {

@@ -64,23 +64,61 @@ Committer::Committer(Options options)
   trail_.add(rules_);
 }
 
-Commit Committer::commit(const Batch& batch) {
+Commit Committer::commit(const Batch& batch, std::span<const Notice> news) {
   const Busy busy(*this);
-  const std::size_t oldNotices = notices_.size();
-  Commit report = commitOnce(batch);
-  if (notices_.size() > oldNotices) commitOnce({});
+  const std::size_t oldNotices = course_.notices.size();
+  Commit report = commitOnce(batch, news);
+  if (course_.notices.size() > oldNotices) commitOnce({}, {});
   collectGarbageIfDue(!report.accepted());
   if (listenerError_) std::rethrow_exception(std::exchange(listenerError_, nullptr));
   return report;
 }
 
-Commit Committer::commitOnce(const Batch& batch) {
-  Commit report{.number = commitCount_++};
+Commit Committer::rehearse(const Batch& batch, const ChangeVisitor& visit) {
+  const Busy busy(*this);
+  Commit report{.number = course_.commits};
+  Outside& outside = scheduler_.instances().outside;
+  PretendCourier pretender;
+  Courier* courier = outside.setCourier(&pretender);
+  const Outside::Totals totals = outside.totals;
+  world_.budget.start();
+  outside.begin(report);
+  try {
+    run(batch, {}, report);
+    if (visit) reader({}).forEachChange(visit);
+  } catch (...) {
+    report = {.number = report.number, .errors = currentErrors()};
+  }
+  outside.setCourier(courier);
+  outside.totals = totals;
+  trail_.undo();
+  collectGarbageIfDue(false);
+  return report;
+}
+
+bool Committer::restore(const std::function<Course()>& fill) {
+  Commit report;
+  Instances& instances = scheduler_.instances();
+  const rete::Limits limits = world_.budget.exchangeLimits({});
+  world_.budget.start();
+  instances.outside.begin(report);
+  course_ = fill();
+  scheduler_.adoptRestored();
+  const std::uint64_t sequence = instances.lastSequence();
+  scheduler_.runToRest(std::max<std::uint64_t>(course_.commits, 1) - 1);
+  trail_.keep();
+  world_.budget.exchangeLimits(limits);
+  collectAt_ = std::max(collectAt_, 2 * world_.terms.size());
+  return instances.lastSequence() == sequence && scheduler_.rollbackCount() == 0 && report.calls.empty();
+}
+
+Commit Committer::commitOnce(const Batch& batch, std::span<const Notice> news) {
+  Commit report{.number = course_.commits++};
   world_.budget.start();
   scheduler_.instances().outside.begin(report);
   try {
-    run(batch, report);
-    notices_.clear();
+    run(batch, news, report);
+    course_.notices.clear();
   } catch (...) {
     trail_.undo();
     report.errors = currentErrors();
@@ -91,10 +129,10 @@ Commit Committer::commitOnce(const Batch& batch) {
   return report;
 }
 
-void Committer::run(const Batch& batch, Commit& report) {
+void Committer::run(const Batch& batch, std::span<const Notice> news, Commit& report) {
   // The outside's word comes first: a call that it has revoked must not be undone, even if its rule goes.
-  for (const Notice& notice : notices_) scheduler_.hear(notice);
-  std::vector<Notice> early;
+  for (const Notice& notice : course_.notices) scheduler_.hear(notice);
+  std::vector<Notice> early(news.begin(), news.end());
   intake_.appendNotices(batch, early);
   for (const Notice& notice : early) scheduler_.hear(notice);
 
@@ -139,7 +177,7 @@ void Committer::refuse(const Batch& batch, Commit& report) {
     }
   }
   intake_.appendNotices(batch, notices);
-  std::ranges::copy_if(notices, std::back_inserter(notices_),
+  std::ranges::copy_if(notices, std::back_inserter(course_.notices),
                        [this](const Notice& notice) { return scheduler_.knows(notice.call); });
 }
 
@@ -201,7 +239,7 @@ SubscriptionId Committer::watch(std::string_view goal, Listener listener) {
   changeGoals(
       [&] { answers = rules_.addGoal(goal); },
       [&] {
-        const Commit last{.number = std::max<std::uint64_t>(commitCount_, 1) - 1};
+        const Commit last{.number = std::max<std::uint64_t>(course_.commits, 1) - 1};
         listener(last, CalledDelta([&](const ChangeVisitor& visit) { Reader(world_, answers).forEachChange(visit); }));
         subscriptions_.emplace(++lastSubscription_, Subscription{{}, answers, std::move(listener)});
       });
@@ -225,7 +263,7 @@ void Committer::dropUnusedTables() {
 
 void Committer::collectGarbageIfDue(bool afterRefusal) {
   // A first load leaves no garbage worth the time. A refused one may leave nothing else.
-  if (commitCount_ == 1 && !afterRefusal) collectAt_ = std::max(collectAt_, 2 * world_.terms.size());
+  if (course_.commits == 1 && !afterRefusal) collectAt_ = std::max(collectAt_, 2 * world_.terms.size());
   if (world_.terms.size() >= collectAt_) collectGarbage();
   if (afterRefusal) malloc_trim(0);
 }
@@ -239,26 +277,31 @@ void Committer::collectGarbage() {
     world_.store.markTerms(mark);
     rules_.markTerms(mark);
     scheduler_.instances().markTerms(mark);
-    for (const Notice& notice : notices_) mark(notice.call);
+    for (const Notice& notice : course_.notices) mark(notice.call);
   });
   collectAt_ = 2 * world_.terms.size() + rows / 8 + kFirstCollection;
 }
 
 Stats Committer::stats() const {
   const Instances& instances = scheduler_.instances();
-  Stats stats{.commits = commitCount_,
+  Stats stats{.commits = course_.commits,
               .refusedCommits = refusedCount_,
               .steps = world_.budget.totalSteps(),
               .suspended = world_.evaluator.fallCount(),
               .rollbacks = scheduler_.rollbackCount(),
-              .calls = instances.outside.applied(),
-              .undos = instances.outside.undone(),
+              .calls = instances.outside.totals.applied,
+              .undos = instances.outside.totals.undone,
               .terms = world_.terms.size(),
               .rules = rules_.compiled().outline.rules.size()};
   world_.store.forEachTable(
       [&](const rete::Table& table) { stats.facts += table.hidden() ? 0 : table.visibleCount(); });
-  for (const InstanceId id : instances.all())
-    ++(instances[id].holding ? stats.holdingInstances : stats.waitingInstances);
+  for (const InstanceId id : instances.all()) {
+    if (instances[id].paused()) {
+      ++stats.pausedInstances;
+    } else {
+      ++(instances[id].holding ? stats.holdingInstances : stats.waitingInstances);
+    }
+  }
   return stats;
 }
 

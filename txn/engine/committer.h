@@ -17,7 +17,23 @@ class Committer {
  public:
   explicit Committer(Options options);
 
-  Commit commit(const Batch& batch);
+  /// `news` are heard first. Unlike the batch's revocations, they are lost if the commit is refused.
+  Commit commit(const Batch& batch, std::span<const Notice> news = {});
+  /// A dry run: it tells `visit` what would change, calls nobody, and changes nothing.
+  Commit rehearse(const Batch& batch, const ChangeVisitor& visit);
+
+  /// What the engine carries from one commit to the next, beside its rules, facts and instances.
+  struct Course {
+    std::uint64_t commits = 0;
+    std::vector<Notice> notices;  ///< From refused commits. Each commit hears them first, until one is accepted.
+  };
+  [[nodiscard]] const Course& course() const { return course_; }
+  /// For a new engine: `fill` puts back rules, facts and instances. No limit applies. The result says whether they
+  /// were at rest as they came. If it throws, the engine is of no further use.
+  bool restore(const std::function<Course()>& fill);
+  /// Has the next commit hear this, and every one after it until one is accepted.
+  void keepNotice(const Notice& notice) { course_.notices.push_back(notice); }
+
   void query(std::string_view goal, const RowVisitor& visit);
   void forEachFact(const Selection& selection, const RowVisitor& visit);
   [[nodiscard]] Reader reader(const Selection& selection) const {
@@ -42,8 +58,8 @@ class Committer {
   };
   class Busy;
 
-  Commit commitOnce(const Batch& batch);
-  void run(const Batch& batch, Commit& report);
+  Commit commitOnce(const Batch& batch, std::span<const Notice> news);
+  void run(const Batch& batch, std::span<const Notice> news, Commit& report);
   void takePrinted(Commit& report);
   void refuse(const Batch& batch, Commit& report);
   void tell(const Commit& report);
@@ -60,9 +76,9 @@ class Committer {
 
   std::map<SubscriptionId, Subscription> subscriptions_;
   SubscriptionId lastSubscription_ = 0;
-  std::vector<Notice> notices_;  ///< From refused commits. Each commit hears them first, until one is accepted.
+  Course course_;
   std::exception_ptr listenerError_;
-  std::uint64_t commitCount_ = 0;
+
   std::uint64_t refusedCount_ = 0;
   std::size_t collectAt_ = 0;
   bool busy_ = false;

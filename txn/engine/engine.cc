@@ -18,11 +18,11 @@ Engine::~Engine() = default;
 void Engine::registerBuiltin(Builtin builtin) { state_->rules().registerBuiltin(std::move(builtin)); }
 
 void Engine::registerTransition(std::string name, std::shared_ptr<Transition> transition) {
-  state_->scheduler().instances().outside.registerTransition(std::move(name), std::move(transition));
+  state_->scheduler().instances().outside.transitions().add(std::move(name), std::move(transition));
 }
 
 void Engine::setDefaultTransition(std::shared_ptr<Transition> transition) {
-  state_->scheduler().instances().outside.setDefaultTransition(std::move(transition));
+  state_->scheduler().instances().outside.transitions().setDefault(std::move(transition));
 }
 
 Commit Engine::commit(const Batch& batch) { return state_->commit(batch); }

@@ -134,6 +134,14 @@ void RuleBase::change(const Batch& batch) {
   if (std::ranges::any_of(batch.changes(), changesRules)) install(changedSources(batch), true);
 }
 
+void RuleBase::restore(std::span<const SentFile> files, std::vector<rete::Declaration> retained) {
+  Batch batch;
+  for (const SentFile& file : files) batch.loadRules(file);
+  rete::Sources sources = changedSources(batch);
+  sources.retained = std::move(retained);
+  install(std::move(sources), true);
+}
+
 rete::Answers RuleBase::addGoal(std::string_view text) {
   rete::Sources sources = current_.sources;
   sources.goals.push_back(

@@ -23,10 +23,14 @@ class RuleBase final : public rete::Trail::Part {
   /// Gives the relation that will hold the goal's answers. Throws `Error`.
   rete::Answers addGoal(std::string_view text);
   void removeGoal(const std::string& relation);
+  /// Fills an empty rule base.
+  void restore(std::span<const SentFile> files, std::vector<rete::Declaration> retained);
   /// What `change` would install.
   [[nodiscard]] rete::Compiled preview(const Batch& batch) const;
 
   [[nodiscard]] const rete::Compiled& compiled() const { return *current_.compiled; }
+  [[nodiscard]] const rete::Sources& sources() const { return current_.sources; }
+  [[nodiscard]] bool changedInThisCommit() const { return previous_.has_value(); }
   void markTerms(const rete::Terms::Marker& mark) const;
 
   void keep() override { previous_.reset(); }

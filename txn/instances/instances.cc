@@ -26,8 +26,9 @@ std::vector<InstanceId> Instances::all() const {
   return ids;
 }
 
-InstanceId Instances::create(FactRef key) {
-  const InstanceId id = pool_.create({.key = key});
+InstanceId Instances::create(FactRef key, std::uint64_t serial) {
+  serial_ = serial == 0 ? serial_ + 1 : std::max(serial_, serial);
+  const InstanceId id = pool_.create({.key = key, .serial = serial == 0 ? serial_ : serial});
   byKey_.set(key, id);
   world.store.edit(key).pinned = 1;
   return id;
@@ -48,9 +49,11 @@ void Instances::setScripts(std::unique_ptr<Scripts> scripts) {
 
 void Instances::watch(InstanceId id, std::vector<Interest>& interests) {
   Instance& instance = edit(id);
-  for (const CallRecord& answer : instance.answers) {
-    interests.push_back({Watches::keyOfCall(answer.call), Interest::Use::Called});
-  }
+  const auto add = [&](WatchKey key) { interests.push_back({key, Interest::Use::Called}); };
+  for (const CallRecord& answer : instance.answers) add(Watches::keyOfCall(answer.call));
+  if (!instance.calls.empty()) add(Watches::keyOfCall(instance.calls.back().call));  // It may have no answer yet.
+  if (instance.obstacle) add(Watches::keyOfObstacle(instance.obstacle));
+  if (instance.awaits != 0) add(Watches::keyOfPause(instance.awaits));
   if (interests.size() > 1) {
     std::ranges::sort(interests);
     interests.erase(std::unique(interests.begin(), interests.end()), interests.end());
@@ -58,9 +61,22 @@ void Instances::watch(InstanceId id, std::vector<Interest>& interests) {
   instance.watches = watches.replace(instance.watches, id, interests);
 }
 
-void Instances::watchCalls(InstanceId id) {
+void Instances::watchAlso(InstanceId id, std::span<const Interest> more) {
   std::vector<Interest> interests = watches.interestsFrom(pool_[id].watches);
+  std::erase_if(interests, [](const Interest& interest) { return interest.use == Interest::Use::Called; });
+  interests.insert(interests.end(), more.begin(), more.end());
   watch(id, interests);
+}
+
+void Instances::findChanges(std::vector<InstanceId>& changed, std::vector<std::uint64_t>& destroyed) const {
+  pool_.forEachChange([&](InstanceId id, const Instance* before) {
+    changed.push_back(id);
+    if (before != nullptr && before->serial != pool_[id].serial) destroyed.push_back(before->serial);
+  });
+  ledger.appendChangedOwners(changed);
+  std::erase_if(changed, [this](InstanceId id) { return id == 0 || !pool_.contains(id); });
+  std::ranges::sort(changed);
+  changed.erase(std::unique(changed.begin(), changed.end()), changed.end());
 }
 
 void Instances::markTerms(const rete::Terms::Marker& mark) const {
@@ -70,6 +86,7 @@ void Instances::markTerms(const rete::Terms::Marker& mark) const {
   };
   pool_.forEach([&](InstanceId id) {
     std::ranges::for_each(pool_[id].bindings, markAny);
+    markAny(pool_[id].obstacle);
     for (const auto* records : {&pool_[id].calls, &pool_[id].answers}) {
       for (const CallRecord& record : *records) std::ranges::for_each(std::array{record.call, record.outputs}, markAny);
     }

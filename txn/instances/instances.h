@@ -7,21 +7,26 @@
 #include <vector>
 
 #include "txn/instances/ledger.h"
-#include "txn/instances/outside.h"
 #include "txn/instances/script.h"
 #include "txn/instances/watches.h"
+#include "txn/outside/outside.h"
 
 namespace retex::txn {
 
-/// One binding of a transaction's key. It holds or it waits.
+/// One binding of a transaction's key. It holds or it waits. One that is paused at an `async` call holds as far as
+/// that.
 struct Instance {
   static constexpr std::uint64_t kUnmatched = std::numeric_limits<std::uint64_t>::max();
 
   FactRef key;
+  std::uint64_t serial = 0;        ///< Never used twice, unlike its id.
   std::uint64_t age = kUnmatched;  ///< The commit in which the steps before its first transition began to pass.
   /// Holders in this order could have run one after another, each on what the earlier ones left.
   std::uint64_t sequence = 0;
   RecordId watches = 0;
+  Term obstacle;                            ///< Why its next call cannot be made now.
+  InstanceId awaits = 0;                    ///< It is to be settled once this one is no longer paused.
+  std::uint32_t resumeAt = 0;               ///< While it is paused: the step after its call.
   std::uint64_t rolledBackIn = kUnmatched;  ///< A commit.
   bool holding = false;
   bool attempted = false;  ///< Its next run is a retry.
@@ -33,6 +38,7 @@ struct Instance {
   std::vector<CallRecord> calls;                        ///< Those that stand.
   std::vector<CallRecord> answers;                      ///< The last one to each call that it has made.
 
+  [[nodiscard]] bool paused() const { return resumeAt != 0; }
   [[nodiscard]] const CallRecord* answerTo(Term call) const;
   void remember(const CallRecord& answer);
 };
@@ -53,22 +59,32 @@ class Instances final : public rete::Trail::Part {
   [[nodiscard]] bool exists(InstanceId id) const { return pool_.contains(id); }
   [[nodiscard]] InstanceId find(FactRef key) const { return byKey_[key]; }
   [[nodiscard]] std::vector<InstanceId> all() const;
-  InstanceId create(FactRef key);
+  [[nodiscard]] std::size_t size() const { return pool_.size(); }
+  /// With a new serial, unless one is given.
+  InstanceId create(FactRef key, std::uint64_t serial = 0);
   void destroy(InstanceId id);
 
   [[nodiscard]] const Scripts& scripts() const { return *scripts_; }
   [[nodiscard]] const Script& scriptOf(InstanceId id) const { return *scripts_->ofKeys(pool_[id].key.table); }
+  /// The steps that a holding instance has passed.
+  [[nodiscard]] std::span<const Action> stepsInForce(InstanceId id) const {
+    const std::span<const Action> steps = scriptOf(id).steps;
+    return pool_[id].paused() ? steps.first(pool_[id].resumeAt) : steps;
+  }
   /// At most once in a commit. The instances of rules that are gone must be destroyed first.
   void setScripts(std::unique_ptr<Scripts> scripts);
   /// The declarations under which the scripts were compiled.
   [[nodiscard]] const rete::Schema& schema() const { return scripts_->schema(); }
 
-  /// Replaces what the instance watches. It also hears of each call that it has an answer to.
+  /// Replaces what the instance watches. It also hears of its calls, its obstacle and the instance that it awaits.
   void watch(InstanceId id, std::vector<Interest>& interests);
-  /// Adds the calls that it has made since.
-  void watchCalls(InstanceId id);
+  /// Adds to what it watches, and brings those three up to date.
+  void watchAlso(InstanceId id, std::span<const Interest> more = {});
   std::uint64_t nextSequence() { return ++sequence_; }
   [[nodiscard]] std::uint64_t lastSequence() const { return sequence_; }
+  void skipSequencesUpTo(std::uint64_t sequence) { sequence_ = std::max(sequence_, sequence); }
+  /// The instances that the open commit may have changed, and the serials of those that it has destroyed.
+  void findChanges(std::vector<InstanceId>& changed, std::vector<std::uint64_t>& destroyed) const;
   void markTerms(const rete::Terms::Marker& mark) const;
 
   void keep() override;
@@ -82,6 +98,7 @@ class Instances final : public rete::Trail::Part {
   std::unique_ptr<Scripts> scripts_ = std::make_unique<Scripts>();
   std::unique_ptr<Scripts> previousScripts_;
   std::uint64_t sequence_ = 0;
+  std::uint64_t serial_ = 0;
 };
 
 }  // namespace retex::txn

@@ -1,5 +1,7 @@
 #include "txn/instances/ledger.h"
 
+#include <numeric>
+
 namespace retex::txn {
 
 void Ledger::setPushed(FactRef fact, bool pushed) {
@@ -58,16 +60,25 @@ EffectId Ledger::addSupport(Kind kind, InstanceId owner, FactRef fact) {
   return support;
 }
 
-EffectId Ledger::take(InstanceId owner, FactRef fact) {
+EffectId Ledger::addDelete(InstanceId owner, FactRef fact) {
   const EffectId effect = effects_.create({.fact = fact, .time = ++time_, .owner = owner, .kind = Kind::Delete});
   deleters_.link(fact, effect);
   world_.store.edit(fact).pinned = 1;
-  if (world_.store.state(fact).pushed && takenPushes_[fact] == 0) {
-    const EffectId push = effects_.create({.fact = fact, .kind = Kind::Push});
-    takenPushes_.set(fact, push);
-    give(push, effect);
-    world_.evaluator.addSupport(fact, -1);
-  }
+  return effect;
+}
+
+void Ledger::takePush(EffectId effect) {
+  const FactRef fact = effects_[effect].fact;
+  if (!world_.store.state(fact).pushed || takenPushes_[fact] != 0) return;
+  const EffectId push = effects_.create({.fact = fact, .kind = Kind::Push});
+  takenPushes_.set(fact, push);
+  give(push, effect);
+  world_.evaluator.addSupport(fact, -1);
+}
+
+EffectId Ledger::take(InstanceId owner, FactRef fact) {
+  const EffectId effect = addDelete(owner, fact);
+  takePush(effect);
   open_.forEach(fact, [&](EffectId support) {
     if (effects_[support].kind == Kind::Head) return;
     open_.unlink(fact, support);
@@ -247,6 +258,47 @@ InstanceId Ledger::anyTaker(FactRef fact) const {
     if (taken_.first(id) != 0) return effects_[id].owner;
   }
   return 0;
+}
+
+Ledger::Standing Ledger::standingOf(EffectId effect) const {
+  const Effect& now = effects_[effect];
+  const EffectId push = takenPushes_[now.fact];
+  return {now.time, now.taker == 0 ? 0 : effects_[now.taker].time, now.gone,
+          push != 0 && effects_[push].taker == effect};
+}
+
+void Ledger::appendChangedOwners(std::vector<InstanceId>& owners) const {
+  const auto add = [&](const Effect& effect) {
+    owners.push_back(effect.kind == Kind::Push && effect.taker != 0 ? effects_[effect.taker].owner : effect.owner);
+  };
+  effects_.forEachChange([&](EffectId id, const Effect* before) {
+    if (before != nullptr) add(*before);
+    add(effects_[id]);
+  });
+}
+
+std::vector<EffectId> Ledger::restore(std::span<const Restored> effects) {
+  std::vector<std::size_t> byTime(effects.size());
+  std::iota(byTime.begin(), byTime.end(), 0);
+  std::ranges::sort(byTime, {}, [&](std::size_t at) { return effects[at].standing.time; });
+  std::vector<EffectId> ids(effects.size());
+  boost::unordered_flat_map<std::uint64_t, EffectId> deletes;
+  for (const std::size_t at : byTime) {
+    const auto& [kind, owner, fact, standing] = effects[at];
+    time_ = standing.time - 1;
+    ids[at] = kind == Kind::Delete ? deletes[standing.time] = addDelete(owner, fact) : addSupport(kind, owner, fact);
+    if (standing.tookPush) takePush(ids[at]);
+  }
+  for (const std::size_t at : byTime) {
+    const Restored& support = effects[at];
+    const auto taker = deletes.find(support.standing.takenAt);
+    if (taker == deletes.end() && !support.standing.gone) continue;
+    open_.unlink(support.fact, ids[at]);
+    world_.evaluator.addSupport(support.fact, -1);
+    effects_.edit(ids[at]).gone = support.standing.gone;
+    if (taker != deletes.end()) give(ids[at], taker->second);
+  }
+  return ids;
 }
 
 void Ledger::keep() {

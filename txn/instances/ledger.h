@@ -1,5 +1,6 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "txn/instances/pool.h"
@@ -27,6 +28,21 @@ class Ledger final : public rete::Trail::Part {
     FactRef fact;
     Footing footing;
     InstanceId bereft = 0;  ///< It had taken the support that is lost.
+  };
+
+  enum class Kind : std::uint8_t { Insert, Head, Push, Delete };
+  /// What its instance's bindings do not tell of an effect.
+  struct Standing {
+    std::uint64_t time = 0;
+    std::uint64_t takenAt = 0;  ///< The time of the delete that has this support. 0: none has.
+    bool gone = false;
+    bool tookPush = false;
+  };
+  struct Restored {
+    Kind kind;
+    InstanceId owner;
+    FactRef fact;
+    Standing standing;
   };
 
   explicit Ledger(World& world) : world_(world) {}
@@ -74,6 +90,12 @@ class Ledger final : public rete::Trail::Part {
   /// An instance that has taken a support of the fact.
   [[nodiscard]] InstanceId anyTaker(FactRef fact) const;
 
+  [[nodiscard]] Standing standingOf(EffectId effect) const;
+  /// Appends the instances, some perhaps 0 or gone, of which the open commit may have changed a `Standing`.
+  void appendChangedOwners(std::vector<InstanceId>& owners) const;
+  /// Fills a ledger that has only pushes, and gives the effects in the same order.
+  std::vector<EffectId> restore(std::span<const Restored> effects);
+
   /// Pushes of new facts are reported only when asked for, since a load has millions.
   void reportPushes(bool report) { reportsPushes_ = report; }
   /// The caller clears them.
@@ -85,7 +107,6 @@ class Ledger final : public rete::Trail::Part {
   void undo() override;
 
  private:
-  enum class Kind : std::uint8_t { Insert, Head, Push, Delete };
   struct Effect {
     FactRef fact;
     std::uint64_t time = 0;
@@ -103,6 +124,8 @@ class Ledger final : public rete::Trail::Part {
   }
   [[nodiscard]] Footing footing(EffectId support) const;
   EffectId addSupport(Kind kind, InstanceId owner, FactRef fact);
+  EffectId addDelete(InstanceId owner, FactRef fact);
+  void takePush(EffectId effect);
   void setPushed(FactRef fact, bool pushed);
   void give(EffectId support, EffectId taker);
   void release(EffectId support, bool handOver);

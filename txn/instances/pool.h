@@ -65,6 +65,13 @@ class Pool {
     }
   }
 
+  /// Calls `visit(id, before)` for each record that the open commit has touched. `before` is null for a new one.
+  template <class Visit>
+  void forEachChange(Visit visit) const {
+    for (const auto& [id, value] : before_) visit(id, &value);
+    for (const RecordId id : born_) visit(id, static_cast<const T*>(nullptr));
+  }
+
   void keep() {
     for (const RecordId id : born_) slot(id).trailed = false;
     for (const auto& [id, value] : before_) slot(id).trailed = false;

@@ -25,7 +25,7 @@ Review::Look Review::look(InstanceId id) {
   if (script.covered != 0 && !world_.store.visible(instances_[id].key)) return Look::False;
   Values bindings = instances_[id].bindings;
   Look look = Look::True;
-  for (const Action& action : std::span(script.steps).subspan(script.covered)) {
+  for (const Action& action : instances_.stepsInForce(id).subspan(script.covered)) {
     if (!action.isCondition()) continue;
     const bool holds = conditions_.holds(action, bindings);
     if (!holds && !action.exposed) return Look::False;
@@ -95,7 +95,7 @@ bool Review::replay(InstanceId id, std::size_t firstStep, const Visit& visit) {
   const std::span<const EffectId> effects = effectsOf(instances_[id]);
   Values bindings = instances_[id].bindings;
   std::size_t reseated = 0;
-  for (const Action& action : std::span(script.steps).subspan(firstStep)) {
+  for (const Action& action : instances_.stepsInForce(id).subspan(firstStep)) {
     world_.budget.step(&script.origin());
     const bool changes = action.kind == Kind::Insert || action.kind == Kind::Delete;
     if ((action.isCondition() && !visit(action, bindings)) ||
@@ -137,6 +137,12 @@ void Review::restore() {
   world_.evaluator.propagate();
 }
 
+std::vector<InstanceId> Review::idsOf(const std::vector<Lifted>& entries) {
+  std::vector<InstanceId> ids(entries.size());
+  std::ranges::transform(entries, ids.begin(), &Lifted::id);
+  return ids;
+}
+
 void Review::begin() {
   lifted_.clear();
   entryOf_ = {};
@@ -155,10 +161,25 @@ std::vector<InstanceId> Review::judge(InstanceId focus, std::span<const Instance
   if (waiting.empty() || waiting.back().id != focus) reseatAllThatPass(waiting, true);
   restore();
 
-  std::vector<InstanceId> failed;
-  failed.reserve(waiting.size());
-  for (const Lifted& one : waiting) failed.push_back(one.id);
-  return failed;
+  return idsOf(waiting);
+}
+
+std::vector<InstanceId> Review::adopt(std::span<const InstanceId> holders) {
+  begin();
+  std::vector<std::uint64_t> sequences;
+  for (const InstanceId id : holders) {
+    lifted_.push_back({id, false});
+    sequences.push_back(instances_[id].sequence);
+    if (!instances_.scripts().anyExposed()) continue;
+    for (const EffectId effect : instances_[id].effects) instances_.ledger.setLifted(effect, true);
+  }
+  world_.evaluator.propagate();
+  std::vector<Lifted> waiting = lifted_;
+  reseatAllThatPass(waiting, true);
+  restore();
+  for (std::size_t at = 0; at < holders.size(); ++at) instances_.edit(holders[at]).sequence = sequences[at];
+  reset(lifted_);
+  return idsOf(waiting);
 }
 
 /// With the instance lifted, and leaving it so.

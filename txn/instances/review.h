@@ -27,6 +27,9 @@ class Review {
   /// any of `unfooted` that is now held up only by a circle, and those that build on them.
   std::vector<InstanceId> judge(InstanceId focus, std::span<const InstanceId> unfooted);
 
+  /// Makes restored instances, oldest first, watch their conditions. Gives those that cannot hold.
+  std::vector<InstanceId> adopt(std::span<const InstanceId> holders);
+
   /// The holding instances that `id` builds on directly, or through plain rules.
   std::vector<InstanceId> foundations(InstanceId id);
 
@@ -36,6 +39,7 @@ class Review {
     bool buildsOnFocus;
   };
 
+  static std::vector<InstanceId> idsOf(const std::vector<Lifted>& entries);
   void begin();
   void lift(InstanceId id, bool buildsOnFocus, bool throughCones);
   void liftEffects(std::size_t entry, bool throughCones);

@@ -14,7 +14,7 @@ bool RunQueue::isYounger(const Entry& left, const Entry& right) const {
 void RunQueue::push(InstanceId id, std::uint64_t now) {
   if (instances_[id].scheduled) return;
   Instance& instance = instances_.edit(id);
-  heap_.push_back({std::min(instance.age, now), &instances_.scriptOf(id), instance.key.row, id});
+  heap_.push_back(entryOf(id, now));
   instance.scheduled = true;
   std::ranges::push_heap(heap_, [this](const Entry& left, const Entry& right) { return isYounger(left, right); });
 }

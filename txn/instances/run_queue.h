@@ -14,6 +14,9 @@ class RunQueue {
   /// `now` is the age of an instance that has not matched yet. Does nothing if the instance is in line.
   void push(InstanceId id, std::uint64_t now);
   InstanceId pop();
+  [[nodiscard]] bool runsBefore(InstanceId left, InstanceId right) const {
+    return isYounger(entryOf(right, Instance::kUnmatched), entryOf(left, Instance::kUnmatched));
+  }
   [[nodiscard]] bool empty() const { return heap_.empty(); }
   void clear() { reset(heap_); }
 
@@ -25,6 +28,9 @@ class RunQueue {
     InstanceId id;
   };
 
+  [[nodiscard]] Entry entryOf(InstanceId id, std::uint64_t now) const {
+    return {std::min(instances_[id].age, now), &instances_.scriptOf(id), instances_[id].key.row, id};
+  }
   [[nodiscard]] bool isYounger(const Entry& left, const Entry& right) const;
 
   Instances& instances_;

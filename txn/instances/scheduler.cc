@@ -1,14 +1,18 @@
 #include "txn/instances/scheduler.h"
 
 #include <algorithm>
-#include <set>
+
+#include "txn/instances/settling.h"
 
 namespace retex::txn {
 
 using Mode = Search::Mode;
 using Outcome = Search::Outcome;
 
-Scheduler::Scheduler(World& world, rete::Trail& trail) : world_(world), instances_(world, trail) { trail.add(*this); }
+Scheduler::Scheduler(World& world, rete::Trail& trail) : world_(world), instances_(world, trail) {
+  trail.add(*this);
+  instances_.outside.setBeneath([this](std::uint64_t call) { return undoOrder_.beneath(call); });
+}
 
 Term Scheduler::familyKey(FactRef key) {
   return world_.terms.compound(instances_.scripts().ofKeys(key.table)->family, view(world_.store.read(key)));
@@ -43,31 +47,24 @@ void Scheduler::install(std::shared_ptr<const rete::Compiled> compiled) {
   settled_.suspectAll();
 }
 
-void Scheduler::hear(const Notice& notice) {
-  std::vector<InstanceId> concerned;
-  instances_.watches.forEachWatcher(Watches::keyOfCall(notice.call),
-                                    [&](InstanceId id, const Interest&) { concerned.push_back(id); });
-  for (const InstanceId id : concerned) {
-    Instance& instance = instances_.edit(id);
-    if (notice.kind == Notice::Kind::Allowed) {
-      const auto isRefusal = [&](const CallRecord& answer) { return answer.call == notice.call && !answer.outputs; };
-      if (std::erase_if(instance.answers, isRefusal) != 0) audit_.woken.push_back(id);
-      continue;
-    }
-    const auto isMeant = [&](const CallRecord& record) {
-      return record.call == notice.call && (notice.application == 0 || record.id == notice.application);
-    };
-    if (std::erase_if(instance.calls, isMeant) == 0) continue;
-    if (notice.kind == Notice::Kind::Revoked) instance.remember({notice.call});
-    audit_.doubt(id, Audit::kDoomed);
+void Scheduler::adoptRestored() {
+  std::vector<InstanceId> holders;
+  for (const InstanceId id : instances_.all()) {
+    (instances_[id].holding ? holders : audit_.woken).push_back(id);
+    instances_.skipSequencesUpTo(instances_[id].sequence);
   }
-}
-
-void Scheduler::renumber(const CallRecord& before, const CallRecord& after) {
-  instances_.watches.forEachWatcher(Watches::keyOfCall(before.call), [&](InstanceId id, const Interest&) {
-    for (CallRecord& record : instances_.edit(id).calls) {
-      if (record.id == before.id) record.id = after.id;
-    }
+  std::ranges::sort(holders, {}, [this](InstanceId id) { return instances_[id].sequence; });
+  for (const InstanceId id : audit_.review().adopt(holders)) audit_.doubt(id, Audit::kDoomed);
+  for (const InstanceId id : holders) {
+    const Instance& instance = instances_[id];
+    if (instance.awaits != 0) finished_.push_back(id);
+    if (instance.paused() && !instance.calls.back().pending) answered_.push_back(id);
+  }
+  std::reverse(answered_.begin(), answered_.end());
+  // The instances have seen all that has happened so far. Only a key that has no instance is news.
+  instances_.ledger.events().clear();
+  std::erase_if(world_.evaluator.moves(), [this](const rete::Move& move) {
+    return instances_.scripts().ofKeys(move.fact.table) == nullptr || instances_.find(move.fact) != 0;
   });
 }
 
@@ -83,7 +80,7 @@ void Scheduler::runToRest(std::uint64_t commit) {
 
 /// Does the most urgent thing, if there is one.
 bool Scheduler::advance() {
-  if (rollBackDoomed() || (!repairing() && settleFinished())) return true;
+  if (rollBackDoomed() || (!repairing() && (resumeAnswered() || settleFinished()))) return true;
   if (repairing() || postponed_.empty()) {
     if (!queue_.empty()) {
       attempt(queue_.pop());
@@ -142,6 +139,8 @@ bool Scheduler::rollBackDoomed() {
 }
 
 void Scheduler::rollBack(InstanceId id) {
+  undoOrder_.noteRollback(id);
+  endPause(id);
   abandonCalls(id);
   trusted_.erase(id);
   Instance& instance = instances_.edit(id);
@@ -152,6 +151,46 @@ void Scheduler::rollBack(InstanceId id) {
   instance.holding = false;
   instance.rolledBackIn = commit_;
   ++rollbackCount_;
+}
+
+/// It keeps its calls, since its next match may begin with them.
+void Scheduler::retreat(InstanceId id) {
+  undoOrder_.noteRollback(id);
+  std::vector<CallRecord> made = std::exchange(instances_.edit(id).calls, {});
+  rollBack(id);
+  instances_.edit(id).calls = std::move(made);
+  audit_.woken.push_back(id);
+}
+
+void Scheduler::endPause(InstanceId id) {
+  if (!instances_[id].paused()) return;
+  instances_.edit(id).resumeAt = 0;
+  instances_.watches.forEachWatcher(Watches::keyOfPause(id), [this](InstanceId waiting, const Interest&) {
+    if (instances_[waiting].awaits != 0) finished_.push_back(waiting);
+  });
+}
+
+/// Those that passed go first, so that a refusal finds the instances which build on its own with all their calls.
+bool Scheduler::resumeAnswered() {
+  std::vector<InstanceId>& line = answered_.empty() ? turnedDown_ : answered_;
+  if (line.empty()) return false;
+  const InstanceId id = line.back();
+  line.pop_back();
+  const Instance& instance = instances_[id];
+  if (!instances_.holds(id) || !instance.paused() || (!instance.calls.empty() && instance.calls.back().pending))
+    return true;
+  const std::vector<std::size_t>& steps = instances_.scriptOf(id).calls;
+  const bool refused = std::ranges::lower_bound(steps, instance.resumeAt) - steps.begin() != std::ssize(instance.calls);
+  const Outcome outcome = refused ? Outcome::Failed : search_.resume(id);
+  if (outcome == Outcome::Passed) {
+    hold(id);
+  } else if (outcome == Outcome::Blocked) {
+    instances_.edit(id).obstacle = search_.result().obstacle;
+    instances_.watchAlso(id);
+  } else {
+    retreat(id);
+  }
+  return true;
 }
 
 void Scheduler::abandonCalls(InstanceId id) {
@@ -185,7 +224,9 @@ void Scheduler::attemptWhileRepairing(InstanceId id) {
 
   if (std::optional<std::vector<CallRecord>> claimed = orphans_.claim(script.family, result.calls)) {
     abandonCalls(id);
-    for (const CallRecord& record : *claimed) instances_.edit(id).remember(record);
+    for (const CallRecord& record : *claimed) {
+      if (!record.pending) instances_.edit(id).remember(record);
+    }
     instances_.edit(id).calls = std::move(*claimed);
   } else if (!postponed_.empty() && !(rolledBack && result.calls.empty())) {
     // An older instance has yet to run, and this one must not take what that one needs.
@@ -198,26 +239,38 @@ void Scheduler::attemptWhileRepairing(InstanceId id) {
   hold(id);
 }
 
+/// After a search that passed, which for a paused instance adds to what it has.
 void Scheduler::hold(InstanceId id) {
   const Script& script = instances_.scriptOf(id);
   Search::Result& result = search_.result();
-  for (const Action& head : script.head) {
+  const bool complete = result.resumeAt == 0;
+  const bool resumed = instances_[id].holding;
+  const bool readsOrChanges = !result.interests.empty() || !result.effects.empty();
+  for (const Action& head : complete ? std::span(script.head) : std::span<const Action>()) {
     result.effects.push_back(
         instances_.ledger.addHead(id, world_.store.intern(head.relation, view(head.in(result.bindings)))));
   }
   world_.evaluator.propagate();
 
   Instance& instance = instances_.edit(id);
+  if (resumed) oscillation_.toggle(script, instance.bindings);
+  if (complete) endPause(id);
   instance.holding = instance.attempted = instance.matching = true;
   instance.age = std::min(instance.age, commit_);
+  instance.obstacle = {};
+  instance.resumeAt = result.resumeAt;
   instance.bindings = result.bindings;
-  instance.effects.assign(result.effects.begin(), result.effects.end());
+  instance.effects.insert(instance.effects.end(), result.effects.begin(), result.effects.end());
   oscillation_.toggle(script, instance.bindings);
   result.suppliers.push_back(id);
   audit_.followRun(result.suppliers);
-  instance.sequence = instances_.nextSequence();
-  instances_.watch(id, result.interests);
-  if (script.rule->settles) finished_.push_back(id);
+  if (!resumed || readsOrChanges) instance.sequence = instances_.nextSequence();
+  if (resumed) {
+    instances_.watchAlso(id, result.interests);
+  } else {
+    instances_.watch(id, result.interests);
+  }
+  if (complete && (script.rule->settles || instance.awaits != 0)) finished_.push_back(id);
 }
 
 void Scheduler::wait(InstanceId id) {
@@ -225,6 +278,8 @@ void Scheduler::wait(InstanceId id) {
   Instance& instance = instances_.edit(id);
   instance.attempted = instance.attempted || result.cameToCall;
   instance.matching = result.matched;
+  instance.obstacle = result.obstacle;
+  instance.awaits = 0;
   if (result.matched) {
     instance.age = std::min(instance.age, commit_);
   } else {
@@ -254,15 +309,9 @@ void Scheduler::makeTrustedCalls() {
     const InstanceId id = trustOrder_.front();
     auto trust = trusted_.extract(id);
     if (trust.empty()) continue;
-    if (search_.makeCalls(id, trust.mapped())) {
-      instances_.watchCalls(id);
-      continue;
-    }
-    // It keeps the calls that it did make, since its next match may begin with them.
-    std::vector<CallRecord> made = std::exchange(instances_.edit(id).calls, {});
-    rollBack(id);
-    instances_.edit(id).calls = std::move(made);
-    return audit_.woken.push_back(id);
+    const Search::Made hoped = instances_[id].paused() ? Search::Made::LastPending : Search::Made::AsSupposed;
+    if (search_.makeCalls(id, trust.mapped()) != hoped) return retreat(id);
+    instances_.watchAlso(id);
   }
 }
 
@@ -274,21 +323,19 @@ bool Scheduler::settleHead(FactRef head) {
 
 bool Scheduler::settleFinished() {
   if (finished_.empty()) return false;
-  std::erase_if(finished_, [this](InstanceId id) { return !instances_[id].holding; });
-  std::set<InstanceId> known(finished_.begin(), finished_.end());
-  finished_.assign(known.begin(), known.end());
-  for (std::size_t at = 0; at < finished_.size(); ++at) {
-    for (const InstanceId foundation : audit_.review().foundations(finished_[at])) {
-      if (known.insert(foundation).second) finished_.push_back(foundation);
-    }
+  std::erase_if(finished_, [this](InstanceId id) { return !instances_.holds(id) || instances_[id].paused(); });
+  const SettlePlan plan = planSettling(instances_, audit_.review(), finished_);
+  finished_.clear();
+  for (const auto& [id, paused] : plan.deferred) {
+    instances_.edit(id).awaits = paused;
+    instances_.watchAlso(id);
   }
-  std::ranges::sort(finished_, {}, [this](InstanceId id) { return instances_[id].sequence; });
+  if (plan.ready.empty()) return true;
   oscillation_.visit(instances_.ledger.pushedHash());
-  for (const InstanceId id : finished_) {
+  for (const InstanceId id : plan.ready) {
     for (const EffectId effect : instances_[id].effects) instances_.ledger.settle(effect);
   }
-  for (const InstanceId id : finished_) settle(id);
-  finished_.clear();
+  for (const InstanceId id : plan.ready) settle(id);
   return true;
 }
 
@@ -300,7 +347,7 @@ void Scheduler::settle(InstanceId id) {
   oscillation_.toggle(script, instance.bindings);
   settled_.add(script, instance.bindings);
   instances_.watches.replace(instance.watches, id, {});
-  instance = {.key = instance.key, .scheduled = instance.scheduled};
+  instance = {.key = instance.key, .serial = instance.serial, .scheduled = instance.scheduled};
   audit_.woken.push_back(id);
 }
 
@@ -317,11 +364,12 @@ void Scheduler::dropIdle() {
 }
 
 void Scheduler::clear() {
-  for (auto* ids : {&doomed_, &postponed_, &finished_, &idle_}) reset(*ids);
+  for (auto* ids : {&doomed_, &postponed_, &finished_, &answered_, &turnedDown_, &idle_}) reset(*ids);
   trusted_.clear();
   if (!trustOrder_.empty()) trustOrder_.clear();
   inheritedAges_.clear();
   orphans_.clear();
+  undoOrder_.clear();
   settled_.clear();
   audit_.clear();
   queue_.clear();

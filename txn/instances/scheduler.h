@@ -6,23 +6,13 @@
 #include <vector>
 
 #include "txn/instances/audit.h"
+#include "txn/instances/notice.h"
 #include "txn/instances/oscillation.h"
 #include "txn/instances/run_queue.h"
 #include "txn/instances/search.h"
+#include "txn/instances/undo_order.h"
 
 namespace retex::txn {
-
-/// The outside's word on a call.
-struct Notice {
-  enum class Kind : std::uint8_t {
-    Revoked,
-    Allowed,
-    Lapsed,  ///< The application no longer stands, but the call may be made again.
-  };
-  Kind kind;
-  Term call;
-  std::uint64_t application = 0;  ///< 0: every one.
-};
 
 /// Brings the instances to rest after a change: rolls back those whose conditions ended, and runs those that may pass.
 ///
@@ -40,6 +30,10 @@ class Scheduler final : public rete::Trail::Part {
   void install(std::shared_ptr<const rete::Compiled> compiled);
   /// Whether any instance has an answer to the call.
   [[nodiscard]] bool knows(Term call) const { return instances_.watches.isWatched(Watches::keyOfCall(call)); }
+  /// Whether an instance has this application of the call.
+  [[nodiscard]] bool stands(Term call, std::uint64_t application) const;
+  /// Oldest first.
+  [[nodiscard]] std::vector<InstanceId> blockedBy(std::span<const Term> obstacles) const;
   void hear(const Notice& notice);
   /// A standing call was undone and made again.
   void renumber(const CallRecord& before, const CallRecord& after);
@@ -47,6 +41,11 @@ class Scheduler final : public rete::Trail::Part {
   void runToRest(std::uint64_t commit);
   /// At rest: settles the instances with this head, and says whether there were any. Run to rest afterwards.
   bool settleHead(FactRef head);
+
+  /// Takes over the instances that were put into an empty engine, with their effects. Run to rest afterwards.
+  void adoptRestored();
+  /// Calls that stand for an instance of a rule which is not loaded as it was.
+  void adoptOrphan(Term family, std::vector<CallRecord> calls) { orphans_.add(family, std::move(calls)); }
 
   [[nodiscard]] bool uses(const rete::Table& table) const {
     return settled_.uses(table) || instances_.scripts().uses(table);
@@ -57,7 +56,11 @@ class Scheduler final : public rete::Trail::Part {
   void undo() override { clear(); }
 
  private:
+  void hearOfCall(InstanceId id, const Notice& notice);
   bool advance();
+  bool resumeAnswered();
+  void endPause(InstanceId id);
+  void retreat(InstanceId id);
   void noteKeys();
   Term familyKey(FactRef key);
   bool rollBackDoomed();
@@ -79,6 +82,7 @@ class Scheduler final : public rete::Trail::Part {
   Instances instances_;
   SettledMarks settled_{instances_};
   Orphans orphans_;
+  UndoOrder undoOrder_{instances_};
   Search search_{instances_, settled_, orphans_};
   Audit audit_{instances_, settled_};
   RunQueue queue_{instances_};
@@ -90,6 +94,8 @@ class Scheduler final : public rete::Trail::Part {
   std::vector<InstanceId> doomed_;
   std::vector<InstanceId> postponed_;                      ///< Until the repair is over.
   std::vector<InstanceId> finished_;                       ///< They hold, and end in `settle()`.
+  std::vector<InstanceId> answered_;                       ///< Paused, and may go on. The oldest is last.
+  std::vector<InstanceId> turnedDown_;                     ///< Paused, and their call was refused.
   std::vector<InstanceId> idle_;                           ///< They may have no match left.
   std::map<InstanceId, std::vector<CallRecord>> trusted_;  ///< Holders, and the calls that they have yet to make.
   std::deque<InstanceId> trustOrder_;

@@ -24,13 +24,20 @@ std::size_t coveredSteps(const rete::Transaction& transaction) {
   return rule.start.size();
 }
 
+std::uint64_t fnv1a(std::string_view text) {
+  std::uint64_t hash = 0xCBF29CE484222325;
+  for (const char byte : text) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001B3;
+  return hash;
+}
+
 class ScriptWriter {
  public:
-  explicit ScriptWriter(World& world) : world_(world) {}
+  ScriptWriter(World& world, const rete::Schema& schema) : world_(world), schema_(schema) {}
 
   Script write(const rete::Transaction& transaction) {
     const rete::CheckedRule& rule = transaction.rule;
     Script script{.rule = &rule,
+                  .fingerprint = fnv1a(rule.identity),
                   .family = world_.terms.string(rule.family),
                   .settledAs = world_.terms.string(rule.family.ends_with("[]") ? rule.identity : rule.family),
                   .keys = world_.store.relation(rule.instances(), rule.key.size())};
@@ -46,7 +53,9 @@ class ScriptWriter {
       script.mayBuild = script.mayBuild || exposure.builds;
       script.exposed = script.exposed || action.exposed;
       script.fed = script.fed || action.fed;
-      script.callsOutside = script.callsOutside || action.kind == Kind::External;
+      if (action.kind != Kind::External) continue;
+      action.external = schema_.find(action.step->name);
+      script.calls.push_back(at);
     }
     script.slotCount = slots_.size();
     script.firstTransition = std::ranges::find_if(rule.body, rete::isTransition) - rule.body.begin();
@@ -78,6 +87,7 @@ class ScriptWriter {
   }
 
   World& world_;
+  const rete::Schema& schema_;
   std::map<std::string, std::uint32_t> slots_;
 };
 
@@ -89,7 +99,7 @@ bool Action::isCondition() const {
 
 Scripts::Scripts(World& world, std::shared_ptr<const rete::Compiled> compiled) : compiled_(std::move(compiled)) {
   for (const rete::Transaction& transaction : compiled_->transactions) {
-    scripts_.push_back(ScriptWriter(world).write(transaction));
+    scripts_.push_back(ScriptWriter(world, compiled_->schema).write(transaction));
     scripts_.back().order = scripts_.size();
   }
   for (const Script& script : scripts_) {

@@ -26,6 +26,7 @@ struct Action {
   std::size_t inputs = 0;
   std::vector<Action> body;
   const rete::Step* step = nullptr;
+  const rete::Declaration* external = nullptr;
 
   // As in `rete::Exposure`.
   bool exposed = false;
@@ -45,6 +46,7 @@ struct Action {
 struct Script {
   const rete::CheckedRule* rule = nullptr;
   std::size_t order = 0;
+  std::uint64_t fingerprint = 0;  ///< Of its identity, and the same in every process.
   Term family;
   Term settledAs;  ///< The name under which settled instances block others.
   rete::Table* keys = nullptr;
@@ -55,8 +57,8 @@ struct Script {
   std::size_t firstTransition = 0;
   /// This many first steps are true exactly while the key is visible, so an instance neither runs nor watches them.
   std::size_t covered = 0;
-  bool callsOutside = false;
-  bool exposed = false;  ///< Any step is.
+  std::vector<std::size_t> calls;  ///< The steps that are externals.
+  bool exposed = false;            ///< Any step is.
   bool fed = false;
   bool mayBuild = false;  ///< On an instance.
 

@@ -11,28 +11,42 @@ namespace {
 
 using Kind = rete::Step::Kind;
 
-bool isGround(Tuple values) {
-  return std::ranges::all_of(values, [](Term term) { return static_cast<bool>(term); });
-}
-
 }  // namespace
 
-Search::Outcome Search::run(InstanceId id, Mode mode) {
+void Search::start(InstanceId id, Mode mode) {
   id_ = id;
   script_ = &instances_.scriptOf(id);
   mode_ = mode;
   firstEvent_ = instances_.ledger.events().size();
   result_.matched = false;
   result_.cameToCall = false;
-  result_.bindings.assign(script_->slotCount, Term());
-  const Tuple key = script_->keys->rows().tuple(instances_[id].key.row);
-  for (std::size_t at = 0; at < key.size(); ++at) result_.bindings[script_->keySlots[at]] = key[at];
+  result_.resumeAt = 0;
+  result_.obstacle = {};
   result_.effects.clear();
   result_.calls.clear();
   result_.suppliers.clear();
   result_.interests.clear();
   bound_.clear();
   choices_.clear();
+}
+
+Search::Outcome Search::resume(InstanceId id) {
+  start(id, Mode::Eager);
+  const Instance& instance = instances_[id];
+  result_.bindings = instance.bindings;
+  result_.calls = instance.calls;
+  const Flow flow = unifyOutputs(script_->steps[instance.resumeAt - 1],
+                                 world_.terms.arguments(instance.calls.back().outputs), instance.resumeAt);
+  retryInterests_.clear();
+  if (flow == Flow::Blocked) return Outcome::Blocked;
+  return flow == Flow::Pass ? Outcome::Passed : Outcome::Failed;
+}
+
+Search::Outcome Search::run(InstanceId id, Mode mode) {
+  start(id, mode);
+  result_.bindings.assign(script_->slotCount, Term());
+  const Tuple key = script_->keys->rows().tuple(instances_[id].key.row);
+  for (std::size_t at = 0; at < key.size(); ++at) result_.bindings[script_->keySlots[at]] = key[at];
 
   Flow flow = Flow::Restart;
   while (flow == Flow::Restart) {
@@ -42,6 +56,7 @@ Search::Outcome Search::run(InstanceId id, Mode mode) {
   if (flow == Flow::Pass) return Outcome::Passed;
   std::swap(result_.interests, retryInterests_);
   if (mode != Mode::Silent) undoCallsPast(id, 0);
+  if (flow == Flow::Blocked) return Outcome::Blocked;
   return flow == Flow::Fail ? Outcome::Failed : Outcome::Stuck;
 }
 
@@ -169,37 +184,73 @@ void Search::cancelEffects(std::size_t keptEffects, std::size_t keptEvents) {
   world_.evaluator.propagate();
 }
 
-Term Search::supposedOutputs(const Action& action, Term call) const {
-  if (action.inputs == action.operands.size()) return world_.terms.compound(world_.terms.compoundName(call), {});
+/// What the call at the present depth gave last time, or how it stands.
+const CallRecord* Search::knownAnswer(Term call) const {
   // The same call twice in one rule can have stood with two different outputs.
   const Instance& instance = instances_[id_];
-  const std::size_t depth = result_.calls.size();
-  if (depth < instance.calls.size() && instance.calls[depth].call == call) return instance.calls[depth].outputs;
+  const std::size_t depth = result_.calls.size() - 1;
+  if (depth < instance.calls.size() && instance.calls[depth].call == call) return &instance.calls[depth];
+  const CallRecord* orphaned = orphans_.find(script_->family, call);
   const CallRecord* answer = instance.answerTo(call);
-  return answer != nullptr ? answer->outputs : orphans_.outputsOf(script_->family, call);
+  return answer == nullptr || (orphaned != nullptr && orphaned->pending) ? orphaned : answer;
+}
+
+Term Search::supposedOutputs(const Action& action, Term call) const {
+  if (action.inputs == action.operands.size()) return world_.terms.compound(world_.terms.compoundName(call), {});
+  const CallRecord* known = knownAnswer(call);
+  if (known != nullptr && !known->outputs) known = instances_[id_].answerTo(call);
+  return known == nullptr ? Term() : known->outputs;
 }
 
 Search::Flow Search::call(const Action& action, std::size_t next) {
   if (headIsSettled(next)) return Flow::Fail;
   const Values values = action.in(result_.bindings);
   const Term term = world_.terms.compound(world_.terms.string(action.step->name), view(values).first(action.inputs));
-  if (const CallRecord* answer = instances_[id_].answerTo(term); answer != nullptr && !answer->outputs)
+  if (const CallRecord* answer = instances_[id_].answerTo(term); answer != nullptr && !answer->outputs) {
     return Flow::Fail;
-
-  result_.cameToCall = true;
-  std::vector<CallRecord>& calls = result_.calls;
-  const std::size_t depth = calls.size();
-  calls.push_back({term, mode_ == Mode::Eager ? Term() : supposedOutputs(action, term)});
-  Flow flow = Flow::Stuck;
-  if (calls.back().outputs || (mode_ != Mode::Silent && makeCalls(id_, calls))) {
-    flow = unifyOutputs(action, world_.terms.arguments(calls[depth].outputs), next);
-  } else if (mode_ != Mode::Silent) {
-    flow = mode_ == Mode::Eager ? Flow::Fail : Flow::Restart;
   }
+  result_.cameToCall = true;
+  const std::size_t depth = result_.calls.size();
+  result_.calls.push_back({term});
+  const Flow flow = mode_ == Mode::Eager ? ask(action, next) : suppose(action, next);
   if (flow == Flow::Pass) return flow;
-  calls.resize(depth);
+  result_.calls.resize(depth);
   if (mode_ == Mode::Eager) undoCallsPast(id_, depth);
   return flow;
+}
+
+Search::Flow Search::suppose(const Action& action, std::size_t next) {
+  CallRecord& supposed = result_.calls.back();
+  if (mode_ == Mode::Silent) {
+    const CallRecord* known = knownAnswer(supposed.call);
+    supposed.pending = known != nullptr ? known->pending : action.external->async && instances_.outside.isRemote();
+  } else {
+    supposed.pending = true;  // It is, if that makes these the very calls that stand.
+    supposed.pending = std::ranges::equal(result_.calls, instances_[id_].calls, &CallRecord::sameAs);
+  }
+  if (supposed.pending) return pause(next);
+  supposed.outputs = supposedOutputs(action, supposed.call);
+  if (supposed.outputs) return unifyOutputs(action, world_.terms.arguments(supposed.outputs), next);
+  return mode_ == Mode::Silent ? Flow::Stuck : ask(action, next);
+}
+
+Search::Flow Search::ask(const Action& action, std::size_t next) {
+  switch (makeCalls(id_, result_.calls)) {
+    case Made::AsSupposed:
+      return unifyOutputs(action, world_.terms.arguments(result_.calls.back().outputs), next);
+    case Made::LastPending:
+      return pause(next);
+    case Made::Blocked:
+      return Flow::Blocked;
+    case Made::Otherwise:
+      break;
+  }
+  return mode_ == Mode::Eager ? Flow::Fail : Flow::Restart;
+}
+
+Search::Flow Search::pause(std::size_t next) {
+  result_.resumeAt = next;
+  return Flow::Pass;
 }
 
 /// Works out as much of the head as is known, so that a settled head stops the instance before it calls.
@@ -220,36 +271,64 @@ bool Search::headIsSettled(std::size_t next) {
 
 Search::Flow Search::finish() {
   if (headIsSettled(script_->steps.size())) return Flow::Fail;
-  return mode_ != Mode::Lazy || makeCalls(id_, result_.calls) ? Flow::Pass : Flow::Restart;
+  const Made made = mode_ == Mode::Lazy ? makeCalls(id_, result_.calls) : Made::AsSupposed;
+  if (made == Made::Blocked) return Flow::Blocked;
+  return made == Made::AsSupposed ? Flow::Pass : Flow::Restart;
 }
 
 void Search::undoCallsPast(InstanceId id, std::size_t count) {
   while (instances_[id].calls.size() > count) {
     std::vector<CallRecord>& standing = instances_.edit(id).calls;
-    instances_.outside.undo(standing.back());
+    instances_.outside.undo(standing.back(), standing.size() == 1 ? 0 : standing[standing.size() - 2].id);
     standing.pop_back();
   }
 }
 
-bool Search::makeCalls(InstanceId id, std::span<CallRecord> calls) {
-  Instance& instance = instances_.edit(id);
-  const std::size_t kept = std::ranges::mismatch(calls, instance.calls, &CallRecord::sameAs).in1 - calls.begin();
-  undoCallsPast(id, kept);
-  for (CallRecord& wanted : calls.subspan(kept)) {
-    CallRecord answer;
-    try {
-      const std::string_view name = world_.terms.text(world_.terms.compoundName(wanted.call));
-      answer = instances_.outside.apply(*instances_.schema().find(name), wanted.call);
-    } catch (const rete::EvaluationError& error) {
-      throw Error(rete::ruleError(instances_.scriptOf(id).origin(), {}, error.what()));
-    }
-    instance.remember(answer);
-    if (!answer.outputs) return false;
-    instance.calls.push_back(answer);
-    if (wanted.outputs && wanted.outputs != answer.outputs) return false;
-    wanted = answer;
+/// No call is made that would only have to be undone because a later one cannot be.
+Term Search::findObstacle(const Script& script, std::span<const CallRecord> calls, std::size_t first) {
+  Outside& outside = instances_.outside;
+  if (!outside.isRemote() || first == calls.size()) return {};
+  for (std::size_t at = first; at < script.calls.size(); ++at) {
+    const Term obstacle = at < calls.size() ? outside.obstacleTo(calls[at].call)
+                                            : outside.obstacleTo(script.steps[script.calls[at]].step->name);
+    if (obstacle) return obstacle;
   }
-  return true;
+  return {};
+}
+
+Search::Made Search::makeCalls(InstanceId id, std::span<CallRecord> calls) {
+  const Script& script = instances_.scriptOf(id);
+  Instance& instance = instances_.edit(id);
+  result_.obstacle = {};
+  const auto stands = [](const CallRecord& wanted, const CallRecord& standing) {
+    return wanted.sameAs(standing) || (standing.pending && wanted.call == standing.call);
+  };
+  const std::size_t kept = std::ranges::mismatch(calls, instance.calls, stands).in1 - calls.begin();
+  undoCallsPast(id, kept);
+  const auto isPending = [&] { return !instance.calls.empty() && instance.calls.back().pending; };
+  if (!isPending()) result_.obstacle = findObstacle(script, calls, kept);
+  if (result_.obstacle) return Made::Blocked;
+
+  for (std::size_t at = kept; at < calls.size() && !isPending(); ++at) {
+    Outside::Answer answer;
+    try {
+      answer = instances_.outside.apply(*script.steps[script.calls[at]].external, calls[at].call,
+                                        at == 0 ? 0 : instance.calls.back().id);
+    } catch (const rete::EvaluationError& error) {
+      throw Error(rete::ruleError(script.origin(), {}, error.what()));
+    }
+    result_.obstacle = answer.obstacle;
+    if (answer.obstacle) return Made::Blocked;
+    const CallRecord& made = answer.record;
+    if (!made.pending) instance.remember(made);
+    if (!made.pending && !made.outputs) return Made::Otherwise;
+    instance.calls.push_back(made);
+    if (made.pending) break;
+    if (calls[at].outputs && calls[at].outputs != made.outputs) return Made::Otherwise;
+    calls[at] = made;
+  }
+  if (!isPending()) return Made::AsSupposed;
+  return instance.calls.size() == calls.size() ? Made::LastPending : Made::Otherwise;
 }
 
 }  // namespace retex::txn

@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "txn/instances/conditions.h"
-#include "txn/instances/orphans.h"
 #include "txn/instances/settled.h"
+#include "txn/outside/orphans.h"
 
 namespace retex::txn {
 
@@ -21,8 +21,10 @@ class Search {
     Silent,  ///< Makes and undoes no call.
   };
   enum class Outcome : std::uint8_t {
-    Passed,
+    Passed,  ///< All steps, or as far as a call whose answer is still to come.
     Failed,
+    Blocked,  ///< A call cannot be made now.
+
     Stuck,  ///< A silent search needed outputs.
   };
 
@@ -33,6 +35,8 @@ class Search {
     std::vector<CallRecord> calls;      ///< A silent search has only supposed them.
     std::vector<InstanceId> suppliers;  ///< Instances that it builds on directly. Not all, and only if any is exposed.
     std::vector<Interest> interests;    ///< To hold, or to try again.
+    std::uint32_t resumeAt = 0;         ///< If it passed, as in `Instance`.
+    Term obstacle;                      ///< If it was blocked.
     bool matched = false;               ///< It got to its first transition.
     bool cameToCall = false;
   };
@@ -41,15 +45,26 @@ class Search {
       : instances_(instances), world_(instances.world), settled_(settled), orphans_(orphans) {}
 
   Outcome run(InstanceId id, Mode mode);
+  /// Runs the steps after the answered call of a paused instance. The effects and interests are those of these steps.
+  /// Unless it passes, the instance is as it was.
+  Outcome resume(InstanceId id);
   [[nodiscard]] Result& result() { return result_; }
   /// Takes back the effects of a search that passed.
   void cancel() { cancelEffects(0, firstEvent_); }
-  /// Makes these calls the standing ones of the instance. False as soon as one is refused or gives other outputs.
-  bool makeCalls(InstanceId id, std::span<CallRecord> calls);
+  enum class Made : std::uint8_t {
+    AsSupposed,
+    LastPending,
+    Otherwise,  ///< One was refused or gave other outputs, or one before the last is pending.
+    Blocked,
+  };
+  /// Makes these calls the standing ones of the instance, as far as the outside goes along.
+  Made makeCalls(InstanceId id, std::span<CallRecord> calls);
 
  private:
   /// `Restart`: the outside did not answer as supposed.
-  enum class Flow : std::uint8_t { Pass, Fail, Stuck, Restart };
+  enum class Flow : std::uint8_t { Pass, Fail, Blocked, Stuck, Restart };
+
+  void start(InstanceId id, Mode mode);
 
   Flow from(std::size_t step);
   Flow take(const Action& action, std::size_t next);
@@ -58,7 +73,12 @@ class Search {
   Flow each(const Action& action, std::size_t next);
   Flow change(const Action& action, std::size_t next);
   Flow call(const Action& action, std::size_t next);
+  Flow suppose(const Action& action, std::size_t next);
+  Flow ask(const Action& action, std::size_t next);
+  Flow pause(std::size_t next);
   Flow finish();
+  Term findObstacle(const Script& script, std::span<const CallRecord> calls, std::size_t first);
+  [[nodiscard]] const CallRecord* knownAnswer(Term call) const;
   Flow passed(const Action& condition, std::size_t next);
   Flow unifyOutputs(const Action& action, Tuple outputs, std::size_t next);
   [[nodiscard]] Term supposedOutputs(const Action& action, Term call) const;

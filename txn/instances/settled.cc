@@ -29,7 +29,7 @@ Term SettledMarks::headMark(const Script& script, const Values& bindings) {
   for (const Action& head : script.head) {
     if (head.step->name == rete::kPrinted) continue;
     const Values values = head.in(bindings);
-    if (!std::ranges::all_of(values, [](Term term) { return static_cast<bool>(term); })) return {};
+    if (!isGround(view(values))) return {};
     parts.push_back(world_.terms.compound(nameOf(head.relation), view(values)));
   }
   return parts.size() == 1 ? Term() : world_.terms.compound(script.settledAs, view(parts));

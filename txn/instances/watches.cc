@@ -43,6 +43,12 @@ std::vector<Interest> Watches::interestsFrom(RecordId first) const {
   return interests;
 }
 
+std::vector<InstanceId> Watches::watchers(WatchKey key) const {
+  std::vector<InstanceId> ids;
+  forEachWatcher(key, [&](InstanceId id, const Interest&) { ids.push_back(id); });
+  return ids;
+}
+
 void Watches::move(WatchKey from, WatchKey to) {
   lists_.forEach(from, [&](RecordId id) {
     lists_.unlink(from, id);

@@ -37,6 +37,8 @@ class Watches final : public rete::Trail::Part {
   WatchKey keyOf(Channel channel, rete::Relation relation, Tuple pattern);
   static WatchKey keyOfFooting(Footing footing) { return rete::mixHash(rete::mixHash(3, footing), 3); }
   static WatchKey keyOfCall(Term call) { return rete::mixHash(rete::mixHash(4, call.value()), 4); }
+  static WatchKey keyOfObstacle(Term text) { return rete::mixHash(rete::mixHash(5, text.value()), 5); }
+  static WatchKey keyOfPause(InstanceId id) { return rete::mixHash(rete::mixHash(6, id), 6); }
   /// That of a triple pattern without any term, on `Supports`.
   static WatchKey keyOfAnyTriple() { return hash(Channel::Supports, rete::kTriples, 0, {}); }
 
@@ -55,6 +57,7 @@ class Watches final : public rete::Trail::Part {
   void forEachWatcher(WatchKey key, Visit visit) const {
     lists_.forEach(key, [&](RecordId id) { visit(watches_[id].instance, watches_[id].interest); });
   }
+  [[nodiscard]] std::vector<InstanceId> watchers(WatchKey key) const;
   [[nodiscard]] bool isWatched(WatchKey key) const { return lists_.first(key) != 0; }
 
   /// Replaces the watches that start at `first`, and gives the start of the new ones.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "rete/eval/budget.h"
 #include "rete/eval/evaluator.h"
 #include "rete/store/store.h"
@@ -12,6 +14,10 @@ using rete::Term;
 using rete::Tuple;
 using rete::Values;
 using rete::view;
+
+inline bool isGround(Tuple values) {
+  return std::ranges::all_of(values, [](Term term) { return static_cast<bool>(term); });
+}
 
 /// The facts and the network that transactions act on.
 struct World {

@@ -25,7 +25,7 @@ struct ServiceOptions {
   std::chrono::milliseconds asyncTimeout{600'000};
   /// The pause before a failed call or undo is tried again. It doubles with each failure, up to a minute.
   std::chrono::milliseconds firstBackOff{100};
-  /// A snapshot replaces the log once that is larger than both this and the last snapshot.
+  /// A snapshot replaces the log once so much has been added to it, and a third of it is out of date.
   std::uint64_t snapshotAfterBytes = std::uint64_t{16} << 20;
   /// A watch is cut off when more than this waits behind its next update.
   std::uint64_t watchBufferBytes = std::uint64_t{16} << 20;
@@ -38,8 +38,9 @@ struct ServiceOptions {
 
 /// An engine that many threads share, whose state outlives the process, and whose externals are performed by workers.
 ///
-/// Requests run one at a time, in the order of their arrival, on the service's own thread. Nobody is told anything
-/// before all that it rests on is on disk. Every method is thread-safe, and returns at once unless it says otherwise.
+/// Rules must come as `SentFile`s. Requests run one at a time, in the order of their arrival, on the service's own
+/// thread. Nobody is told anything before all that it rests on is on disk. Every method is thread-safe, and returns at
+/// once unless it says otherwise.
 class Service {
  public:
   /// Restores what the data folder holds. Throws `Error` if it is in use, damaged or of a newer format.
@@ -74,7 +75,7 @@ class Service {
   /// Blocks while it gives `write` the bytes of a copy of the database, until that returns false. Saved as
   /// `kDatabaseName` in an empty folder, the copy is a data folder. Throws `Error`.
   void backup(const std::function<bool(std::string_view bytes)>& write);
-  static constexpr std::string_view kDatabaseName = "retex.db";
+  static const std::string_view kDatabaseName;
 
  private:
   class State;

@@ -5,7 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "txn/instances/outside.h"
+#include "txn/outside/outside.h"
 
 namespace retex::txn {
 
@@ -14,8 +14,8 @@ class Orphans {
  public:
   [[nodiscard]] bool empty() const { return unclaimed_ == 0; }
   void add(Term family, std::vector<CallRecord> calls);
-  /// The outputs that an orphan of this family got for the call.
-  [[nodiscard]] Term outputsOf(Term family, Term call) const;
+  /// How the call stands with an orphan of this family, or null.
+  [[nodiscard]] const CallRecord* find(Term family, Term call) const;
   /// Takes the calls of an orphan that made exactly these.
   std::optional<std::vector<CallRecord>> claim(Term family, std::span<const CallRecord> calls);
   /// Newest first.

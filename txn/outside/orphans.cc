@@ -1,4 +1,4 @@
-#include "txn/instances/orphans.h"
+#include "txn/outside/orphans.h"
 
 #include <algorithm>
 
@@ -19,14 +19,13 @@ void Orphans::add(Term family, std::vector<CallRecord> calls) {
   ++unclaimed_;
 }
 
-Term Orphans::outputsOf(Term family, Term call) const {
-  if (empty()) return {};
+const CallRecord* Orphans::find(Term family, Term call) const {
+  if (empty()) return nullptr;
   for (auto [entry, end] = byCall_.equal_range(keyOf(family, call)); entry != end; ++entry) {
     const std::vector<CallRecord>& calls = orphans_[entry->second].calls;
-    if (const auto found = std::ranges::find(calls, call, &CallRecord::call); found != calls.end())
-      return found->outputs;
+    if (const auto found = std::ranges::find(calls, call, &CallRecord::call); found != calls.end()) return &*found;
   }
-  return {};
+  return nullptr;
 }
 
 std::optional<std::vector<CallRecord>> Orphans::claim(Term family, std::span<const CallRecord> calls) {
@@ -42,11 +41,13 @@ std::optional<std::vector<CallRecord>> Orphans::claim(Term family, std::span<con
 }
 
 void Orphans::undoAll(Outside& outside) {
-  std::vector<CallRecord> calls;
-  for (const Orphan& orphan : orphans_) calls.insert(calls.end(), orphan.calls.begin(), orphan.calls.end());
+  std::map<std::uint64_t, std::pair<CallRecord, std::uint64_t>, std::greater<>> calls;  // Each with the one before it.
+  for (const Orphan& orphan : orphans_) {
+    std::uint64_t previous = 0;
+    for (const CallRecord& record : orphan.calls) calls[record.id] = {record, std::exchange(previous, record.id)};
+  }
   clear();
-  std::ranges::sort(calls, std::greater(), &CallRecord::id);
-  for (const CallRecord& record : calls) outside.undo(record);
+  for (const auto& [id, call] : calls) outside.undo(call.first, call.second);
 }
 
 void Orphans::clear() {

@@ -1,0 +1,52 @@
+#include "txn/outside/transitions.h"
+
+#include <fmt/format.h>
+
+#include "rete/program/functor.h"
+#include "retex/error.h"
+
+namespace retex::txn {
+
+std::string currentCause() {
+  try {
+    throw;
+  } catch (const std::exception& error) {
+    return error.what();
+  } catch (...) {
+    return "an unknown exception";
+  }
+}
+
+std::string withoutStop(const Call& call) {
+  std::string text = call.toString();
+  text.pop_back();
+  return text;
+}
+
+void Transitions::add(std::string name, std::shared_ptr<Transition> transition) {
+  if (!transition) throw Error(fmt::format("the transition for '{}' is null", name));
+  if (named_.contains(name)) throw Error(fmt::format("'{}' has a transition already", name));
+  named_.emplace(std::move(name), std::move(transition));
+}
+
+Transition* Transitions::find(const std::string& name) const {
+  const auto found = named_.find(name);
+  return found == named_.end() ? default_.get() : found->second.get();
+}
+
+Courier::Reply Transitions::apply(const Call& call, bool /*async*/) {
+  Transition* transition = find(call.name);
+  if (transition == nullptr) throw rete::EvaluationError(fmt::format("no transition performs '{}'", call.name));
+  try {
+    Outputs outputs = transition->apply(call);
+    return outputs ? Reply{Reply::Kind::Passed, std::move(*outputs)} : Reply{Reply::Kind::Refused};
+  } catch (...) {
+    throw rete::EvaluationError(fmt::format("{} failed: {}", withoutStop(call), currentCause()));
+  }
+}
+
+void Transitions::undo(const Call& call, bool /*async*/, const Followers& /*followers*/) {
+  if (Transition* transition = find(call.name)) transition->rollback(call);
+}
+
+}  // namespace retex::txn

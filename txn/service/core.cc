@@ -1,0 +1,235 @@
+#include "txn/service/core.h"
+
+#include <fmt/format.h>
+
+#include "txn/log/restorer.h"
+
+namespace retex::txn {
+
+Failure storageFailure(const std::string& fault) {
+  return {Failure::Kind::Storage, fmt::format("cannot write to the data folder, so nothing was committed: {}", fault)};
+}
+
+Core::Core(const ServiceOptions& options, Database* database, Hooks hooks)
+    : options_(options),
+      hooks_(std::move(hooks)),
+      engine_({options.maxSteps, options.maxMemory, [this](std::uint64_t) { return hooks_.keepGoing(); }}),
+      receipts_(options.rememberedIds),
+      journal_(std::make_unique<Journal>(database, hooks_.onWork)),
+      broker_(std::make_shared<Broker>(options, *journal_, hooks_.onWork)),
+      audience_(engine_, options.watchBufferBytes, hooks_.onWork),
+      errands_(engine_, *broker_, options, [this](std::span<const Notice> news) {
+        Commit result = run({}, news);
+        store({});
+        return result;
+      }) {
+  Outside& outside = engine_.scheduler().instances().outside;
+  outside.setCourier(broker_.get());
+  // Keys stay fresh even when a backup is restored, and with it an old count.
+  const auto now = std::chrono::system_clock::now().time_since_epoch();
+  outside.skipIdsUpTo(std::chrono::duration_cast<std::chrono::microseconds>(now).count());
+  if (database != nullptr) restore(*database);
+  engine_.subscribe({}, [this](const Commit& commit, const Delta& delta) { noteCommit(commit, delta); });
+  publishRules();
+}
+
+Core::~Core() {
+  broker_->close(farewell_);
+  journal_.reset();
+  audience_.endAll(farewell_);
+}
+
+void Core::restore(Database& database) {
+  Instances& instances = engine_.scheduler().instances();
+  std::vector<UnfinishedCall> unfinished;
+  database.read(Database::Table::Calls, [&](std::string_view bytes) {
+    instances.outside.skipIdsUpTo(unfinished.emplace_back(UnfinishedCall::decode(bytes)).call.id);
+  });
+  broker_->restoreUndos(unfinished);
+
+  Restorer restorer(engine_, receipts_);
+  restoredAtRest_ = engine_.restore([&] {
+    database.read(Database::Table::Rules, [&](std::string_view bytes) { restorer.readRules(bytes); });
+    database.read(Database::Table::Records, [&](std::string_view bytes) {
+      restorer.readRecord(bytes);
+      bytesSinceSnapshot_ += bytes.size();
+    });
+    return restorer.finish();
+  });
+  recorder_.emplace(engine_, restorer.census());
+
+  for (const InstanceId id : instances.all()) {
+    if (!instances[id].paused() || !instances[id].calls.back().pending) continue;
+    const rete::Declaration& external = *instances.stepsInForce(id).back().external;
+    broker_->restorePending(instances.outside.request(external, instances[id].calls.back()));
+  }
+  for (const UnfinishedCall& call : unfinished) {
+    if (!call.open) continue;
+    restoredUnfinished_ = true;
+    const Term term = instances.outside.termOf(call.call);
+    if (engine_.scheduler().stands(term, call.call.id)) engine_.keepNotice({Notice::Kind::Lapsed, term, call.call.id});
+  }
+}
+
+void Core::noteCommit(const Commit& commit, const Delta& delta) {
+  if (recorder_) recorder_->recordCommit();
+  rulesChanged_ = rulesChanged_ || engine_.rules().changedInThisCommit();
+  commits_.push_back(commit);
+  if (const ChangeVisitor* visit = std::exchange(onChange_, nullptr); visit != nullptr && *visit) delta.forEach(*visit);
+}
+
+Commit Core::run(const Batch& batch, std::span<const Notice> news) {
+  const ChangeVisitor* onChange = onChange_;
+  // A refusal collects terms, so news cannot be used twice. Their sender tries again.
+  for (;; onChange_ = onChange) {
+    Commit result = engine_.commit(batch, news);
+    if (result.accepted() || !audience_.endBlamed(result.errors, *journal_) || !news.empty()) return result;
+  }
+}
+
+template <class T>
+void Core::reply(Done<T> done, Result<T> result) {
+  journal_->append({}, [done = std::move(done), result = std::move(result)](const std::string& fault) mutable {
+    if (!fault.empty())
+      return done(Failure{Failure::Kind::Unavailable, "the daemon is recovering from a failed write"});
+    done(std::move(result));
+  });
+}
+
+std::optional<Result<CommitReply>> Core::answerWithoutCommit(const CommitRequest& request) {
+  constexpr std::size_t kLongestId = 256;
+  if (request.id.size() > kLongestId) {
+    return Failure{Failure::Kind::Invalid, fmt::format("the id of a commit can have at most {} bytes", kLongestId)};
+  }
+  if (const Receipt* receipt = request.id.empty() ? nullptr : receipts_.find(request.id)) {
+    if (receipt->fingerprint == request.fingerprint) return CommitReply{{.number = receipt->commit}, true};
+    return Failure{Failure::Kind::IdReused, fmt::format("commit {} had this id, with other changes", receipt->commit)};
+  }
+  if (request.after && (commits() == 0 || *request.after != commits() - 1)) {
+    return Failure{Failure::Kind::NotLast,
+                   commits() == 0 ? "there is no commit yet"
+                                  : fmt::format("the last commit is {}, not {}", commits() - 1, *request.after)};
+  }
+  if (request.dryRun) return CommitReply{engine_.rehearse(request.batch, request.onChange)};
+  return std::nullopt;
+}
+
+void Core::commit(const CommitRequest& request, Done<CommitReply> done) {
+  if (auto answer = answerWithoutCommit(request)) return reply(std::move(done), std::move(*answer));
+  onChange_ = &request.onChange;
+  Commit result = run(request.batch, {});
+  if (result.accepted() && !request.id.empty()) {
+    const Receipt receipt{request.id, request.fingerprint, result.number};
+    if (recorder_) recorder_->recordReceipt(receipt);
+    receipts_.add(receipt);
+  }
+  store([done = std::move(done), result = std::move(result)](const std::string& fault) mutable {
+    if (!fault.empty()) return done(storageFailure(fault));
+    done(CommitReply{std::move(result)});
+  });
+}
+
+void Core::store(Journal::Then then) {
+  Write write;
+  if (recorder_) write.records = recorder_->take();
+  // The log does not have what restoring changed.
+  if (!std::exchange(restoredAtRest_, true)) write = snapshot();
+  for (const std::string& record : write.records) bytesSinceSnapshot_ += record.size();
+  if (std::exchange(rulesChanged_, false)) {
+    if (recorder_) write.rules = recorder_->rules();
+    publishRules();
+  }
+  Broker::Staged staged = broker_->finishCommit(write);
+  journal_->append(std::move(write),
+                   [this, staged = std::move(staged), updates = audience_.takeUpdates(),
+                    commits = std::exchange(commits_, {}), then = std::move(then)](const std::string& fault) mutable {
+                     if (fault.empty()) {
+                       for (const Commit& commit : commits) hooks_.onStored(commit);
+                       broker_->release(staged);
+                       for (auto& [feed, update] : updates) feed->push(std::move(update));
+                     }
+                     if (then) then(fault);
+                   });
+}
+
+Write Core::snapshot() {
+  recorder_->recordAll(receipts_);
+  bytesSinceSnapshot_ = 0;
+  return {.records = recorder_->take(), .snapshot = true};
+}
+
+/// A log that has only grown would come out much the same.
+void Core::snapshotIfDue() {
+  if (!recorder_ || bytesSinceSnapshot_ <= options_.snapshotAfterBytes) return;
+  const Census& census = recorder_->census();
+  const std::uint64_t live = census.facts + engine_.scheduler().instances().size() + receipts_.all().size();
+  if (census.entries < live + live / 2) return;
+  journal_->appendOptional(snapshot(), [this](const std::string& fault) {
+    if (!fault.empty()) return options_.log(LogLevel::Warning, "snapshot_failed", fault);
+    hooks_.onSnapshot();
+  });
+}
+
+void Core::publishRules() {
+  std::vector<SentFile> files;
+  for (const auto& program : engine_.rules().sources().programs) files.push_back({program->name, program->files});
+  hooks_.onRules(std::move(files));
+}
+
+void Core::query(const std::string& goal, const RowVisitor& visit, Done<std::uint64_t> done) {
+  Result<std::uint64_t> result = std::max<std::uint64_t>(commits(), 1) - 1;
+  try {
+    engine_.query(goal, visit);
+  } catch (const std::exception& error) {
+    result = Failure{Failure::Kind::Invalid, error.what()};
+  }
+  reply(std::move(done), std::move(result));
+}
+
+void Core::watch(WatchRequest request, Done<std::unique_ptr<Watch>> done) {
+  using Opener = std::function<std::unique_ptr<Watch>()>;
+  Result<Opener> opener;
+  try {
+    opener = audience_.add(std::move(request));
+  } catch (const std::exception& error) {
+    opener = Failure{Failure::Kind::Invalid, error.what()};
+  }
+  const Done<Opener> open = [done = std::move(done)](Result<Opener> result) {
+    if (const Failure* failure = std::get_if<Failure>(&result)) return done(*failure);
+    done(std::get<Opener>(result)());
+  };
+  reply(open, std::move(opener));
+}
+
+void Core::outline(Done<Outline> done) { reply<Outline>(std::move(done), engine_.rules().compiled().outline); }
+
+void Core::doChores(bool mayWrite) {
+  audience_.sweep();
+  if (!mayWrite) return;
+  if (std::exchange(restoredUnfinished_, false) || !restoredAtRest_) {
+    if (!restoredAtRest_ || !engine_.course().notices.empty()) run({}, {});
+    store({});
+  }
+  errands_.runAll();
+}
+
+ServiceStatus Core::status() {
+  ServiceStatus status{.stats = engine_.stats(), .watches = audience_.openCount()};
+  for (const auto& [name, declaration] : engine_.rules().compiled().schema.declarations()) {
+    if (declaration.external) status.externals.push_back({name});
+  }
+  const Instances& instances = engine_.scheduler().instances();
+  std::map<std::string, std::size_t> counts;
+  for (const InstanceId id : instances.all()) {
+    if (const Term obstacle = instances[id].obstacle) ++counts[std::string(engine_.world().terms.text(obstacle))];
+  }
+  errands_.countObstacles(counts);
+  for (const auto& [reason, count] : counts) status.obstacles.push_back({reason, count});
+  std::ranges::sort(status.obstacles, [](const auto& left, const auto& right) {
+    return std::tie(right.instances, left.reason) < std::tie(left.instances, right.reason);
+  });
+  status.obstacles.resize(std::min(status.obstacles.size(), ServiceStatus::kMostListed));
+  return status;
+}
+
+}  // namespace retex::txn
