@@ -16,7 +16,9 @@ namespace retex::test {
 
 using Lines = std::set<std::string>;
 
-inline Batch rules(std::string text) { return Batch().loadText("p.rules", std::move(text)); }
+inline Batch rules(std::string text) {
+  return Batch().load(SentFile{"p.rules", std::make_shared<Files>(Files{{"p.rules", std::move(text)}})});
+}
 inline Batch push(std::string line) { return Batch().push(FactLine{std::move(line)}); }
 inline Batch withdraw(std::string line) { return Batch().withdraw(FactLine{std::move(line)}); }
 

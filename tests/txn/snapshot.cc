@@ -43,6 +43,7 @@ Snapshot::Snapshot(txn::Committer& engine, std::vector<model::Rule> program, con
   const auto holder = [&](txn::InstanceId id) { return id == 0 ? std::nullopt : std::optional(holderOf.at(id)); };
 
   for (const auto& [id, index] : holderOf) {
+    if (instances[id].paused()) continue;  // Only its bindings can be compared.
     const auto& [rule, bindings] = holders_[index];
     auto effect = instances[id].effects.begin();
     for (std::size_t step = 0; step < rule->body.size(); ++step) {
