@@ -56,6 +56,10 @@ def becomes(condition: Callable[[], object]) -> bool:
     return True
 
 
+def with_listen(words: list[str], address: str) -> list[str]:
+    return words if any(word.startswith("--listen=") for word in words) else [f"--listen={address}", *words]
+
+
 class Daemon:
     """One command line, which can be run again and again on the same port."""
 
@@ -71,7 +75,7 @@ class Daemon:
         self.log: list[str] = []
 
     def start(self) -> None:
-        command = [str(BIN / "retexd"), f"--listen={self.address}", *self.words]
+        command = [str(BIN / "retexd"), *with_listen(self.words, self.address)]
         self.process = subprocess.Popen(command, cwd=self._folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                                         stderr=subprocess.PIPE, encoding="utf-8")
         self._log_read = in_background(lambda: self._read_log(self.process.stderr))
@@ -164,8 +168,8 @@ class DaemonTest(unittest.TestCase):
 
     def refusal(self, *words: str) -> str:
         """What a daemon says that must not start."""
-        done = subprocess.run([str(BIN / "retexd"), "--listen=127.0.0.1:0", *words], cwd=self.folder, text=True,
-                              capture_output=True, timeout=TIMEOUT, check=False)
+        command = [str(BIN / "retexd"), *with_listen(list(words), "127.0.0.1:0")]
+        done = subprocess.run(command, cwd=self.folder, text=True, capture_output=True, timeout=TIMEOUT, check=False)
         self.assertIn(done.returncode, (1, 2), done.stderr)
         self.assertNotIn("listening on", done.stdout)
         return done.stderr

@@ -15,6 +15,7 @@ class Outside(Transition):
         self.outputs: dict[str, Outputs] = {}  # By call.
         self.refused: set[str] = set()  # Calls.
         self.failing: set[str] = set()  # Tasks. An apply fails after its effect, an undo before.
+        self.failure = "the bank is down"
         self.done: list[str] = []  # The tasks that had their effect, in order.
         self._begun: list[tuple[str, Call]] = []
         self._standing: dict[str, Call] = {}
@@ -66,4 +67,4 @@ class Outside(Transition):
 
     def _fail_if_scripted(self, task: str) -> None:
         if task in self.failing:
-            raise ConnectionError("the bank is down")
+            raise ConnectionError(self.failure)
