@@ -50,7 +50,8 @@ TEST(Requests, AMalformedChangeIsNamed) {
   EXPECT_THAT([] { batchOf("changes { settle {} }"); }, failsWith("no row, line or message"));
   EXPECT_THAT([] { batchOf("changes { load { name: 'folder/' } }"); }, failsWith("not the name of a file"));
   EXPECT_THAT([] { batchOf(R"(changes { push { line: "a().\nb()." } })"); }, failsWith("line break"));
-  EXPECT_THAT([] { batchOf("id: '" + std::string(daemon::kMaxNameBytes + 1, 'x') + "'"); }, failsWith("the id has"));
+  EXPECT_THAT([] { batchOf("source: '" + std::string(daemon::kMaxNameBytes + 1, 'x') + "'"); },
+              failsWith("the source has"));
 }
 
 TEST(Requests, TheFingerprintIsFixedAndOnlyOfTheChanges) {

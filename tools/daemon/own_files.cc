@@ -23,6 +23,7 @@ namespace {
 
 constexpr std::chrono::milliseconds kSignalCheckInterval{50};
 constexpr std::size_t kMostLoggedWarnings = 100;
+constexpr std::string_view kFirstLoadId = "retexd: first load";
 
 std::string baseName(const std::string& path) { return std::filesystem::path(path).filename(); }
 
@@ -34,15 +35,30 @@ Commit acceptedCommit(txn::Result<txn::CommitReply> result) {
   return std::move(commit);
 }
 
-/// Nothing if a signal says stop first.
-std::optional<Commit> commitAndWait(txn::Service& service, txn::CommitRequest request) {
+std::future<txn::Result<txn::CommitReply>> submit(txn::Service& service, txn::CommitRequest request) {
   const auto promise = std::make_shared<std::promise<txn::Result<txn::CommitReply>>>();
   auto result = promise->get_future();
   service.commit(std::move(request), [promise](auto reply) { promise->set_value(std::move(reply)); });
+  return result;
+}
+
+/// Nothing if a signal says stop first.
+std::optional<Commit> commitAndWait(txn::Service& service, txn::CommitRequest request) {
+  auto result = submit(service, std::move(request));
   while (result.wait_for(kSignalCheckInterval) != std::future_status::ready) {
     if (takeStopSignal()) return std::nullopt;
   }
   return acceptedCommit(result.get());
+}
+
+/// A first load that was refused or interrupted has used up commit 0, and has yet to be done. The id tells such a
+/// service from one that its clients have emptied.
+bool awaitsFirstLoad(txn::Service& service) {
+  if (!service.hasCommits()) return true;
+  if (!service.ruleFiles()->empty() || service.status().stats.facts > 0) return false;
+  const auto result = submit(service, {.id = std::string(kFirstLoadId), .dryRun = true}).get();
+  const auto* reply = std::get_if<txn::CommitReply>(&result);
+  return reply != nullptr && !reply->repeated;
 }
 
 std::string describeLoads(const Batch& batch) {
@@ -136,11 +152,12 @@ Batch OwnFiles::restartBatch(const txn::Service& service) const {
 }
 
 bool OwnFiles::load(txn::Service& service) const {
-  const bool isNew = !service.hasCommits();
+  const bool isNew = awaitsFirstLoad(service);
   Batch batch = isNew ? firstBatch(service) : restartBatch(service);
   if (!isNew && batch.changes().empty()) return true;
   const std::string names = describeLoads(batch);
-  const std::optional<Commit> commit = commitAndWait(service, {.batch = std::move(batch)});
+  const std::optional<Commit> commit =
+      commitAndWait(service, {.batch = std::move(batch), .id = std::string(isNew ? kFirstLoadId : "")});
   if (commit) logLoaded("loaded", *commit, names);
   return commit.has_value();
 }

@@ -26,7 +26,7 @@ inline constexpr int kMaxExternalsOfWorker = 10'000;
 inline constexpr std::size_t kMaxBackups = 2;
 /// Of the threads that run `Status`, `Backup` and reflection.
 inline constexpr int kMaxBlockingThreads = 256;
-/// Of a commit's id or source, and of the name of a file or a worker.
+/// Of a commit's source, and of the name of a file or a worker.
 inline constexpr std::size_t kMaxNameBytes = 1024;
 
 /// A stream reads no further while this many of its commits, or this much of them, are unanswered.

@@ -35,7 +35,7 @@ class QueryStream final : public SharedReactor<QueryStream, QueryReactor> {
     if (cancelled_) throw Error("the client has gone");
     if (request_.limit() > 0 && answers_.size() >= request_.limit()) return;
     std::string answer = encodeAnswer(row, request_.form());
-    tooLarge_ = !held_.take(answer.size() + sizeof answer);
+    tooLarge_ = !held_.take(answer.size() + sizeof(std::string));
     if (tooLarge_) throw Error("too many answers");
     answers_.push_back(std::move(answer));
   }

@@ -156,7 +156,7 @@ txn::CommitRequest readCommitRequest(const v1::CommitRequest& request,
                                      const std::function<MessageTypes()>& loadedTypes) {
   checkedName(request.source(), "the source");
   return {.batch = BatchReader(request, loadedTypes).read(),
-          .id = checkedName(request.id(), "the id"),
+          .id = request.id(),
           .fingerprint = request.id().empty() ? 0 : fingerprintOf(request),
           .after = request.has_after() ? std::optional(request.after()) : std::nullopt,
           .dryRun = request.dry_run()};

@@ -1,6 +1,6 @@
 #include "tools/daemon/rpc/worker_stream.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <deque>
 #include <memory>
@@ -98,6 +98,8 @@ class WorkerStream final : public SharedReactor<WorkerStream, WorkerReactor> {
                                         .undo = onTaskThread(&WorkerStream::sendUndo),
                                         .dropped = onTaskThread(&WorkerStream::dropped)});
     backend_.metrics.countWorkers(1);
+    log(LogLevel::Info, "worker_connected",
+        fmt::format("worker '{}' serves {}", name_, fmt::join(hello.externals(), ", ")));
     v1::WorkerTask task;
     task.mutable_welcome();
     send(std::move(task));
@@ -171,8 +173,10 @@ class WorkerStream final : public SharedReactor<WorkerStream, WorkerReactor> {
   }
 
   void disconnect() {
-    if (worker_) backend_.metrics.countWorkers(-1);
+    if (!worker_) return;
     worker_.reset();
+    backend_.metrics.countWorkers(-1);
+    log(LogLevel::Info, "worker_gone", fmt::format("worker '{}' has gone", name_));
   }
 
   void end(const grpc::Status& status) {
