@@ -42,8 +42,8 @@ std::shared_ptr<grpc::ChannelCredentials> tlsCredentials() {
 grpc::ChannelArguments channelArguments(bool loopback) {
   constexpr int kFirstRetryMs = 100;
   constexpr int kLongestRetryMs = 1000;
-  // A gRPC server drops a client that pings more often than every five minutes, unless it is set up otherwise.
-  constexpr int kPingMs = 6 * 60 * 1000;
+  // Pings find a daemon whose machine has gone without closing the connection.
+  constexpr int kPingMs = 30'000;
   grpc::ChannelArguments arguments;
   arguments.SetMaxReceiveMessageSize(-1);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, kFirstRetryMs);
