@@ -24,7 +24,7 @@ class SlowCourier final : public txn::Courier {
   }
   void undo(const Call& call, bool async, const Followers& followers) override {
     static_cast<void>(followers());
-    if (async) {
+    if (async || call.name == down) {
       undone_.emplace(call.id, call);
     } else {
       books_.rollback(call);

@@ -298,8 +298,10 @@ Stats Committer::stats() const {
   for (const InstanceId id : instances.all()) {
     if (instances[id].paused()) {
       ++stats.pausedInstances;
-    } else {
-      ++(instances[id].holding ? stats.holdingInstances : stats.waitingInstances);
+    } else if (instances[id].holding) {
+      ++stats.holdingInstances;
+    } else if (!instances[id].settled) {
+      ++stats.waitingInstances;
     }
   }
   return stats;

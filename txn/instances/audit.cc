@@ -53,6 +53,13 @@ void Audit::followEvent(const Ledger::Event& event) {
   if (event.kind == Happened::Lost) settled_.suspect(event.fact);
   if (!instances_.scripts().anyExposed() && !instances_.scripts().anyFed()) return;
   if (event.kind == Happened::BecamePush) {
+    // `del` can take it now, which it could not while it was a head.
+    watches.forEachKey(Channel::Supports, event.fact, [&](WatchKey key) {
+      if (!instances_.scripts().anyFed() || !toldKeys_.insert(~key).second) return;
+      watches.forEachWatcher(key, [&](InstanceId id, const Interest&) {
+        if (!instances_[id].holding) woken.push_back(id);
+      });
+    });
     return watches.move(Watches::keyOfFooting(event.footing), Watches::keyOfFooting(Ledger::footingOfPush(event.fact)));
   }
   if (event.footing != 0) {

@@ -31,6 +31,7 @@ struct Instance {
   bool holding = false;
   bool attempted = false;  ///< Its next run is a retry.
   bool scheduled = false;
+  bool settled = false;  ///< It waits only for the mark of its settled forerunner to go.
   bool matching = true;  ///< Its last run got to the first transition.
 
   Values bindings;                                      ///< While it holds.

@@ -279,6 +279,7 @@ void Scheduler::wait(InstanceId id) {
   instance.attempted = instance.attempted || result.cameToCall;
   instance.matching = result.matched;
   instance.obstacle = result.obstacle;
+  instance.settled = result.settled;
   instance.awaits = 0;
   if (result.matched) {
     instance.age = std::min(instance.age, commit_);

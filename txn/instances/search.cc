@@ -51,7 +51,8 @@ Search::Outcome Search::run(InstanceId id, Mode mode) {
   Flow flow = Flow::Restart;
   while (flow == Flow::Restart) {
     retryInterests_.clear();
-    flow = settled_.blocksKey(*script_, result_.bindings, retryInterests_) ? Flow::Fail : from(script_->covered);
+    result_.settled = settled_.blocksKey(*script_, result_.bindings, retryInterests_);
+    flow = result_.settled ? Flow::Fail : from(script_->covered);
   }
   if (flow == Flow::Pass) return Outcome::Passed;
   std::swap(result_.interests, retryInterests_);

@@ -39,6 +39,7 @@ class Search {
     Term obstacle;                      ///< If it was blocked.
     bool matched = false;               ///< It got to its first transition.
     bool cameToCall = false;
+    bool settled = false;  ///< It failed because its key has been settled.
   };
 
   Search(Instances& instances, SettledMarks& settled, const Orphans& orphans)

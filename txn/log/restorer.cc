@@ -52,6 +52,7 @@ void Restorer::readCourse(TermCursor& in) {
   if (course_.commits != 0 && commits != course_.commits + 1) {
     throw Damaged(fmt::format("commit {} is missing", course_.commits));
   }
+  pastSnapshot_ = course_.commits != 0;
   course_.commits = commits;
   in.number();  // The time.
   instances_.outside.skipIdsUpTo(in.number());

@@ -21,6 +21,8 @@ class Restorer {
   void readRecord(std::string_view bytes);
   Committer::Course finish();
 
+  /// Whether the last record came after the first commit or snapshot.
+  [[nodiscard]] bool isPastSnapshot() const { return pastSnapshot_; }
   [[nodiscard]] const Census& census() const { return census_; }
 
  private:
@@ -50,6 +52,7 @@ class Restorer {
   Receipts& receipts_;
   Committer::Course course_;
   Census census_;
+  bool pastSnapshot_ = false;
   boost::unordered_flat_map<std::uint64_t, std::unique_ptr<Stored>> stored_;  ///< By serial.
   /// By a compound of the node and the key: that with the time.
   std::map<std::uint32_t, Term> times_;

@@ -37,6 +37,8 @@ std::unique_ptr<Worker> Broker::connect(WorkerLink link) {
   for (const std::string& external : link.externals) {
     if (!roster_.serves(external)) news_.clearedObstacles.push_back(externalObstacle(external));
   }
+  options_.log(LogLevel::Info, "worker_connected",
+               fmt::format("'{}' serves: {}", link.name, fmt::join(link.externals, ", ")));
   const WorkerId id = roster_.add(std::move(link));
   dispatch();
   return std::make_unique<Connection>(shared_from_this(), id);
@@ -45,6 +47,7 @@ std::unique_ptr<Worker> Broker::connect(WorkerLink link) {
 void Broker::disconnect(WorkerId worker) {
   const Lock lock(mutex_);
   if (closed_) return;
+  options_.log(LogLevel::Info, "worker_gone", fmt::format("'{}'", roster_.nameOf(worker)));
   for (const Task task : roster_.remove(worker)) {
     const auto slow = task.undo ? slow_.end() : slow_.find(task.call);
     const UndoQueue::Undo* undo = undos_.find(task.call);

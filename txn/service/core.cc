@@ -6,6 +6,16 @@
 
 namespace retex::txn {
 
+namespace {
+
+std::uint64_t bytesOf(const Write& write) {
+  std::uint64_t bytes = 0;
+  for (const std::string& record : write.records) bytes += record.size();
+  return bytes;
+}
+
+}  // namespace
+
 Failure storageFailure(const std::string& fault) {
   return {Failure::Kind::Storage, fmt::format("cannot write to the data folder, so nothing was committed: {}", fault)};
 }
@@ -52,7 +62,7 @@ void Core::restore(Database& database) {
     database.read(Database::Table::Rules, [&](std::string_view bytes) { restorer.readRules(bytes); });
     database.read(Database::Table::Records, [&](std::string_view bytes) {
       restorer.readRecord(bytes);
-      bytesSinceSnapshot_ += bytes.size();
+      (restorer.isPastSnapshot() ? bytesSinceSnapshot_ : snapshotBytes_) += bytes.size();
     });
     return restorer.finish();
   });
@@ -132,9 +142,9 @@ void Core::commit(const CommitRequest& request, Done<CommitReply> done) {
 void Core::store(Journal::Then then) {
   Write write;
   if (recorder_) write.records = recorder_->take();
+  bytesSinceSnapshot_ += bytesOf(write);
   // The log does not have what restoring changed.
   if (!std::exchange(restoredAtRest_, true)) write = snapshot();
-  for (const std::string& record : write.records) bytesSinceSnapshot_ += record.size();
   if (std::exchange(rulesChanged_, false)) {
     if (recorder_) write.rules = recorder_->rules();
     publishRules();
@@ -154,16 +164,19 @@ void Core::store(Journal::Then then) {
 
 Write Core::snapshot() {
   recorder_->recordAll(receipts_);
+  Write write{.records = recorder_->take(), .snapshot = true};
   bytesSinceSnapshot_ = 0;
-  return {.records = recorder_->take(), .snapshot = true};
+  snapshotBytes_ = bytesOf(write);
+  return write;
 }
 
-/// A log that has only grown would come out much the same.
+/// A log that has only grown would come out much the same. Entries differ in size, so its bytes set a limit too.
 void Core::snapshotIfDue() {
   if (!recorder_ || bytesSinceSnapshot_ <= options_.snapshotAfterBytes) return;
   const Census& census = recorder_->census();
   const std::uint64_t live = census.facts + engine_.scheduler().instances().size() + receipts_.all().size();
-  if (census.entries < live + live / 2) return;
+  const bool stale = census.entries >= live + live / 2;
+  if (!stale && bytesSinceSnapshot_ / 3 <= std::max(snapshotBytes_, options_.snapshotAfterBytes)) return;
   journal_->appendOptional(snapshot(), [this](const std::string& fault) {
     if (!fault.empty()) return options_.log(LogLevel::Warning, "snapshot_failed", fault);
     hooks_.onSnapshot();

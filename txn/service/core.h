@@ -67,6 +67,7 @@ class Core {
   Audience audience_;
   Errands errands_;
 
+  std::uint64_t snapshotBytes_ = 0;
   std::uint64_t bytesSinceSnapshot_ = 0;
   bool restoredUnfinished_ = false;  ///< The first write must settle what the last life left open.
   bool restoredAtRest_ = true;

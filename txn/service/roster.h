@@ -28,6 +28,7 @@ class Roster {
   /// Gives its tasks.
   std::vector<Task> remove(WorkerId id);
   void dropAll(const std::string& reason);
+  [[nodiscard]] const std::string& nameOf(WorkerId id) const { return members_.at(id).link.name; }
   /// By external. None has 0.
   [[nodiscard]] const std::map<std::string, std::size_t>& counts() const { return counts_; }
   [[nodiscard]] bool serves(const std::string& external) const { return counts_.contains(external); }

@@ -25,7 +25,8 @@ struct ServiceOptions {
   std::chrono::milliseconds asyncTimeout{600'000};
   /// The pause before a failed call or undo is tried again. It doubles with each failure, up to a minute.
   std::chrono::milliseconds firstBackOff{100};
-  /// A snapshot replaces the log once so much has been added to it, and a third of it is out of date.
+  /// A snapshot replaces the log once so much has been added to it, and a third of its entries are out of date.
+  /// It does so in any case once three times this, and three times the last snapshot, have been added.
   std::uint64_t snapshotAfterBytes = std::uint64_t{16} << 20;
   /// A watch is cut off when more than this waits behind its next update.
   std::uint64_t watchBufferBytes = std::uint64_t{16} << 20;
