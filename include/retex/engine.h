@@ -9,8 +9,10 @@
 
 #include "retex/batch.h"
 #include "retex/error.h"
+#include "retex/explanation.h"
 #include "retex/extension.h"
 #include "retex/outline.h"
+#include "retex/trace.h"
 #include "retex/value.h"
 
 namespace retex {
@@ -39,6 +41,10 @@ struct Options {
   std::uint64_t maxMemory = 0;
   /// Called several times a second during a long commit, with the steps that it has taken. False refuses the commit.
   std::function<bool(std::uint64_t steps)> progress;
+  /// `why` can tell of so many of the latest rollbacks.
+  std::size_t rememberedRollbacks = 0;
+  /// Measure each rule, for `Engine::profile`. Rules then share less work, so the whole is slower.
+  bool profile = false;
 };
 
 /// A fact or an answer inside the engine. Valid only during the call that receives it.
@@ -135,6 +141,15 @@ class Engine {
   [[nodiscard]] Fact parse(const FactLine& line);
   [[nodiscard]] Outline outline() const;
   [[nodiscard]] Stats stats() const;
+
+  /// A proof of the fact, or what keeps each rule from giving it. Throws `Error` for a bad fact or a passed limit.
+  [[nodiscard]] Explanation why(const FactInput& fact);
+  /// The outline with each node's tokens. Most are not stored, so this joins again, for a second or so at most.
+  [[nodiscard]] Outline countTokens();
+  /// Tells `listener` what each later commit does in the network. It counts tokens again and again, so it is slow.
+  void trace(std::function<void(const Commit& commit, const Trace& trace)> listener);
+  /// In the order of the rules. Empty without `Options::profile`.
+  [[nodiscard]] std::vector<RuleProfile> profile() const;
 
  private:
   class State;

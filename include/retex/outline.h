@@ -34,6 +34,7 @@ struct Outline {
     std::size_t line = 0;
     Kind kind = Kind::Plain;
     std::vector<std::string> key;  ///< Variables, with their `?`. Empty for a plain rule.
+    std::string text;              ///< As it was written.
   };
 
   /// A node of the network. Parents come before their children.
@@ -46,12 +47,22 @@ struct Outline {
     std::vector<std::size_t> rules;    ///< Into `rules`. Several: the node is shared.
     bool stored = false;               ///< Its tokens are kept in a memory of their own.
     bool transition = false;           ///< A functor that acts, and is rolled back.
+    bool starts = false;  ///< A terminal whose tokens are the keys of a transaction's instances, not facts.
+    std::string file;     ///< Of its step in the first rule.
+    std::size_t line = 0;
+
+    // Only in an outline that is `counted`:
+    /// How many leave it now. Below a transition, they are the instances that hold that far.
+    std::uint64_t tokens = 0;
+    bool moreTokens = false;          ///< Counting was given up.
+    std::vector<std::string> sample;  ///< A few of them: facts, or variables with their values.
   };
 
   std::vector<Declaration> declarations;
   std::vector<Rule> rules;
   std::vector<Node> nodes;
   std::vector<Diagnostic> warnings;
+  bool counted = false;
 };
 
 }  // namespace retex

@@ -31,6 +31,7 @@ struct ServiceOptions {
   /// A watch is cut off when more than this waits behind its next update.
   std::uint64_t watchBufferBytes = std::uint64_t{16} << 20;
   std::size_t rememberedIds = 50'000;
+  std::size_t rememberedRollbacks = 10'000;
   /// Called on any thread. `message` may hold users' text.
   std::function<void(LogLevel level, std::string_view event, std::string_view message)> log;
   /// Called on any thread for each commit once it is on disk, the service's own commits too.
@@ -60,6 +61,9 @@ class Service {
   void query(std::string goal, RowVisitor visit, Done<std::uint64_t> done);
   void watch(WatchRequest request, Done<std::unique_ptr<Watch>> done);
   void outline(Done<Outline> done);
+  /// As `Engine::countTokens` and `Engine::why` do.
+  void countTokens(Done<Outline> done);
+  void why(FactInput fact, Done<Explanation> done);
   /// Blocks for a tenth of a second at most. During a longer commit, the counts are those from before it.
   [[nodiscard]] ServiceStatus status();
   /// As of the last commit that has run. A new list replaces it whenever a commit changes the rules.
