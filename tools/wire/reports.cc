@@ -16,6 +16,7 @@ namespace {
 static_assert(static_cast<int>(CallEvent::Kind::NeedsOutputs) == v1::CallEvent::Kind_MAX);
 static_assert(static_cast<int>(Outline::Rule::Kind::Removing) == v1::Network::Rule::Kind_MAX);
 static_assert(static_cast<int>(Outline::Node::Kind::Terminal) == v1::Network::Node::Kind_MAX);
+static_assert(static_cast<int>(Explanation::Node::Kind::Withdrawal) == v1::WhyReply::Node::Kind_MAX);
 
 template <class Kind, class Message>
 Kind readKind(const Message& message) {
@@ -44,6 +45,12 @@ void writeNode(const Outline::Node& node, v1::Network::Node& message) {
   for (const std::size_t rule : node.rules) message.add_rules(static_cast<std::uint32_t>(rule));
   message.set_stored(node.stored);
   message.set_transition(node.transition);
+  message.set_starts(node.starts);
+  message.set_file(validText(node.file));
+  message.set_line(static_cast<std::uint32_t>(node.line));
+  message.set_tokens(node.tokens);
+  message.set_more_tokens(node.moreTokens);
+  for (const std::string& token : node.sample) message.add_sample(validText(token));
 }
 
 }  // namespace
@@ -55,7 +62,7 @@ Diagnostic read(const v1::Diagnostic& message, Diagnostic::Severity severity) {
 CallEvent read(const v1::CallEvent& message) { return {readKind<CallEvent::Kind>(message), read(message.call())}; }
 
 Outline read(const v1::Network& network) {
-  Outline outline;
+  Outline outline{.counted = network.counted()};
   for (const v1::Network::Declaration& declaration : network.declarations()) {
     outline.declarations.push_back({declaration.name(), declaration.external()});
     for (const v1::Network::Column& column : declaration.columns()) {
@@ -67,7 +74,8 @@ Outline read(const v1::Network& network) {
                              .file = rule.file(),
                              .line = rule.line(),
                              .kind = readKind<Outline::Rule::Kind>(rule),
-                             .key = {rule.key().begin(), rule.key().end()}});
+                             .key = {rule.key().begin(), rule.key().end()},
+                             .text = rule.text()});
   }
   for (const v1::Network::Node& node : network.nodes()) {
     outline.nodes.push_back({.kind = readKind<Outline::Node::Kind>(node),
@@ -76,9 +84,40 @@ Outline read(const v1::Network& network) {
                              .key = {node.key().begin(), node.key().end()},
                              .rules = readIndexes(node.rules(), outline.rules.size()),
                              .stored = node.stored(),
-                             .transition = node.transition()});
+                             .transition = node.transition(),
+                             .starts = node.starts(),
+                             .file = node.file(),
+                             .line = node.line(),
+                             .tokens = node.tokens(),
+                             .moreTokens = node.more_tokens(),
+                             .sample = {node.sample().begin(), node.sample().end()}});
   }
   return outline;
+}
+
+void append(const v1::WhyReply& reply, Explanation& explanation) {
+  explanation.holds = reply.holds();
+  for (const v1::WhyReply::Node& message : reply.nodes()) {
+    Explanation::Node node{.kind = readKind<Explanation::Node::Kind>(message),
+                           .text = message.text(),
+                           .note = message.note(),
+                           .rule = message.rule(),
+                           .file = message.file(),
+                           .line = message.line(),
+                           .children = {message.children().begin(), message.children().end()}};
+    for (const auto& binding : message.bindings()) node.bindings.emplace_back(binding.variable(), binding.value());
+    if (message.has_commit()) node.commit = message.commit();
+    explanation.nodes.push_back(std::move(node));
+  }
+}
+
+void checkWhole(const Explanation& explanation) {
+  if (explanation.nodes.empty()) throw Error("the explanation is empty");
+  for (const Explanation::Node& node : explanation.nodes) {
+    for (const std::size_t child : node.children) {
+      if (child >= explanation.nodes.size()) throw Error(fmt::format("the explanation has the bad index {}", child));
+    }
+  }
 }
 
 void write(const Diagnostic& diagnostic, v1::Diagnostic& message) {
@@ -113,8 +152,26 @@ void write(const Outline& outline, v1::Network& network) {
     message.set_line(static_cast<std::uint32_t>(rule.line));
     writeKind(rule.kind, message);
     for (const std::string& variable : rule.key) message.add_key(validText(variable));
+    message.set_text(validText(rule.text));
   }
   for (const Outline::Node& node : outline.nodes) writeNode(node, *network.add_nodes());
+  network.set_counted(outline.counted);
+}
+
+void write(const Explanation::Node& node, v1::WhyReply::Node& message) {
+  writeKind(node.kind, message);
+  message.set_text(validText(node.text));
+  message.set_note(validText(node.note));
+  message.set_rule(validText(node.rule));
+  message.set_file(validText(node.file));
+  message.set_line(static_cast<std::uint32_t>(node.line));
+  for (const auto& [variable, value] : node.bindings) {
+    v1::WhyReply::Binding& binding = *message.add_bindings();
+    binding.set_variable(validText(variable));
+    binding.set_value(validText(value));
+  }
+  if (node.commit) message.set_commit(*node.commit);
+  for (const std::size_t child : node.children) message.add_children(static_cast<std::uint32_t>(child));
 }
 
 }  // namespace retex::wire

@@ -13,10 +13,15 @@ Diagnostic read(const v1::Diagnostic& message, Diagnostic::Severity severity = D
 CallEvent read(const v1::CallEvent& message);
 /// It has no warnings.
 Outline read(const v1::Network& network);
+/// Adds the nodes of the next reply. They may point to those of later ones, so call `checkWhole` after the last.
+void append(const v1::WhyReply& reply, Explanation& explanation);
+/// Throws `Error` if there is no node, or a child that points nowhere.
+void checkWhole(const Explanation& explanation);
 
 void write(const Diagnostic& diagnostic, v1::Diagnostic& message);
 /// `key` is the call's idempotency key.
 void write(const CallEvent& event, std::string key, v1::CallEvent& message);
 void write(const Outline& outline, v1::Network& network);
+void write(const Explanation::Node& node, v1::WhyReply::Node& message);
 
 }  // namespace retex::wire
