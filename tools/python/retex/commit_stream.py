@@ -83,7 +83,7 @@ def stream_commits(
 ) -> Generator[pb.CommitReply, None, None]:
     """Each request must have an id. What `requests` raises is raised here, after the replies to all before it."""
     window = _Window(requests)
-    back_off = BackOff(connection.patience, connection.closed)
+    back_off = BackOff(connection, connection.patience, connection.closed)
     try:
         while window.wait_for_request():
             replies = connection.exchange("CommitStream", window.requests_for_new_call(), pb.CommitReply)

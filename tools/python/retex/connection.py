@@ -5,6 +5,7 @@ import random
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
 import grpc
@@ -46,7 +47,8 @@ def _error_of(failure: grpc.RpcError) -> RetexError:
 class BackOff:
     """Growing pauses between attempts, for `patience` seconds from the first failure. `stop` cuts a pause short."""
 
-    def __init__(self, patience: float, stop: threading.Event) -> None:
+    def __init__(self, connection: "Connection", patience: float, stop: threading.Event) -> None:
+        self._connection = connection
         self._patience = patience
         self._stop = stop
         self.reset()
@@ -64,7 +66,9 @@ class BackOff:
             return False
         pause = min(self._pause * random.uniform(0.5, 1), self._deadline - now)
         self._pause = min(2 * self._pause, 1)
-        return not self._stop.wait(pause)
+        if not self._stop.wait(pause):
+            self._connection.reconnect()
+        return not self._stop.is_set()
 
 
 class Stream(Generic[T]):
@@ -112,8 +116,13 @@ class Connection:
         """A thread of gRPC's own takes from `requests`."""
         return Stream(self._invoke(self._channel.stream_stream, method, requests, reply_type))
 
+    def reconnect(self) -> None:
+        """gRPC finishes connecting only while some call waits, or else every five seconds. This call waits briefly."""
+        with suppress(grpc.RpcError, ValueError):
+            self._channel.unary_unary("/grpc.health.v1.Health/Check")(b"", timeout=0.2, wait_for_ready=True)
+
     def retrying(self, attempt: Callable[[], T]) -> T:
-        back_off = BackOff(self.patience, self.closed)
+        back_off = BackOff(self, self.patience, self.closed)
         while True:
             try:
                 return attempt()

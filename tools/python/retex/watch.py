@@ -43,7 +43,7 @@ class Watch:
             self._replies.cancel()
 
     def _follow(self) -> Iterator[Update]:
-        back_off = BackOff(self._connection.patience, self._closed)
+        back_off = BackOff(self._connection, self._connection.patience, self._closed)
         while True:
             request = pb.WatchRequest(goal=self._goal, resume_after=self._last_commit)
             self._replies = self._connection.read("Watch", request, pb.WatchReply)

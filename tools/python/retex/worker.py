@@ -88,7 +88,7 @@ class Worker:
         self._thread.join()
 
     def _run(self) -> None:
-        back_off = BackOff(math.inf, self._closing)
+        back_off = BackOff(self._connection, math.inf, self._closing)
         try:
             while not self._connection.closed.is_set():
                 try:
