@@ -126,8 +126,9 @@ class DaemonCrashTest(CrashTest):
         self.check_ledger()
 
     def kill_and_wait(self) -> None:
-        self.daemon.process.kill()
-        self.daemon.process.wait()
+        process = self.daemon.process
+        process.kill()
+        process.wait()
 
     def restart(self) -> None:
         self.daemon.start()

@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import resource
 import signal
 import socket
 import subprocess
@@ -12,6 +13,7 @@ import time
 import unittest
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
@@ -81,6 +83,7 @@ class Daemon:
         self._log_read = in_background(lambda: self._read_log(self.process.stderr))
         if not in_background(self._read_addresses).result(TIMEOUT):
             raise AssertionError(f"retexd ended with status {self.wait()} before it was ready")
+        self._cap_memory()
 
     def wait(self) -> int:
         status = self.process.wait(TIMEOUT)
@@ -117,6 +120,14 @@ class Daemon:
         with grpc.insecure_channel(self.address) as channel:
             check = channel.unary_unary("/grpc.health.v1.Health/Check")
             return bool(check(b"", timeout=TIMEOUT, wait_for_ready=True) == b"\x08\x01")
+
+    def _cap_memory(self) -> None:
+        """A daemon that runs away must fail its test, not the machine. A sanitizer maps terabytes at the start."""
+        with suppress(ProcessLookupError, FileNotFoundError):
+            mapped = int(Path(f"/proc/{self.process.pid}/statm").read_text().split()[5]) * resource.getpagesize()
+            _, hard = resource.prlimit(self.process.pid, resource.RLIMIT_DATA)
+            if hard == resource.RLIM_INFINITY:
+                resource.prlimit(self.process.pid, resource.RLIMIT_DATA, (mapped + (3 << 30), hard))
 
     def _read_addresses(self) -> bool:
         for line in self.process.stdout or ():

@@ -82,6 +82,7 @@ class AccessTest(DaemonTest):
         self.start_secured()
         reader = self.client_with(READ_TOKEN)
         self.check_cannot_change(reader)
+        self.assertRaises(Denied, reader.backup, self.folder / "copy.db")
         self.client.push("order(1, 10).")
         self.assertEqual(reader.query("large(?id)"), [Fact("large", 1)])
         with reader.watch("large(?id)") as watch:
@@ -142,6 +143,26 @@ class LimitsTest(DaemonTest):
         commit = self.client.push(*(Fact(side, number) for side in ("left", "right") for number in range(600)))
         self.assertTrue(commit.deltas_truncated)
         self.assertEqual(self.client.status().facts, 600 * 600 + 1200)
+
+    def test_lengths_of_names(self) -> None:
+        self.start(COUNTING)
+        self.assertRaises(InvalidRequest, self.client.commit, push("left(1)."), id="x" * 257)
+        self.assertRaises(InvalidRequest, self.client.commit, load_text("x" * 1024 + ".rules", ""))
+        self.check_goes_on()
+
+    def test_externals_of_one_worker(self) -> None:
+        self.start(COUNTING)
+        with Worker(self.client, dict.fromkeys((f"call{number}" for number in range(10_001)), Outside())) as worker:
+            self.assertRaises(InvalidRequest, worker.wait_until_connected, TIMEOUT)
+        self.check_goes_on()
+
+    def test_number_of_watches(self) -> None:
+        self.start(COUNTING)
+        watches = [self.enterContext(self.client.watch("right(?n)")) for _ in range(1001)]
+        for watch in watches[:1000]:
+            next(watch)
+        self.assertRaises(Exhausted, next, watches[1000])
+        self.check_goes_on()
 
     def test_steps_of_a_commit(self) -> None:
         self.start(COUNTING, "--max-steps=10000", "--data=data")

@@ -166,6 +166,14 @@ class UnknownOutcomeTest(ServedTest):
 
 
 class UndoQueueTest(ServedTest):
+    def start_shop_with_thanks(self) -> None:
+        self.start_shop()
+        self.serve(self.outside, "thank")
+        self.client.commit(load_text("thanks.rules", """
+            @external thank(id: int) .
+            @relation thanked(id: int) .
+            [thank: sold(?id) & thank(?id) -> thanked(?id)]"""))
+
     def test_a_failing_undo_is_listed_retried_and_survives_a_crash(self) -> None:
         self.start_shop()
         self.client.push("order(1).")
@@ -197,12 +205,7 @@ class UndoQueueTest(ServedTest):
                          ["undo book(2)", "undo charge(2)", "apply charge(2)", "apply book(2)"])
 
     def test_it_holds_up_the_undos_of_the_instance_that_it_built_on(self) -> None:
-        self.start_shop()
-        self.serve(self.outside, "thank")
-        self.client.commit(load_text("thanks.rules", """
-            @external thank(id: int) .
-            @relation thanked(id: int) .
-            [thank: sold(?id) & thank(?id) -> thanked(?id)]"""))
+        self.start_shop_with_thanks()
         self.client.push("order(1).", "order(2).")
         self.outside.failing.add("undo thank(1)")
         self.client.withdraw("order(1).", "order(2).")
@@ -212,6 +215,15 @@ class UndoQueueTest(ServedTest):
         self.outside.failing.clear()
         self.await_equal(self.outside.standing, [])
         self.assertEqual(self.outside.done[-3:], ["undo thank(1)", "undo book(1)", "undo charge(1)"])
+
+    def test_the_undo_of_a_failed_call_holds_up_those_of_the_instance_that_it_built_on(self) -> None:
+        self.start_shop_with_thanks()
+        self.outside.failing |= {"apply thank(1)", "undo thank(1)"}
+        self.client.push("order(1).")
+        self.client.withdraw("order(1).")
+        self.assertEqual(self.outside.standing(), ["book(1)", "charge(1)", "thank(1)"])
+        self.outside.failing.clear()
+        self.await_equal(lambda: self.outside.done[3:], ["undo thank(1)", "undo book(1)", "undo charge(1)"])
 
     def test_undos_wait_for_a_worker(self) -> None:
         self.start_shop()
