@@ -73,13 +73,18 @@ TEST(DaemonFlags, Addresses) {
 }
 
 TEST(DaemonFlags, BeyondLoopbackNeedsTlsAndAToken) {
-  for (const std::string open : {"--listen=192.0.2.1:1", "--metrics=192.0.2.1:1"}) {
-    expectWrongCall({open}, "--insecure");
-    expectWrongCall({open, "--token-file=t"}, "--insecure");
-    expectWrongCall({open, "--tls-cert=c", "--tls-key=k"}, "--insecure");
-    EXPECT_FALSE(settingsOf({open, "--tls-cert=c", "--tls-key=k", "--token-file=t"}).exposed);
-    EXPECT_TRUE(settingsOf({open, "--insecure"}).exposed);
-  }
+  const std::string open = "--listen=192.0.2.1:1";
+  expectWrongCall({open}, "--insecure");
+  expectWrongCall({open, "--token-file=t"}, "--insecure");
+  expectWrongCall({open, "--tls-cert=c", "--tls-key=k"}, "--insecure");
+  EXPECT_FALSE(settingsOf({open, "--tls-cert=c", "--tls-key=k", "--token-file=t"}).exposed);
+  EXPECT_TRUE(settingsOf({open, "--insecure"}).exposed);
+}
+
+TEST(DaemonFlags, MetricsBeyondLoopbackAreAlwaysInsecure) {
+  const std::string open = "--metrics=192.0.2.1:1";
+  expectWrongCall({open, "--tls-cert=c", "--tls-key=k", "--token-file=t"}, "--insecure");
+  EXPECT_TRUE(settingsOf({open, "--insecure"}).exposed);
 }
 
 TEST(DaemonFlags, WrongCalls) {

@@ -40,7 +40,7 @@ void serve(const Settings& settings, const Security& security, const OwnFiles& f
   if (!files.load(service)) return service.stop(std::chrono::milliseconds::zero());
 
   std::optional<MetricsServer> metricsServer;
-  if (settings.metrics) metricsServer.emplace(*settings.metrics, security, metrics, service);
+  if (settings.metrics) metricsServer.emplace(*settings.metrics, metrics, service);
   const Server server(settings, security, metrics, service);
   logStart(settings, server.address());
   if (metricsServer) console.print("metrics on " + metricsServer->address().toString());

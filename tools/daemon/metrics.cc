@@ -6,13 +6,8 @@
 #include <prometheus/gauge.h>
 #include <prometheus/histogram.h>
 #include <prometheus/registry.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
-#include <cerrno>
-#include <optional>
 #include <string>
-#include <system_error>
 #include <utility>
 #include <vector>
 
@@ -56,35 +51,9 @@ class StatusCollector final : public prometheus::Collectable {
   txn::Service& service_;
 };
 
-/// Gives bytes a path while it exists. The HTTP server wants the key and the certificates in one file, and a copy of
-/// the key should not be on a disk.
-class MemoryFile {
- public:
-  explicit MemoryFile(std::string_view bytes) : descriptor_(memfd_create("identity", MFD_CLOEXEC)) {
-    if (write(descriptor_, bytes.data(), bytes.size()) == std::ssize(bytes)) return;
-    const int cause = errno;
-    close(descriptor_);
-    throw std::system_error(cause, std::generic_category(), "cannot buffer the TLS key");
-  }
-  MemoryFile(const MemoryFile&) = delete;
-  MemoryFile& operator=(const MemoryFile&) = delete;
-  ~MemoryFile() { close(descriptor_); }
-
-  [[nodiscard]] std::string path() const { return fmt::format("/proc/self/fd/{}", descriptor_); }
-
- private:
-  int descriptor_;
-};
-
-std::unique_ptr<prometheus::Exposer> startExposer(const Address& address, const std::optional<TlsIdentity>& tls) {
-  std::vector<std::string> options = {"num_threads", "2", "listening_ports", address.toString() + (tls ? "s" : "")};
-  std::optional<MemoryFile> identity;
-  if (tls) {
-    identity.emplace(tls->certificates + '\n' + tls->key);
-    options.insert(options.end(), {"ssl_certificate", identity->path()});
-  }
+std::unique_ptr<prometheus::Exposer> startExposer(const Address& address) {
   try {
-    return std::make_unique<prometheus::Exposer>(std::move(options));
+    return std::make_unique<prometheus::Exposer>(address.toString());
   } catch (const std::runtime_error&) {
     throw Error(fmt::format("cannot serve metrics on {}: the address is in use, or not allowed", address.toString()));
   }
@@ -135,18 +104,11 @@ void Metrics::observeLatency(std::chrono::duration<double> latency) { instrument
 
 void Metrics::countWorkers(int change) { instruments_->workers.Increment(change); }
 
-MetricsServer::MetricsServer(Address address, const Security& security, const Metrics& metrics, txn::Service& service)
+MetricsServer::MetricsServer(Address address, const Metrics& metrics, txn::Service& service)
     : address_(std::move(address)),
       status_(std::make_shared<StatusCollector>(service)),
-      exposer_(startExposer(address_, security.tls())) {
+      exposer_(startExposer(address_)) {
   address_.port = static_cast<std::uint16_t>(exposer_->GetListeningPorts().at(0));
-  if (security.needsToken()) {
-    exposer_->RegisterAuth(
-        [&security](const std::string& /*user*/, const std::string& password) {
-          return security.accessOf(password) != Access::None;
-        },
-        "retexd");
-  }
   exposer_->RegisterCollectable(metrics.instruments_->registry);
   exposer_->RegisterCollectable(status_);
 }

@@ -5,7 +5,6 @@
 
 #include "retex/engine.h"
 #include "tools/daemon/config/address.h"
-#include "tools/daemon/config/security.h"
 #include "txn/service/service.h"
 
 namespace prometheus {
@@ -34,11 +33,12 @@ class Metrics {
   std::unique_ptr<Instruments> instruments_;
 };
 
-/// Serves the metrics and the service's status at `/metrics`, with the TLS and the tokens of the gRPC address.
+/// Serves the metrics and the service's status at `/metrics`, in plain HTTP. The HTTP server under Debian's
+/// prometheus-cpp crashes at its first TLS connection, and without TLS a token would be given away.
 class MetricsServer {
  public:
   /// Throws `Error` if it cannot listen.
-  MetricsServer(Address address, const Security& security, const Metrics& metrics, txn::Service& service);
+  MetricsServer(Address address, const Metrics& metrics, txn::Service& service);
   MetricsServer(const MetricsServer&) = delete;
   MetricsServer& operator=(const MetricsServer&) = delete;
   ~MetricsServer();

@@ -12,7 +12,7 @@ DEFINE_string(listen, "127.0.0.1:7383",
               "Serve gRPC at ADDRESS. Port 0 picks a free one.\n"
               "Default: 127.0.0.1:7383.");
 DEFINE_string(data, "", "Keep all state in FOLDER. Without it, nothing is durable.");
-DEFINE_string(metrics, "", "Serve Prometheus metrics at ADDRESS, under /metrics.");
+DEFINE_string(metrics, "", "Serve Prometheus metrics at http://ADDRESS/metrics.");
 DEFINE_string(tls_cert, "", "Use TLS, with the certificate chain in this PEM file.");
 DEFINE_string(tls_key, "", "The private key of that certificate.");
 DEFINE_string(token_file, "", "Serve only clients that send the token in FILE.");
@@ -57,13 +57,20 @@ DEFINE_validator(watch_buffer, isSize);
 DEFINE_validator(remembered_ids, [](const char*, std::uint64_t count) { return count > 0; });
 
 /// Throws if it is, and `--insecure` does not allow that.
-bool isExposed(std::string_view flag, const Address& address) {
-  if (address.loopback || (!FLAGS_tls_cert.empty() && !FLAGS_token_file.empty())) return false;
-  if (FLAGS_insecure) return true;
+bool isExposed(const Settings& settings) {
+  const bool openApi = !settings.listen.loopback && (settings.certificateFile.empty() || settings.tokenFile.empty());
+  const bool openMetrics = settings.metrics && !settings.metrics->loopback;
+  if (FLAGS_insecure || (!openApi && !openMetrics)) return openApi || openMetrics;
+  if (openApi) {
+    throw tools::UsageError(
+        fmt::format("--listen={} is not on loopback, so it needs TLS and a token (--tls-cert, "
+                    "--tls-key and --token-file), or --insecure",
+                    FLAGS_listen));
+  }
   throw tools::UsageError(
-      fmt::format("--{}={} is not on loopback, so it needs TLS and a token (--tls-cert, --tls-key and --token-file), "
-                  "or --insecure",
-                  flag, address.toString()));
+      fmt::format("--metrics={} is not on loopback, and metrics have neither TLS nor a token, so it "
+                  "needs --insecure",
+                  FLAGS_metrics));
 }
 
 txn::ServiceOptions serviceOptions() {
@@ -117,8 +124,7 @@ Settings daemonSettings() {
                     .readTokenFile = FLAGS_read_token_file,
                     .maxMessageBytes = static_cast<int>(tools::parseSize(FLAGS_max_message).value()),
                     .service = serviceOptions()};
-  settings.exposed =
-      isExposed("listen", settings.listen) || (settings.metrics && isExposed("metrics", *settings.metrics));
+  settings.exposed = isExposed(settings);
   return settings;
 }
 
