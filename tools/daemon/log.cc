@@ -1,6 +1,5 @@
 #include "tools/daemon/log.h"
 
-#include <fmt/core.h>
 #include <google/protobuf/stubs/logging.h>
 #include <grpc/support/log.h>
 #include <spdlog/logger.h>
@@ -8,6 +7,7 @@
 
 #include <memory>
 
+#include "tools/common/json.h"
 #include "tools/wire/text.h"
 
 namespace retex::daemon {
@@ -33,8 +33,8 @@ spdlog::level::level_enum spdlogLevel(LogLevel level) {
 }  // namespace
 
 void log(LogLevel level, std::string_view event, std::string_view message) {
-  logger().log(spdlogLevel(level), R"("event":{},"message":{})", jsonString(event),
-               jsonString(wire::clippedText(message, kMaxLoggedBytes)));
+  logger().log(spdlogLevel(level), R"("event":{},"message":{})", tools::jsonString(event),
+               tools::jsonString(wire::clippedText(message, kMaxLoggedBytes)));
 }
 
 void captureLibraryLogs() {
@@ -44,29 +44,6 @@ void captureLibraryLogs() {
   google::protobuf::SetLogHandler([](google::protobuf::LogLevel level, const char*, int, const std::string& message) {
     log(level == google::protobuf::LOGLEVEL_FATAL ? LogLevel::Error : LogLevel::Warning, "protobuf", message);
   });
-}
-
-std::string jsonString(std::string_view text) {
-  constexpr unsigned char kDelete = 0x7F;
-  constexpr unsigned char kLatinLead = 0xC2;  // Of U+0080 to U+00BF, where the second byte is the code point.
-  constexpr unsigned char kFirstLatinSign = 0xA0;
-  const std::string valid = wire::validText(std::string(text));
-  std::string json = "\"";
-  for (std::size_t at = 0; at < valid.size(); ++at) {
-    const auto byte = static_cast<unsigned char>(valid[at]);
-    if (byte == '"' || byte == '\\') {
-      json += {'\\', valid[at]};
-    } else if (byte == '\n') {
-      json += "\\n";
-    } else if (byte < ' ' || byte == kDelete) {
-      json += fmt::format("\\u{:04x}", byte);
-    } else if (byte == kLatinLead && static_cast<unsigned char>(valid[at + 1]) < kFirstLatinSign) {
-      json += fmt::format("\\u{:04x}", static_cast<unsigned char>(valid[++at]));
-    } else {
-      json += valid[at];
-    }
-  }
-  return json + '"';
 }
 
 }  // namespace retex::daemon

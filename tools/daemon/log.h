@@ -15,7 +15,4 @@ void log(LogLevel level, std::string_view event, std::string_view message);
 /// Sends the messages of gRPC and protobuf to `log`, so that standard error holds nothing but JSON.
 void captureLibraryLogs();
 
-/// As a JSON string, with its quotes. It has no control characters, so it can neither end a line nor drive a terminal.
-std::string jsonString(std::string_view text);
-
 }  // namespace retex::daemon

@@ -12,6 +12,7 @@
 
 #include "retex/v1/retex.grpc.pb.h"
 #include "tools/daemon/rpc/backend.h"
+#include "tools/daemon/rpc/heartbeat.h"
 #include "tools/daemon/rpc/methods.h"
 
 namespace retex::daemon {
@@ -54,9 +55,11 @@ Server::Server(const Settings& settings, const Security& security, Metrics& metr
   }
   address_.port = static_cast<std::uint16_t>(port);
   server_->GetHealthCheckService()->SetServingStatus(v1::Retex::service_full_name(), true);
+  heartbeat_ = startHeartbeat(server_->InProcessChannel({}));
 }
 
 Server::~Server() {
+  heartbeat_ = {};
   server_->GetHealthCheckService()->Shutdown();
   backend_->service.stop(kCommitGrace);
   server_->Shutdown(std::chrono::system_clock::now() + kReplyGrace);

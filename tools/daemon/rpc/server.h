@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <thread>
 
 #include "tools/daemon/config/security.h"
 #include "tools/daemon/config/settings.h"
@@ -34,6 +35,7 @@ class Server {
   std::unique_ptr<Backend> backend_;
   std::unique_ptr<grpc::Service> methods_;
   std::unique_ptr<grpc::Server> server_;
+  std::jthread heartbeat_;
 };
 
 }  // namespace retex::daemon
