@@ -1,5 +1,6 @@
 #include "tools/daemon/rpc/server.h"
 
+#include <absl/synchronization/mutex.h>
 #include <fmt/core.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
@@ -34,6 +35,8 @@ std::shared_ptr<grpc::ServerCredentials> credentialsOf(const Security& security)
 
 Server::Server(const Settings& settings, const Security& security, Metrics& metrics, txn::Service& service)
     : address_(settings.listen), backend_(new Backend{service, metrics}), methods_(makeMethods(*backend_, security)) {
+  // Debian's Abseil has this debugging aid on, and every lock in gRPC pays for it.
+  absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
