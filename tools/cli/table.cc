@@ -38,17 +38,6 @@ daemon, 2 for a wrong call.)";
 
 Action remoteQuery = nullptr;
 
-std::vector<Flag> withServerFlags(std::vector<Flag> own) {
-  own.insert(own.end(), {
-                            {"server", "ADDRESS", "the daemon's HOST:PORT"},
-                            {"token-file", "FILE", "a file with a token"},
-                            {"tls"},
-                            {"tls-ca", "FILE", "a file of PEM certificates"},
-                            {"insecure"},
-                        });
-  return own;
-}
-
 std::vector<Flag> withCommitFlags(std::vector<Flag> own) {
   own.insert(own.begin(), {
                               {.name = "output", .choices = {"deltas"}},
@@ -57,12 +46,6 @@ std::vector<Flag> withCommitFlags(std::vector<Flag> own) {
                               {"after", "N", "the number of a commit"},
                           });
   return withServerFlags(std::move(own));
-}
-
-void rejectFlags(const std::vector<Flag>& flags, std::string_view reason) {
-  for (const Flag& flag : flags) {
-    if (flagWasGiven(std::string(flag.name).c_str())) throw UsageError(fmt::format("--{} {}", flag.name, reason));
-  }
 }
 
 /// Files make a query local, whatever the environment says.
@@ -105,6 +88,23 @@ std::vector<Command> commandTable(const RemoteActions& remote) {
 }
 
 }  // namespace
+
+std::vector<Flag> withServerFlags(std::vector<Flag> own) {
+  own.insert(own.end(), {
+                            {"server", "ADDRESS", "the daemon's HOST:PORT"},
+                            {"token-file", "FILE", "a file with a token"},
+                            {"tls"},
+                            {"tls-ca", "FILE", "a file of PEM certificates"},
+                            {"insecure"},
+                        });
+  return own;
+}
+
+void rejectFlags(const std::vector<Flag>& flags, std::string_view reason) {
+  for (const Flag& flag : flags) {
+    if (flagWasGiven(std::string(flag.name).c_str())) throw UsageError(fmt::format("--{} {}", flag.name, reason));
+  }
+}
 
 int runRetex(const RemoteActions& remote, int argc, char** argv) {
   remoteQuery = remote.query;

@@ -18,6 +18,11 @@ struct RemoteActions {
   Action backup = nullptr;
 };
 
+/// A command's own flags, followed by those that name a daemon and secure the connection.
+std::vector<Flag> withServerFlags(std::vector<Flag> own);
+/// Throws `UsageError` if one of them was given. `reason` follows its name.
+void rejectFlags(const std::vector<Flag>& flags, std::string_view reason);
+
 /// All of `main` for both programs, which so have the same commands, flags and help.
 int runRetex(const RemoteActions& remote, int argc, char** argv);
 

@@ -1,4 +1,10 @@
+# retex-viz-remote connects in the same way.
+add_library(retex_connection STATIC connection.cc file_bytes.cc)
+target_link_libraries(retex_connection PUBLIC retex_cli retex_wire)
+retex_unite(retex_connection)
+
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
+list(FILTER sources EXCLUDE REGEX "/(connection|file_bytes)\\.cc$")
 add_executable(retex-remote ${sources})
-target_link_libraries(retex-remote PRIVATE retex_cli retex_wire)
+target_link_libraries(retex-remote PRIVATE retex_connection)
 retex_unite(retex-remote)
