@@ -87,6 +87,23 @@ class RestartTest(DaemonTest):
         self.assertEqual(self.answers("order(?id)"), ["order(1)."])
         self.assertEqual(len(set(outside.keys("apply charge(1)"))), 2)
 
+    def test_undone_calls_of_several_instances_wait_for_a_worker_to_be_made_again(self) -> None:
+        self.start(SHOP, "--data=data")
+        outside = Outside()
+        worker = self.serve(outside, *SHOP_EXTERNALS)
+        self.client.push("order(1).", "order(2).")
+        outside.hold("undo charge(1)")
+        hasty = self.connect(self.daemon, patience=0)
+        in_background(lambda: hasty.withdraw("order(1).", "order(2)."))
+        self.await_true(lambda: outside.begun("undo charge(1)"))
+        self.daemon.kill()
+        outside.release_all()
+        worker.close()
+        self.daemon.start()
+        self.assertEqual(in_background(lambda: self.answers("order(?id)")).result(TIMEOUT), ["order(1).", "order(2)."])
+        self.serve(outside, *SHOP_EXTERNALS)
+        self.await_equal(outside.standing, ["book(1)", "book(2)", "charge(1)", "charge(2)"])
+
     def test_snapshots_keep_the_log_bounded(self) -> None:
         self.start(PLAIN, "--data=data", "--snapshot-after=64K")
         for number in range(200):

@@ -225,6 +225,15 @@ class UndoQueueTest(ServedTest):
         self.outside.failing.clear()
         self.await_equal(lambda: self.outside.done[3:], ["undo thank(1)", "undo book(1)", "undo charge(1)"])
 
+    def test_a_commit_that_undoes_one_instance_and_starts_two_ends_without_a_worker(self) -> None:
+        self.start_shop()
+        self.client.push("order(1).")
+        self.worker.close()
+        changes = withdraw("order(1)."), push("order(2)."), push("order(3).")
+        in_background(lambda: self.client.commit(*changes)).result(TIMEOUT)
+        self.serve(self.outside, *SHOP_EXTERNALS)
+        self.await_equal(self.outside.standing, ["book(2)", "book(3)", "charge(2)", "charge(3)"])
+
     def test_undos_wait_for_a_worker(self) -> None:
         self.start_shop()
         self.client.push("order(1).")
