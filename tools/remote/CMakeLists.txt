@@ -1,5 +1,5 @@
 # retex-viz-remote connects in the same way.
-add_library(retex_connection STATIC connection.cc file_bytes.cc)
+add_library(retex_connection STATIC ${CMAKE_CURRENT_SOURCE_DIR}/connection.cc ${CMAKE_CURRENT_SOURCE_DIR}/file_bytes.cc)
 target_link_libraries(retex_connection PUBLIC retex_cli retex_wire)
 retex_unite(retex_connection)
 
