@@ -24,6 +24,7 @@ Rule RuleParser::parseGoal() {
   scanner_.accept('.');
   skipSpace(scanner_);
   if (!scanner_.atEnd()) scanner_.failExpecting("the end of the goal");
+  goal.length = scanner_.offset() - goal.place.offset;
   return goal;
 }
 
@@ -41,6 +42,7 @@ Rule RuleParser::parseRuleAtAnyDepth() {
   }
   Side right = parseSide();
   parseEnd(rule, bracketed);
+  rule.length = scanner_.offset() - rule.place.offset;
   if (rule.backward) std::swap(left, right);
   setBody(rule, std::move(left));
   setHead(rule, std::move(right));

@@ -14,6 +14,7 @@ namespace retex::rete {
 struct Origin {
   std::string name;
   Place place;
+  std::size_t length = 0;  ///< Of its text.
 };
 
 using RuleKind = Outline::Rule::Kind;
@@ -32,6 +33,10 @@ struct CheckedRule {
   std::vector<Step> body;
   std::vector<Step> head;
   const Prefixes* prefixes = nullptr;  ///< For labels.
+
+  // Set when the network is built:
+  std::size_t shown = 0;           ///< Its place in the outline.
+  std::vector<std::size_t> nodes;  ///< That of each step, then its terminal.
 
   // Unless it is plain:
   std::vector<std::string> key;

@@ -48,8 +48,11 @@ class Compiler {
     buildNetwork();
     std::vector<std::vector<Exposure>> exposures = findExposures(context_.terms, rules_);
     for (std::size_t at = 0; at < rules_.size(); ++at) {
-      if (rules_[at].kind == RuleKind::Plain) continue;
-      compiled_.transactions.push_back({std::move(rules_[at]), std::move(exposures[at])});
+      if (rules_[at].kind == RuleKind::Plain) {
+        compiled_.plainRules.push_back(std::move(rules_[at]));
+      } else {
+        compiled_.transactions.push_back({std::move(rules_[at]), std::move(exposures[at])});
+      }
     }
     return std::move(compiled_);
   }
@@ -92,7 +95,7 @@ class Compiler {
     for (const Rule& rule : program.rules) {
       const Place& place = rule.place;
       const std::string name = rule.name.empty() ? fmt::format("{}:{}", place.source->name, place.line()) : rule.name;
-      CheckedRule blank{.origin = std::make_shared<Origin>(Origin{name, place}),
+      CheckedRule blank{.origin = std::make_shared<Origin>(Origin{name, place, rule.length}),
                         .family = fmt::format("{} [{}]", program.name, rule.name),
                         .prefixes = &program.prefixes};
       blank.identity = fmt::format("{} {}", blank.family, print(context_.terms, rule));
@@ -109,7 +112,7 @@ class Compiler {
   }
 
   void addGoal(const Goal& goal) {
-    const CheckedRule blank{.origin = std::make_shared<Origin>(Origin{"goal", goal.rule.place}),
+    const CheckedRule blank{.origin = std::make_shared<Origin>(Origin{"goal", goal.rule.place, goal.rule.length}),
                             .identity = goal.relation,
                             .prefixes = &compiled_.prefixes};
     Rule rule = goal.rule;
@@ -149,15 +152,21 @@ class Compiler {
   }
 
   void buildNetwork() {
-    Network network(context_.terms);
+    const auto owned = std::make_shared<Network>(context_.terms);
+    Network& network = *owned;
+    compiled_.network = owned;
     std::map<const Origin*, std::size_t> shownAt;
     std::vector<Outline::Rule>& shown = compiled_.outline.rules;
-    for (const CheckedRule& rule : rules_) {
+    for (CheckedRule& rule : rules_) {
       const Place& place = rule.origin->place;
       const auto [entry, isNew] = shownAt.try_emplace(rule.origin.get(), shown.size());
-      if (isNew) shown.push_back({rule.origin->name, place.source->name, place.line()});
+      if (isNew) {
+        shown.push_back({rule.origin->name, place.source->name, place.line()});
+        shown.back().text = place.source->text.substr(place.offset, rule.origin->length);
+      }
       if (rule.kind != RuleKind::Plain) describe(rule, shown[entry->second]);
-      network.add(rule, entry->second);
+      rule.shown = entry->second;
+      rule.nodes = network.add(rule);
     }
     compiled_.outline.nodes = network.outline();
     compiled_.circuit = circuitOf(context_.terms, network);

@@ -12,6 +12,8 @@
 
 namespace retex::rete {
 
+class Network;
+
 /// A rule body whose answers are kept as the facts of a hidden relation.
 struct Goal {
   std::string relation;
@@ -35,7 +37,9 @@ struct Transaction {
 struct Compiled {
   Schema schema;
   Prefixes prefixes;
+  std::shared_ptr<const Network> network;
   Circuit circuit;
+  std::vector<CheckedRule> plainRules;
   std::vector<Transaction> transactions;  ///< In the order of their files and lines.
   std::vector<Answers> answers;           ///< By goal.
   Outline outline;

@@ -8,6 +8,9 @@
 namespace retex::rete {
 namespace {
 
+constexpr std::string_view kPacking = "make functor";
+constexpr std::string_view kConforming = "check type";
+
 std::size_t allButLast(std::size_t arguments) { return arguments - 1; }
 
 bool pack(Terms& terms, Tuple inputs, std::span<Term> outputs) {
@@ -38,13 +41,13 @@ Step packStep(Term name, std::vector<Expr> arguments, Expr result) {
   Place place = result.place;
   arguments.insert(arguments.begin(), Expr::constant(name));
   arguments.push_back(std::move(result));
-  return call("make functor", functor, std::move(arguments), std::move(place));
+  return call(std::string(kPacking), functor, std::move(arguments), std::move(place));
 }
 
 Step conformStep(Terms& terms, ColumnType type, const std::string& column, Expr value, Expr result) {
   static const Functor functor{.inputs = allButLast, .call = conformOrThrow};
   Place place = value.place;
-  return call("check type", functor,
+  return call(std::string(kConforming), functor,
               {Expr::constant(terms.string(column)), Expr::constant(terms.string(typeName(type))), std::move(value),
                std::move(result)},
               std::move(place));
@@ -56,5 +59,9 @@ Step failingStep(Place place) {
                                .filter = true};
   return call("never true", functor, {}, std::move(place));
 }
+
+bool isPacking(const Step& step) { return step.name == kPacking; }
+
+bool isConforming(const Step& step) { return step.name == kConforming; }
 
 }  // namespace retex::rete

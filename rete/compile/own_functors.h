@@ -15,4 +15,9 @@ Step packStep(Term name, std::vector<Expr> arguments, Expr result);
 Step conformStep(Terms& terms, ColumnType type, const std::string& column, Expr value, Expr result);
 Step failingStep(Place place);
 
+/// Whether `packStep` made it: the name, the arguments, the result.
+bool isPacking(const Step& step);
+/// Whether `conformStep` made it. Its last two arguments are equal.
+bool isConforming(const Step& step);
+
 }  // namespace retex::rete

@@ -35,6 +35,7 @@ Diagnostic blame(const std::string& cause, std::span<const Origin* const> rules)
 
 void Budget::start() {
   firstStep_ = steps_;
+  if (profiler_) profiler_->forgetAddresses();
   scheduleCheck();
 }
 

@@ -4,11 +4,12 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <span>
 #include <string>
 #include <utility>
 
-#include "rete/compile/checked_rule.h"
+#include "rete/eval/profiler.h"
 
 namespace retex::rete {
 
@@ -34,6 +35,25 @@ class Budget {
     if (ticks_ >= kTicksPerPoll) poll();
   }
 
+  void startProfiling() { profiler_ = std::make_unique<Profiler>(); }
+  [[nodiscard]] Profiler* profiler() const { return profiler_.get(); }
+  /// While it lives, work is this rule's, except for that of other charges within.
+  class Charge {
+   public:
+    Charge(Budget& budget, const Origin* rule) : budget_(budget) {
+      if (budget.profiler_) outer_ = budget.profiler_->switchTo(&budget.profiler_->accountOf(*rule), budget.steps_);
+    }
+    Charge(const Charge&) = delete;
+    Charge& operator=(const Charge&) = delete;
+    ~Charge() {
+      if (budget_.profiler_) budget_.profiler_->switchTo(outer_, budget_.steps_);
+    }
+
+   private:
+    Budget& budget_;
+    Profiler::Account* outer_ = nullptr;
+  };
+
   void start();
   Limits exchangeLimits(Limits limits) { return std::exchange(limits_, std::move(limits)); }
   [[nodiscard]] std::uint64_t totalSteps() const { return steps_; }
@@ -48,6 +68,7 @@ class Budget {
   [[noreturn]] void stop(const std::string& cause) const;
 
   Limits limits_;
+  std::unique_ptr<Profiler> profiler_;
   std::uint64_t steps_ = 0;
   std::uint64_t firstStep_ = 0;
   std::uint64_t nextCheck_ = 0;

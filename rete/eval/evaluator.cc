@@ -26,7 +26,8 @@ class Evaluator::State {
                                   ? kept->second
                                   : std::make_shared<KeyedMemory>(terms_, store_, agenda_, node, changedKeyed_);
     }
-    auto next = std::make_unique<Wiring>(terms_, store_, std::move(circuit), std::move(keyed), observed);
+    auto next = std::make_unique<Wiring>(terms_, store_, std::move(circuit), std::move(keyed), observed,
+                                         budget_.profiler() != nullptr);
     previous_ = std::exchange(wiring_, std::move(next));
     wiring_->scheduleKeyed();
     for (const auto& [signature, memory] : previous_->keyed()) {

@@ -68,6 +68,13 @@ bool Matcher::rulesOut(const Op& start, Term predicate) {
   });
 }
 
+template <class Work>
+void Matcher::charged(const Op& start, const Work& work) {
+  const Budget::Charge charge(budget_, start.origin);
+  work();
+  if (budget_.profiler() != nullptr) flush();
+}
+
 void Matcher::matchMoving(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts) {
   const auto start = [&](const Op& op, RowId row) {
     if (op.predicateIs == Op::Predicate::Free) registers_[op.predicate] = table.predicate();
@@ -75,19 +82,21 @@ void Matcher::matchMoving(const AlphaNodes& alpha, const Table& table, std::span
   };
   for (const Op* op : alpha.general()) {
     if (op->predicateIs == Op::Predicate::Free && facts.size() > 1 && rulesOut(*op, table.predicate())) continue;
-    for (const FactRef fact : facts) start(*op, fact.row);
+    charged(*op, [&] {
+      for (const FactRef fact : facts) start(*op, fact.row);
+    });
   }
   if (!alpha.hasSpecial()) return;
   for (const FactRef fact : facts) {
     // A start may add rows and so move this one.
     const Tuple tuple = table.rows().tuple(fact.row);
     const Values row(tuple.begin(), tuple.end());
-    alpha.forEachSpecial(row.data(), [&](const Op& op) { start(op, fact.row); });
+    alpha.forEachSpecial(row.data(), [&](const Op& op) { charged(op, [&] { start(op, fact.row); }); });
   }
 }
 
 void Matcher::matchAll(const Op& plan) {
-  runNext(plan);
+  charged(plan, [&] { runNext(plan); });
   flush();
 }
 
@@ -188,6 +197,14 @@ void Matcher::tally(const Op& op) {
 void Matcher::flush() {
   const std::span<Support> supports = std::span(supports_).first(std::exchange(supportCount_, 0));
   nextValue_ = supportValues_.data();
+  if (Profiler* profiler = budget_.profiler()) {
+    for (const Support& support : supports) {
+      const RowId row = support.table->intern(support.values);
+      if (!support.table->state(row).supported()) profiler->noteNewFact(support.table->id());
+      write(support, row);
+    }
+    return;
+  }
   if (supports.size() < kFewestToPrefetch) {
     for (const Support& support : supports) write(support, support.table->intern(support.values));
     return;

@@ -41,6 +41,8 @@ class Matcher {
   static constexpr std::size_t kFewestToPrefetch = 3;
 
   bool rulesOut(const Op& start, Term predicate);
+  template <class Work>
+  void charged(const Op& start, const Work& work);
   void runNext(const Op& op);
   void run(const Op& op);
   void visitRow(const Op& op, const Table& table, RowId row);

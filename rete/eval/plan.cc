@@ -26,7 +26,7 @@ class Plans::Path {
     if (moving) {
       take(*moving);
     } else {
-      last_ = &plans_.ops_.emplace_back();
+      last_ = &plans_.ops_.emplace_back(Op{.origin = clause_.origin.get()});
     }
     const Op& root = *last_;
     for (takeFilters(); const std::optional<std::size_t> next = bestPattern(); takeFilters()) take(*next);
@@ -127,7 +127,7 @@ class Plans::Path {
   }
 
   Op matching(std::size_t at) {
-    Op op{.skipsMoving = moving_ && at < *moving_};
+    Op op{.skipsMoving = moving_ && at < *moving_, .origin = clause_.origin.get()};
     const std::vector<Expr> columns = locate(clause_.body[at], op);
     if (at != moving_ && known(columns)) {
       op.kind = Op::Kind::Lookup;
@@ -201,7 +201,8 @@ class Plans::Path {
   Op* last_ = nullptr;
 };
 
-Plans::Plans(Store& store, const Circuit& circuit, const KeyedMemories& keyed) : store_(store), keyed_(keyed) {
+Plans::Plans(Store& store, const Circuit& circuit, const KeyedMemories& keyed, bool apart)
+    : store_(store), keyed_(keyed), apart_(apart) {
   for (const Clause& clause : circuit.clauses) {
     std::size_t needed = 2;
     for (const Step& step : clause.body) needed += step.arguments.size() + 2;
@@ -227,6 +228,7 @@ Register Plans::constant(Term term) {
 Op& Plans::merge(Op* parent, Op op, bool shared) {
   const auto address = [](const void* pointer) { return reinterpret_cast<std::uintptr_t>(pointer); };
   std::vector<std::uint64_t> key{address(parent),
+                                 address(apart_ ? op.origin : nullptr),
                                  address(op.table),
                                  address(op.step == nullptr ? nullptr : op.step->functor),
                                  static_cast<std::uint64_t>(op.kind),

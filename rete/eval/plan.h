@@ -86,7 +86,8 @@ class Plans {
  public:
   using KeyedMemories = std::map<std::string, std::shared_ptr<KeyedMemory>>;
 
-  Plans(Store& store, const Circuit& circuit, const KeyedMemories& keyed);
+  /// `apart`: no two rules share an operation, so that all below a start is the work of its `origin`.
+  Plans(Store& store, const Circuit& circuit, const KeyedMemories& keyed, bool apart);
 
   /// One tree for each distinct pattern. It finds the matches that a fact of that pattern takes part in.
   [[nodiscard]] const std::vector<const Op*>& starts() const { return starts_; }
@@ -109,6 +110,7 @@ class Plans {
 
   Store& store_;
   const KeyedMemories& keyed_;
+  bool apart_;
   std::deque<Op> ops_;
   std::vector<const Op*> starts_;
   std::map<std::vector<std::uint64_t>, Op*> sharedOps_;

@@ -22,7 +22,7 @@ class Wiring {
   };
 
   Wiring(Terms& terms, Store& store, std::shared_ptr<const Circuit> circuit, Plans::KeyedMemories keyed,
-         std::span<const Step> observed);
+         std::span<const Step> observed, bool apart = false);
 
   [[nodiscard]] const Circuit& circuit() const { return *circuit_; }
   [[nodiscard]] const Plans::KeyedMemories& keyed() const { return keyed_; }

@@ -58,15 +58,20 @@ class Numbering {
 class Network::Chain {
  public:
   /// A chain that is not `followed` by the network is run by its transaction's instances.
-  Chain(Network& network, const CheckedRule& rule, std::size_t shownRule, bool followed)
-      : network_(network), graph_(network.graph_), rule_(rule), shownRule_(shownRule), followed_(followed) {}
+  Chain(Network& network, const CheckedRule& rule, bool followed)
+      : network_(network), graph_(network.graph_), rule_(rule), followed_(followed) {}
 
   void extend(std::span<const Step> steps) {
-    for (const Step& step : steps) extend(step);
+    for (const Step& step : steps) {
+      extend(step);
+      path_.push_back(*last_);
+    }
   }
 
-  void finish(std::span<const Step> head) {
-    Node node{.shown = {.kind = NodeKind::Terminal}};
+  std::vector<Vertex> finish(std::span<const Step> head, bool starts) {
+    Node node{.shown = {.kind = NodeKind::Terminal, .starts = starts}};
+    setVariables(node);
+    setPlace(node, head.empty() ? Place() : head[0].place);
     std::vector<std::string> labels;
     for (const Step& fact : head) {
       labels.push_back(label(fact));
@@ -74,7 +79,8 @@ class Network::Chain {
     }
     node.shown.label = fmt::format("{}", fmt::join(labels, ", "));
     node.signature = fmt::format("{} -> {}{}", signature(), rule_.identity, followed_ ? "" : " holds");
-    place(std::move(node), last_, {});
+    path_.push_back(place(std::move(node), last_, {}));
+    return path_;
   }
 
  private:
@@ -99,7 +105,8 @@ class Network::Chain {
       last_ = alpha;
       return;
     }
-    for (const std::string& name : bound_) node.variables.push_back(numbering_.of(name));
+    setVariables(node);
+    setPlace(node, step.place);
     for (const Expr& part : joins ? key : std::vector<Expr>()) {
       node.key.push_back(part.isVariable() ? Expr::named(numbering_.of(part.variable)) : part);
       if (part.isVariable()) node.shown.key.push_back(printVariable(part.variable));
@@ -108,6 +115,17 @@ class Network::Chain {
     node.signature = fmt::format("{}, {}{}", signature(), print(network_.terms_, node.step),
                                  isTransition(step) ? " by " + rule_.identity : "");
     last_ = place(std::move(node), last_, alpha);
+  }
+
+  void setVariables(Node& node) {
+    for (const std::string& name : bound_) node.variables.push_back(numbering_.of(name));
+    node.names = bound_;
+  }
+
+  void setPlace(Node& node, const Place& own) const {
+    const Place& place = own.source ? own : rule_.origin->place;
+    node.shown.file = place.source->name;
+    node.shown.line = place.line();
   }
 
   [[nodiscard]] std::vector<Expr> keyOf(const Step& step) const {
@@ -126,6 +144,8 @@ class Network::Chain {
     Node node{.shown = {.kind = NodeKind::Alpha, .label = label(read)}, .step = Numbering().of(read)};
     node.signature = print(network_.terms_, node.step);
     node.variables = boundBy(std::span(&node.step, 1));
+    node.names = boundBy(std::span(&read, 1));
+    setPlace(node, read.place);
     return place(std::move(node), {}, {});
   }
 
@@ -139,8 +159,8 @@ class Network::Chain {
       if (right) boost::add_edge(*right, vertex, Side::Right, graph_);
     }
     std::vector<std::size_t>& rules = graph_[vertex].shown.rules;
-    if (const auto at = std::ranges::lower_bound(rules, shownRule_); at == rules.end() || *at != shownRule_) {
-      rules.insert(at, shownRule_);
+    if (const auto at = std::ranges::lower_bound(rules, rule_.shown); at == rules.end() || *at != rule_.shown) {
+      rules.insert(at, rule_.shown);
     }
     return vertex;
   }
@@ -153,23 +173,30 @@ class Network::Chain {
   Network& network_;
   Graph& graph_;
   const CheckedRule& rule_;
-  std::size_t shownRule_;
+
   bool followed_;
   Numbering numbering_;
   std::optional<Vertex> last_;
+  std::vector<Vertex> path_;
   std::vector<std::string> bound_;
   Variables computed_;  ///< By pure steps, since the last stored node.
 };
 
-void Network::add(const CheckedRule& rule, std::size_t shownRule) {
+std::vector<Network::Vertex> Network::add(const CheckedRule& rule) {
   const bool plain = rule.kind == RuleKind::Plain;
-  Chain body(*this, rule, shownRule, plain);
+  Chain body(*this, rule, plain);
   body.extend(rule.body);
-  body.finish(rule.head);
-  if (plain) return;
-  Chain start(*this, rule, shownRule, true);
+  std::vector<Vertex> nodes = body.finish(rule.head, false);
+  if (plain) return nodes;
+  Chain start(*this, rule, true);
   start.extend(rule.start);
-  start.finish(std::vector{pattern(rule.instances(), variableExprs(rule.key))});
+  start.finish(std::vector{pattern(rule.instances(), variableExprs(rule.key))}, true);
+  return nodes;
+}
+
+std::optional<Network::Vertex> Network::find(const std::string& signature) const {
+  const auto found = bySignature_.find(signature);
+  return found == bySignature_.end() ? std::nullopt : std::optional(found->second);
 }
 
 std::optional<Network::Vertex> Network::leftOf(Vertex vertex) const {

@@ -26,6 +26,7 @@ class Network {
     Step step;
     std::vector<Step> head;              ///< Of a terminal that concludes. One that ends a transaction has none.
     std::vector<std::string> variables;  ///< Of the tokens that leave it.
+    std::vector<std::string> names;      ///< What its first rule calls those.
     std::vector<Expr> key;               ///< Of a keyed node.
   };
   /// Tokens come from the left, and facts from an alpha node on the right.
@@ -35,10 +36,11 @@ class Network {
 
   explicit Network(const Terms& terms) : terms_(terms) {}
 
-  /// `shownRule` is the rule's place in the outline.
-  void add(const CheckedRule& rule, std::size_t shownRule);
+  /// Gives the node of each step, then the terminal.
+  std::vector<Vertex> add(const CheckedRule& rule);
 
   [[nodiscard]] const Graph& graph() const { return graph_; }
+  [[nodiscard]] std::optional<Vertex> find(const std::string& signature) const;
   [[nodiscard]] std::optional<Vertex> leftOf(Vertex vertex) const;
   [[nodiscard]] std::vector<Outline::Node> outline() const;
 

@@ -75,6 +75,7 @@ struct Rule {
   bool serial = false;       ///< The body has an `&`.
   bool backward = false;
   Place place;
+  std::size_t length = 0;  ///< Of its text.
 };
 
 /// From a prefix, without its colon, to an IRI.

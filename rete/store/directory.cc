@@ -40,6 +40,12 @@ void Directory::erase(Block& block) {
       [this](const Block& entry) { return home(entry.key); });
 }
 
+std::size_t Directory::bytes() const {
+  std::size_t total = entries().size_bytes();
+  for (const Block& block : entries()) total += block.doublings == 0 ? 0 : block.capacity() * sizeof(std::uint32_t);
+  return total;
+}
+
 void Directory::compact() {
   const auto used = std::ranges::count_if(entries(), [](const Block& block) { return block.size != 0; });
   rehash(std::max<std::size_t>(kFirstCapacity, std::bit_ceil(static_cast<std::size_t>(used) * 2)));

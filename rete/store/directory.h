@@ -49,6 +49,7 @@ class Directory {
   void erase(Block& block);
   void prefetch(std::uint32_t key) const { __builtin_prefetch(&entries()[home(key)]); }
 
+  [[nodiscard]] std::size_t bytes() const;
   /// Empty ones too.
   [[nodiscard]] std::span<Block> entries() const { return {bytes_.at<Block>(0), std::size_t{mask_} + 1}; }
   /// Drops the blocks of size 0, and fits the table to the others.

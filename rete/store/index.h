@@ -21,6 +21,7 @@ class Index {
  public:
   Index(const Rows& rows, ColumnMask mask);
 
+  [[nodiscard]] std::size_t bytes() const { return directory_.bytes() + unfiled_.capacity() * sizeof(RowId); }
   [[nodiscard]] ColumnMask mask() const { return mask_; }
 
   /// The key for the indexed columns' values, which `valueAt(0)`, `valueAt(1)`... give in column order.

@@ -33,6 +33,7 @@ class RowSet {
   /// Files `tuple`, which is absent, under a row that will hold it.
   void insert(const Term* tuple, RowId row);
   void erase(RowId row);
+  [[nodiscard]] std::size_t bytes() const { return directory_.bytes(); }
   void compact() { directory_.compact(); }
 
   /// A lookup in stages, each of which fetches what the next one reads. Many that go through the stages together miss

@@ -42,6 +42,7 @@ class Rows {
   explicit Rows(std::size_t arity) : arity_(arity), stride_(sizeof(RowState) + arity * sizeof(Term)) {}
 
   [[nodiscard]] std::size_t arity() const { return arity_; }
+  [[nodiscard]] std::size_t bytes() const { return size_ * stride_; }
   [[nodiscard]] RowId size() const { return size_; }
   [[nodiscard]] RowState& state(RowId row) const { return *bytes_.at<RowState>(row * stride_); }
   [[nodiscard]] Term* columns(RowId row) const { return bytes_.at<Term>(row * stride_ + sizeof(RowState)); }

@@ -16,6 +16,12 @@ Index& Table::index(ColumnMask mask) {
   return *indexes_.emplace_back(std::make_unique<Index>(rows_, mask));
 }
 
+std::size_t Table::bytes() const {
+  std::size_t total = rows_.bytes() + set_.bytes();
+  for (const auto& index : indexes_) total += index->bytes();
+  return total;
+}
+
 RowId Table::add(const Term* tuple) {
   RowId row = rows_.size();
   if (reusable_.empty()) {

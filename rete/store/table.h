@@ -45,6 +45,8 @@ class Table {
   [[nodiscard]] const RowSet& rowSet() const { return set_; }
   [[nodiscard]] const RowState& state(RowId row) const { return rows_.state(row); }
   [[nodiscard]] std::size_t visibleCount() const { return visibleCount_; }
+  /// With its indexes.
+  [[nodiscard]] std::size_t bytes() const;
   [[nodiscard]] bool empty() const { return rows_.size() == reusable_.size() + retired_.size(); }
 
   [[nodiscard]] RowId find(const Term* tuple) const { return set_.find(tuple); }

@@ -1,4 +1,5 @@
 #include "tests/txn/model.h"
+#include "tests/txn/proof_check.h"
 #include "txn/engine/committer.h"
 
 namespace retex::test {
@@ -59,6 +60,8 @@ class PlainScenario {
       ASSERT_EQ(factsOf(engine_), model::factLines(expected));
       ASSERT_EQ(mirror_, model::factLines(expected));
       if (dice_.chance(15)) checkQuery(expected);
+      if (dice_.chance(15)) checkExplanations(engine_, everSeen_, true);
+      everSeen_.insert(mirror_.begin(), mirror_.end());
       if (dice_.chance(20)) engine_.collectGarbage();
       if (dice_.chance(10)) engine_.world().evaluator.renumberRanks();
     }
@@ -130,7 +133,8 @@ class PlainScenario {
   Dice dice_;
   bool triples_;
   std::string moreRules_;
-  txn::Committer engine_{{.maxSteps = 3000}};
+  Lines everSeen_;
+  txn::Committer engine_{{.maxSteps = 3000, .profile = dice_.chance(20)}};
   std::vector<model::Rule> rules_;
   model::Facts pushed_;
   Lines mirror_;

@@ -61,7 +61,7 @@ class Restartable {
 
   /// False if the restored instances were not at rest.
   bool restart() {
-    engine_ = std::make_unique<txn::Committer>(Options{.maxSteps = 1'000'000});
+    engine_ = std::make_unique<txn::Committer>(Options{.maxSteps = 1'000'000, .rememberedRollbacks = 20});
     prepare_(*engine_);
     txn::Restorer restorer(*engine_, receipts_);
     const bool atRest = engine_->restore([&] {

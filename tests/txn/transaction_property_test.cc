@@ -1,3 +1,4 @@
+#include "tests/txn/proof_check.h"
 #include "tests/txn/restartable.h"
 #include "tests/txn/snapshot.h"
 
@@ -21,6 +22,7 @@ class TransactionScenario {
   struct Features {
     bool restarts = false;
     bool slowCalls = false;  ///< `y` is async, and either external can be out of reach.
+    bool explains = false;
   };
 
   TransactionScenario(unsigned seed, Features features)
@@ -50,6 +52,7 @@ class TransactionScenario {
         settle();
       }
       if (dice_.chance(20)) engine_->collectGarbage();
+      if (features_.explains && dice_.chance(30)) explain();
       if (features_.restarts && dice_.chance(10)) engine_.snapshot();
       if (features_.restarts && dice_.chance(30)) restart();
       if (features_.slowCalls && !hearFromOutside()) return;
@@ -62,12 +65,25 @@ class TransactionScenario {
     outside.transitions().setDefault(books_);
     if (features_.slowCalls) outside.setCourier(&courier_);
     engine.subscribe({}, mirrorInto(mirror_));
+    if (!features_.explains) return;
+    engine.trace([](const Commit&, const Trace& trace) {
+      for (const Trace::Event& event : trace.events) EXPECT_LT(event.node, trace.outline.nodes.size());
+    });
   }
 
   Commit send(const Batch& batch, std::span<const txn::Notice> news = {}) {
     Commit result = engine_->commit(batch, news);
     courier_.sendUndos();
     return result;
+  }
+
+  void explain() {
+    SCOPED_TRACE(programText(program_) + log_);
+    Lines others;
+    for (const auto& [name, arity] : kRelations)
+      others.insert(model::factLine(model::randomFact(dice_, name, arity, kValues)));
+    checkExplanations(*engine_, others, false);
+    check();
   }
 
   void restart() {
@@ -322,6 +338,10 @@ TEST(TransactionProperty, InvariantsHoldAfterEveryCommitAndRefusalsChangeNothing
 
 TEST(TransactionProperty, ARestoredEngineIsTheSameAndGoesOnAsWell) {
   forEachSeed(100, [](unsigned seed) { TransactionScenario(seed, {.restarts = true}).run(); });
+}
+
+TEST(TransactionProperty, ProofsAreNeverCircularAndAskingOrTracingChangesNothing) {
+  forEachSeed(80, [](unsigned seed) { TransactionScenario(seed, {false, seed % 3 == 0, true}).run(); });
 }
 
 TEST(TransactionProperty, InvariantsHoldOnceSlowCallsAreAnsweredInAnyOrder) {

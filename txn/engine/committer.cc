@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "rete/terms/print.h"
+#include "txn/insight/explainer.h"
+#include "txn/insight/tracer.h"
 
 namespace retex::txn {
 namespace {
@@ -60,8 +62,13 @@ class Committer::Busy {
 Committer::Committer(Options options)
     : world_({options.maxSteps, options.maxMemory, std::move(options.progress)}),
       scheduler_(world_, startedWith(trail_, world_)),
+      rollbacks_(scheduler_.instances(), options.rememberedRollbacks, course_.commits),
       collectAt_(kFirstCollection) {
   trail_.add(rules_);
+  if (options.profile) world_.budget.startProfiling();
+  if (options.rememberedRollbacks == 0) return;
+  trail_.add(rollbacks_);
+  scheduler_.instances().witnesses.push_back(&rollbacks_);
 }
 
 Commit Committer::commit(const Batch& batch, std::span<const Notice> news) {
@@ -222,6 +229,44 @@ void Committer::query(std::string_view goal, const RowVisitor& visit) {
               });
 }
 
+void Committer::inspect(const std::function<void()>& look) {
+  changeGoals([] {},
+              [&] {
+                look();
+                trail_.undo();
+              });
+}
+
+Explanation Committer::why(const FactInput& fact) {
+  Explanation explanation;
+  inspect([&] {
+    const auto& [relation, arguments] = intake_.readQuestion(fact);
+    explanation = Explainer(scheduler_, rules_.compiled(), rollbacks_)
+                      .explain(world_.store.relation(relation, arguments.size()), {arguments.begin(), arguments.end()});
+  });
+  return explanation;
+}
+
+Outline Committer::countTokens() {
+  constexpr std::size_t kSampleSize = 8;
+  Outline outline;
+  inspect([&] {
+    std::uint64_t work = 10'000'000;
+    TokenCounter counter(scheduler_.instances(), rules_.compiled());
+    outline = counter.outlineWith(counter.count(kSampleSize, work));
+  });
+  return outline;
+}
+
+void Committer::trace(std::function<void(const Commit&, const Trace&)> listener) {
+  std::shared_ptr<Tracer> tracer;
+  inspect([&] { tracer = std::make_shared<Tracer>(scheduler_.instances(), rules_); });
+  subscribe({}, [tracer, listener = std::move(listener)](const Commit& commit, const Delta&) {
+    listener(commit, tracer->finish(commit));
+  });
+  scheduler_.instances().witnesses.push_back(tracer.get());
+}
+
 void Committer::forEachFact(const Selection& selection, const RowVisitor& visit) {
   std::optional<Busy> busy;
   if (!busy_) busy.emplace(*this);  // A listener may read.
@@ -276,6 +321,7 @@ void Committer::collectGarbage() {
   world_.terms.collect([this](const rete::Terms::Marker& mark) {
     world_.store.markTerms(mark);
     rules_.markTerms(mark);
+    rollbacks_.markTerms(mark);
     scheduler_.instances().markTerms(mark);
     for (const Notice& notice : course_.notices) mark(notice.call);
   });

@@ -9,6 +9,7 @@
 #include "txn/engine/intake.h"
 #include "txn/engine/reader.h"
 #include "txn/engine/rule_base.h"
+#include "txn/insight/rollback_log.h"
 
 namespace retex::txn {
 
@@ -39,6 +40,9 @@ class Committer {
   [[nodiscard]] Reader reader(const Selection& selection) const {
     return {world_, selection, rules_.compiled().prefixes};
   }
+  Explanation why(const FactInput& fact);
+  Outline countTokens();
+  void trace(std::function<void(const Commit&, const Trace&)> listener);
   SubscriptionId subscribe(Selection selection, Listener listener);
   SubscriptionId watch(std::string_view goal, Listener listener);
   void unsubscribe(SubscriptionId id);
@@ -65,6 +69,8 @@ class Committer {
   void tell(const Commit& report);
   /// Changes the goals, brings the network to rest, and calls `then`. Undoes it all if anything throws.
   void changeGoals(const std::function<void()>& change, const std::function<void()>& then);
+  /// Runs `look`, and undoes whatever it has changed.
+  void inspect(const std::function<void()>& look);
   void dropUnusedTables();
   void collectGarbageIfDue(bool afterRefusal);
 
@@ -77,6 +83,7 @@ class Committer {
   std::map<SubscriptionId, Subscription> subscriptions_;
   SubscriptionId lastSubscription_ = 0;
   Course course_;
+  RollbackLog rollbacks_;
   std::exception_ptr listenerError_;
 
   std::uint64_t refusedCount_ = 0;

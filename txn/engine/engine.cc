@@ -2,6 +2,7 @@
 
 #include "parser/files.h"
 #include "txn/engine/committer.h"
+#include "txn/insight/profile.h"
 
 namespace retex {
 
@@ -67,6 +68,16 @@ Fact Engine::parse(const FactLine& line) {
 }
 
 Outline Engine::outline() const { return state_->rules().compiled().outline; }
+
+Explanation Engine::why(const FactInput& fact) { return state_->why(fact); }
+
+Outline Engine::countTokens() { return state_->countTokens(); }
+
+void Engine::trace(std::function<void(const Commit&, const Trace&)> listener) { state_->trace(std::move(listener)); }
+
+std::vector<RuleProfile> Engine::profile() const {
+  return txn::profileOf(state_->scheduler().instances(), state_->rules().compiled());
+}
 
 Stats Engine::stats() const { return state_->stats(); }
 

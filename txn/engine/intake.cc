@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "parser/files.h"
+#include "parser/jena/rules.h"
 #include "rete/terms/print.h"
 
 namespace retex::txn {
@@ -28,6 +29,32 @@ const parser::ParsedFact& Intake::read(const FactInput& input, Expect expect) {
                                              : schema.conformCall(world_.terms, fact.relation, fact_.arguments);
   if (misfit) throw Error(misfit->message);
   return fact_;
+}
+
+const parser::ParsedFact& Intake::readQuestion(const FactInput& input) {
+  const auto* given = std::get_if<FactLine>(&input);
+  if (given == nullptr) return read(input, Expect::Fact);
+  FactLine line = *given;
+  line.line.erase(line.line.find_last_not_of(" \t\r\n") + 1);
+  const std::string written = line.line.substr(std::min(line.offset, line.line.size()));
+  if (!line.line.ends_with('.')) line.line += line.line.ends_with(')') ? "." : " .";
+  try {
+    return read(line, Expect::Fact);
+  } catch (const Error&) {
+    if (!written.starts_with('(') && written.find(':') == std::string::npos) throw;
+  }
+  const rete::Rule goal = parser::parseGoal(world_.terms, written, rules_.compiled().prefixes);
+  const rete::Step& step = goal.body[0];
+  Fact fact{step.name};
+  for (const rete::Expr& argument : step.arguments) {
+    if (argument.kind != rete::Expr::Kind::Constant)
+      throw Error(argument.place.error("a fact has no variables; 'retex query' answers patterns"));
+    fact.arguments.push_back(world_.terms.toValue(argument.term));
+  }
+  if (goal.body.size() > 1 || (step.kind != rete::Step::Kind::Match && step.kind != rete::Step::Kind::Named)) {
+    throw Error(goal.place.error("expected one fact"));
+  }
+  return read(fact, Expect::Fact);
 }
 
 Notice Intake::notice(const Batch::Change& change) {

@@ -21,6 +21,9 @@ class Intake {
   /// The batch's revocations and allowances that can be read.
   void appendNotices(const Batch& batch, std::vector<Notice>& notices);
 
+  /// Also takes a line with no full stop, or in the syntax of rules, with their prefixes. Throws `Error`.
+  const parser::ParsedFact& readQuestion(const FactInput& input);
+
  private:
   const parser::ParsedFact& read(const FactInput& input, parser::Expect expect);
   Notice notice(const Batch::Change& change);

@@ -29,6 +29,7 @@ class RuleBase final : public rete::Trail::Part {
   [[nodiscard]] rete::Compiled preview(const Batch& batch) const;
 
   [[nodiscard]] const rete::Compiled& compiled() const { return *current_.compiled; }
+  [[nodiscard]] const std::shared_ptr<const rete::Compiled>& shared() const { return current_.compiled; }
   [[nodiscard]] const rete::Sources& sources() const { return current_.sources; }
   [[nodiscard]] bool changedInThisCommit() const { return previous_.has_value(); }
   void markTerms(const rete::Terms::Marker& mark) const;

@@ -79,6 +79,13 @@ void Instances::findChanges(std::vector<InstanceId>& changed, std::vector<std::u
   changed.erase(std::unique(changed.begin(), changed.end()), changed.end());
 }
 
+std::size_t Instances::bytesOf(InstanceId id) const {
+  constexpr std::size_t kBytesPerRecord = 64;
+  const Instance& instance = pool_[id];
+  return sizeof(Instance) + (instance.calls.capacity() + instance.answers.capacity()) * sizeof(CallRecord) +
+         (instance.effects.size() + watches.interestsFrom(instance.watches).size()) * kBytesPerRecord;
+}
+
 void Instances::markTerms(const rete::Terms::Marker& mark) const {
   scripts_->markTerms(mark);
   const auto markAny = [&](Term term) {

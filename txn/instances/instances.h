@@ -9,6 +9,7 @@
 #include "txn/instances/ledger.h"
 #include "txn/instances/script.h"
 #include "txn/instances/watches.h"
+#include "txn/instances/witness.h"
 #include "txn/outside/outside.h"
 
 namespace retex::txn {
@@ -53,6 +54,7 @@ class Instances final : public rete::Trail::Part {
   Ledger ledger{world};
   Watches watches{world.store};
   Outside outside{world.terms};
+  std::vector<Witness*> witnesses;
 
   const Instance& operator[](InstanceId id) const { return pool_[id]; }
   Instance& edit(InstanceId id) { return pool_.edit(id); }
@@ -86,6 +88,8 @@ class Instances final : public rete::Trail::Part {
   void skipSequencesUpTo(std::uint64_t sequence) { sequence_ = std::max(sequence_, sequence); }
   /// The instances that the open commit may have changed, and the serials of those that it has destroyed.
   void findChanges(std::vector<InstanceId>& changed, std::vector<std::uint64_t>& destroyed) const;
+  /// Roughly, with its effects and watches.
+  [[nodiscard]] std::size_t bytesOf(InstanceId id) const;
   void markTerms(const rete::Terms::Marker& mark) const;
 
   void keep() override;

@@ -253,6 +253,17 @@ std::vector<InstanceId> Ledger::suppliers(FactRef fact, bool headsOnly) const {
   return found;
 }
 
+std::vector<Ledger::Support> Ledger::supportsOf(FactRef fact) const {
+  std::vector<Support> found;
+  const auto add = [&](EffectId support) { found.push_back({support, effects_[support].owner, takerOf(support)}); };
+  if (world_.store.state(fact).pushed && takenPushes_[fact] == 0) found.push_back({0, 0, 0});
+  open_.forEach(fact, add);
+  deleters_.forEach(fact, [&](EffectId deleter) { taken_.forEach(deleter, add); });
+  std::ranges::sort(found, {},
+                    [this](const Support& one) { return one.supplier == 0 ? 0 : effects_[one.effect].time; });
+  return found;
+}
+
 InstanceId Ledger::anyTaker(FactRef fact) const {
   for (EffectId id = deleters_.first(fact); id != 0; id = effects_[id].next) {
     if (taken_.first(id) != 0) return effects_[id].owner;

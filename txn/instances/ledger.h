@@ -87,6 +87,13 @@ class Ledger final : public rete::Trail::Part {
   [[nodiscard]] InstanceId soleSupplierOfTaken(EffectId effect) const;
   /// Those whose supports of the fact are not taken.
   [[nodiscard]] std::vector<InstanceId> suppliers(FactRef fact, bool headsOnly) const;
+  struct Support {
+    EffectId effect;
+    InstanceId supplier;  ///< 0: a push.
+    InstanceId taker;
+  };
+  /// A push first, then the oldest.
+  [[nodiscard]] std::vector<Support> supportsOf(FactRef fact) const;
   /// An instance that has taken a support of the fact.
   [[nodiscard]] InstanceId anyTaker(FactRef fact) const;
 

@@ -150,6 +150,7 @@ void Review::begin() {
 }
 
 std::vector<InstanceId> Review::judge(InstanceId focus, std::span<const InstanceId> unfooted) {
+  const rete::Budget::Charge charge(world_.budget, &instances_.scriptOf(focus).origin());
   begin();
   lift(focus, true, !unfooted.empty());
   for (const InstanceId id : unfooted) lift(id, false, true);

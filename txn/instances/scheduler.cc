@@ -32,7 +32,10 @@ void Scheduler::install(std::shared_ptr<const rete::Compiled> compiled) {
   }
   std::ranges::sort(removed, std::greater(), [this](InstanceId id) { return instances_[id].sequence; });
   for (const InstanceId id : removed) {
-    if (instances_[id].holding) rollBack(id);
+    if (instances_[id].holding) {
+      tell(Witness::Fate::LosesRule, id);
+      rollBack(id);
+    }
     inheritedAges_[familyKey(instances_[id].key).value()] = instances_[id].age;
     instances_.destroy(id);
   }
@@ -72,6 +75,7 @@ void Scheduler::runToRest(std::uint64_t commit) {
   commit_ = commit;
   do {
     world_.evaluator.propagate();
+    for (Witness* witness : instances_.witnesses) witness->onRest();
     audit_.follow();
     noteKeys();
   } while (advance());
@@ -130,6 +134,7 @@ bool Scheduler::rollBackDoomed() {
   audit_.findDoomed(doomed_);
   if (doomed_.empty()) return false;
   oscillation_.visit(instances_.ledger.pushedHash());
+  for (const InstanceId id : doomed_) tell(Witness::Fate::RollsBack, id);
   for (const InstanceId id : doomed_) {
     oscillation_.note(instances_.scriptOf(id));
     rollBack(id);
@@ -139,6 +144,7 @@ bool Scheduler::rollBackDoomed() {
 }
 
 void Scheduler::rollBack(InstanceId id) {
+  const rete::Budget::Charge charge(world_.budget, &instances_.scriptOf(id).origin());
   undoOrder_.noteRollback(id);
   endPause(id);
   abandonCalls(id);
@@ -155,6 +161,7 @@ void Scheduler::rollBack(InstanceId id) {
 
 /// It keeps its calls, since its next match may begin with them.
 void Scheduler::retreat(InstanceId id) {
+  tell(Witness::Fate::RollsBack, id);
   undoOrder_.noteRollback(id);
   std::vector<CallRecord> made = std::exchange(instances_.edit(id).calls, {});
   rollBack(id);
@@ -198,7 +205,17 @@ void Scheduler::abandonCalls(InstanceId id) {
   orphans_.add(instances_.scriptOf(id).family, std::exchange(instances_.edit(id).calls, {}));
 }
 
+bool Scheduler::tryOut(InstanceId id, Witness& witness) {
+  const std::vector<Witness*> others = std::exchange(instances_.witnesses, {&witness});
+  const auto restore = [&](Instances* instances) { instances->witnesses = others; };
+  const std::unique_ptr<Instances, decltype(restore)> guard(&instances_, restore);
+  const bool passed = search_.run(id, Mode::Silent) == Outcome::Passed;
+  if (passed) search_.cancel();
+  return passed;
+}
+
 void Scheduler::attempt(InstanceId id) {
+  const rete::Budget::Charge charge(world_.budget, &instances_.scriptOf(id).origin());
   if (instances_[id].holding) return;
   if (!world_.store.visible(instances_[id].key)) {
     abandonCalls(id);
@@ -271,6 +288,7 @@ void Scheduler::hold(InstanceId id) {
     instances_.watch(id, result.interests);
   }
   if (complete && (script.rule->settles || instance.awaits != 0)) finished_.push_back(id);
+  tell(Witness::Fate::Holds, id);
 }
 
 void Scheduler::wait(InstanceId id) {
@@ -344,6 +362,7 @@ bool Scheduler::settleFinished() {
 void Scheduler::settle(InstanceId id) {
   const Script& script = instances_.scriptOf(id);
   Instance& instance = instances_.edit(id);
+  tell(Witness::Fate::Settles, id);
   oscillation_.note(script);
   oscillation_.toggle(script, instance.bindings);
   settled_.add(script, instance.bindings);

@@ -42,6 +42,9 @@ class Scheduler final : public rete::Trail::Part {
   /// At rest: settles the instances with this head, and says whether there were any. Run to rest afterwards.
   bool settleHead(FactRef head);
 
+  /// Runs a waiting instance with no call and no effect, for one witness. Says whether it would pass.
+  bool tryOut(InstanceId id, Witness& witness);
+
   /// Takes over the instances that were put into an empty engine, with their effects. Run to rest afterwards.
   void adoptRestored();
   /// Calls that stand for an instance of a rule which is not loaded as it was.
@@ -65,6 +68,9 @@ class Scheduler final : public rete::Trail::Part {
   Term familyKey(FactRef key);
   bool rollBackDoomed();
   void rollBack(InstanceId id);
+  void tell(Witness::Fate fate, InstanceId id) const {
+    for (Witness* witness : instances_.witnesses) witness->onInstance(fate, id);
+  }
   void abandonCalls(InstanceId id);
   void attempt(InstanceId id);
   void attemptWhileRepairing(InstanceId id);

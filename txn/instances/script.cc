@@ -30,68 +30,61 @@ std::uint64_t fnv1a(std::string_view text) {
   return hash;
 }
 
-class ScriptWriter {
- public:
-  ScriptWriter(World& world, const rete::Schema& schema) : world_(world), schema_(schema) {}
-
-  Script write(const rete::Transaction& transaction) {
-    const rete::CheckedRule& rule = transaction.rule;
-    Script script{.rule = &rule,
-                  .fingerprint = fnv1a(rule.identity),
-                  .family = world_.terms.string(rule.family),
-                  .settledAs = world_.terms.string(rule.family.ends_with("[]") ? rule.identity : rule.family),
-                  .keys = world_.store.relation(rule.instances(), rule.key.size())};
-    for (const std::string& name : rule.key) script.keySlots.push_back(slot(name));
-    script.steps = actions(rule.body);
-    script.head = actions(rule.head);
-    for (std::size_t at = 0; at < rule.body.size(); ++at) {
-      const rete::Exposure& exposure = transaction.exposures[at];
-      Action& action = script.steps[at];
-      action.exposed = exposure.exposed;
-      action.fed = exposure.fed;
-      if (action.exposed || action.fed || exposure.builds) action.cone = actions(exposure.cone);
-      script.mayBuild = script.mayBuild || exposure.builds;
-      script.exposed = script.exposed || action.exposed;
-      script.fed = script.fed || action.fed;
-      if (action.kind != Kind::External) continue;
-      action.external = schema_.find(action.step->name);
-      script.calls.push_back(at);
-    }
-    script.slotCount = slots_.size();
-    script.firstTransition = std::ranges::find_if(rule.body, rete::isTransition) - rule.body.begin();
-    script.covered = coveredSteps(transaction);
-    return script;
+Script scriptOf(World& world, const rete::Schema& schema, const rete::Transaction& transaction) {
+  const rete::CheckedRule& rule = transaction.rule;
+  Script script{.rule = &rule,
+                .fingerprint = fnv1a(rule.identity),
+                .family = world.terms.string(rule.family),
+                .settledAs = world.terms.string(rule.family.ends_with("[]") ? rule.identity : rule.family),
+                .keys = world.store.relation(rule.instances(), rule.key.size())};
+  ActionWriter writer(world);
+  for (const std::string& name : rule.key) script.keySlots.push_back(writer.slot(name));
+  script.steps = writer.actions(rule.body);
+  script.head = writer.actions(rule.head);
+  for (std::size_t at = 0; at < rule.body.size(); ++at) {
+    const rete::Exposure& exposure = transaction.exposures[at];
+    Action& action = script.steps[at];
+    action.exposed = exposure.exposed;
+    action.fed = exposure.fed;
+    if (action.exposed || action.fed || exposure.builds) action.cone = writer.actions(exposure.cone);
+    script.mayBuild = script.mayBuild || exposure.builds;
+    script.exposed = script.exposed || action.exposed;
+    script.fed = script.fed || action.fed;
+    if (action.kind != Kind::External) continue;
+    action.external = schema.find(action.step->name);
+    script.calls.push_back(at);
   }
-
- private:
-  std::uint32_t slot(const std::string& name) {
-    return name.empty() ? Operand::kNoSlot : slots_.try_emplace(name, slots_.size()).first->second;
-  }
-
-  std::vector<Action> actions(std::span<const rete::Step> steps) {
-    std::vector<Action> list;
-    for (const rete::Step& step : steps) {
-      Action action{.kind = step.kind, .inputs = rete::inputCount(step), .step = &step};
-      if (step.kind == Kind::Match || step.kind == Kind::Insert || step.kind == Kind::Delete ||
-          step.kind == Kind::Remove) {
-        action.relation = world_.store.relation(step.name, step.arguments.size());
-      }
-      for (const rete::Expr& argument : step.arguments) {
-        action.operands.push_back(argument.isVariable() ? Operand{{}, slot(argument.variable)}
-                                                        : Operand{argument.term});
-      }
-      action.body = actions(step.body);
-      list.push_back(std::move(action));
-    }
-    return list;
-  }
-
-  World& world_;
-  const rete::Schema& schema_;
-  std::map<std::string, std::uint32_t> slots_;
-};
+  script.variables = writer.variables();
+  script.firstTransition = std::ranges::find_if(rule.body, rete::isTransition) - rule.body.begin();
+  script.covered = coveredSteps(transaction);
+  return script;
+}
 
 }  // namespace
+
+std::uint32_t ActionWriter::slot(const std::string& variable) {
+  if (variable.empty()) return Operand::kNoSlot;
+  const auto [entry, isNew] = slots_.try_emplace(variable, slots_.size());
+  if (isNew) variables_.push_back(variable);
+  return entry->second;
+}
+
+std::vector<Action> ActionWriter::actions(std::span<const rete::Step> steps) {
+  std::vector<Action> list;
+  for (const rete::Step& step : steps) {
+    Action action{.kind = step.kind, .inputs = rete::inputCount(step), .step = &step};
+    if (step.kind == Kind::Match || step.kind == Kind::Insert || step.kind == Kind::Delete ||
+        step.kind == Kind::Remove) {
+      action.relation = world_.store.relation(step.name, step.arguments.size());
+    }
+    for (const rete::Expr& argument : step.arguments) {
+      action.operands.push_back(argument.isVariable() ? Operand{{}, slot(argument.variable)} : Operand{argument.term});
+    }
+    action.body = actions(step.body);
+    list.push_back(std::move(action));
+  }
+  return list;
+}
 
 bool Action::isCondition() const {
   return kind == Kind::Match || kind == Kind::Absent || kind == Kind::Aggregate || kind == Kind::ListItems;
@@ -99,7 +92,7 @@ bool Action::isCondition() const {
 
 Scripts::Scripts(World& world, std::shared_ptr<const rete::Compiled> compiled) : compiled_(std::move(compiled)) {
   for (const rete::Transaction& transaction : compiled_->transactions) {
-    scripts_.push_back(ScriptWriter(world, compiled_->schema).write(transaction));
+    scripts_.push_back(scriptOf(world, compiled_->schema, transaction));
     scripts_.back().order = scripts_.size();
   }
   for (const Script& script : scripts_) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -42,6 +43,23 @@ struct Action {
   }
 };
 
+/// Turns steps into actions, giving each variable a slot. The steps must outlive the actions.
+class ActionWriter {
+ public:
+  explicit ActionWriter(World& world, std::span<const std::string> variables = {}) : world_(world) {
+    for (const std::string& name : variables) slot(name);
+  }
+
+  std::vector<Action> actions(std::span<const rete::Step> steps);
+  std::uint32_t slot(const std::string& variable);
+  [[nodiscard]] const std::vector<std::string>& variables() const { return variables_; }
+
+ private:
+  World& world_;
+  std::map<std::string, std::uint32_t> slots_;
+  std::vector<std::string> variables_;
+};
+
 /// What the instances of one transaction run.
 struct Script {
   const rete::CheckedRule* rule = nullptr;
@@ -51,7 +69,7 @@ struct Script {
   Term settledAs;  ///< The name under which settled instances block others.
   rete::Table* keys = nullptr;
   std::vector<std::uint32_t> keySlots;
-  std::size_t slotCount = 0;
+  std::vector<std::string> variables;  ///< By slot.
   std::vector<Action> steps;
   std::vector<Action> head;
   std::size_t firstTransition = 0;

@@ -35,6 +35,7 @@ Search::Outcome Search::resume(InstanceId id) {
   const Instance& instance = instances_[id];
   result_.bindings = instance.bindings;
   result_.calls = instance.calls;
+  tell(Witness::Move::Begins, *script_, instance.resumeAt);
   const Flow flow = unifyOutputs(script_->steps[instance.resumeAt - 1],
                                  world_.terms.arguments(instance.calls.back().outputs), instance.resumeAt);
   retryInterests_.clear();
@@ -44,13 +45,14 @@ Search::Outcome Search::resume(InstanceId id) {
 
 Search::Outcome Search::run(InstanceId id, Mode mode) {
   start(id, mode);
-  result_.bindings.assign(script_->slotCount, Term());
+  result_.bindings.assign(script_->variables.size(), Term());
   const Tuple key = script_->keys->rows().tuple(instances_[id].key.row);
   for (std::size_t at = 0; at < key.size(); ++at) result_.bindings[script_->keySlots[at]] = key[at];
 
   Flow flow = Flow::Restart;
   while (flow == Flow::Restart) {
     retryInterests_.clear();
+    tell(Witness::Move::Begins, *script_, script_->covered);
     result_.settled = settled_.blocksKey(*script_, result_.bindings, retryInterests_);
     flow = result_.settled ? Flow::Fail : from(script_->covered);
   }
@@ -65,7 +67,13 @@ Search::Outcome Search::run(InstanceId id, Mode mode) {
 Search::Flow Search::from(std::size_t step) {
   world_.budget.step(&script_->origin());
   result_.matched = result_.matched || step >= script_->firstTransition;
-  if (step == script_->steps.size()) return finish();
+  tell(Witness::Move::Reaches, *script_, step);
+  const Flow flow = step == script_->steps.size() ? finish() : through(step);
+  if (flow != Flow::Pass) tell(Witness::Move::Leaves, *script_, step);
+  return flow;
+}
+
+Search::Flow Search::through(std::size_t step) {
   const Action& action = script_->steps[step];
   const std::size_t bound = bound_.size();
   try {
@@ -318,6 +326,7 @@ Search::Made Search::makeCalls(InstanceId id, std::span<CallRecord> calls) {
     } catch (const rete::EvaluationError& error) {
       throw Error(rete::ruleError(script.origin(), {}, error.what()));
     }
+    tell(Witness::Move::Calls, script, script.calls[at]);
     result_.obstacle = answer.obstacle;
     if (answer.obstacle) return Made::Blocked;
     const CallRecord& made = answer.record;

@@ -66,8 +66,12 @@ class Search {
   enum class Flow : std::uint8_t { Pass, Fail, Blocked, Stuck, Restart };
 
   void start(InstanceId id, Mode mode);
+  void tell(Witness::Move move, const Script& script, std::size_t step) const {
+    for (Witness* witness : instances_.witnesses) witness->onStep(move, script, step, result_.bindings);
+  }
 
   Flow from(std::size_t step);
+  Flow through(std::size_t step);
   Flow take(const Action& action, std::size_t next);
   Flow match(const Action& action, std::size_t next);
   Flow read(const Action& action, std::size_t next);

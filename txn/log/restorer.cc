@@ -170,7 +170,7 @@ bool Restorer::appendEffects(const Script& script, const Stored& stored, std::ve
   const Instance& instance = stored.instance;
   if (stored.key.size() != script.keySlots.size()) return false;
   if (!instance.holding) return true;
-  if (instance.bindings.size() != script.slotCount || instance.resumeAt > script.steps.size()) return false;
+  if (instance.bindings.size() != script.variables.size() || instance.resumeAt > script.steps.size()) return false;
   std::size_t calls = 0;
   for (const Action& action :
        std::span(script.steps).first(instance.paused() ? instance.resumeAt : script.steps.size())) {

@@ -41,6 +41,7 @@ class Outside {
 
   /// Calls and warnings go to `report` until the next `begin`.
   void begin(Commit& report);
+  [[nodiscard]] const Commit& report() const { return *report_; }
   /// Why the call, or any call of the external, cannot be made now: a string, or no term.
   Term obstacleTo(Term call);
   Term obstacleTo(const std::string& external) { return obstacleTerm(courier_->obstacleTo(external)); }

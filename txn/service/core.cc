@@ -23,7 +23,8 @@ Failure storageFailure(const std::string& fault) {
 Core::Core(const ServiceOptions& options, Database* database, Hooks hooks)
     : options_(options),
       hooks_(std::move(hooks)),
-      engine_({options.maxSteps, options.maxMemory, [this](std::uint64_t) { return hooks_.keepGoing(); }}),
+      engine_({options.maxSteps, options.maxMemory, [this](std::uint64_t) { return hooks_.keepGoing(); },
+               options.rememberedRollbacks}),
       receipts_(options.rememberedIds),
       journal_(std::make_unique<Journal>(database, hooks_.onWork)),
       broker_(std::make_shared<Broker>(options, *journal_, hooks_.onWork)),
@@ -95,15 +96,6 @@ Commit Core::run(const Batch& batch, std::span<const Notice> news) {
     Commit result = engine_.commit(batch, news);
     if (result.accepted() || !audience_.endBlamed(result.errors, *journal_) || !news.empty()) return result;
   }
-}
-
-template <class T>
-void Core::reply(Done<T> done, Result<T> result) {
-  journal_->append({}, [done = std::move(done), result = std::move(result)](const std::string& fault) mutable {
-    if (!fault.empty())
-      return done(Failure{Failure::Kind::Unavailable, "the daemon is recovering from a failed write"});
-    done(std::move(result));
-  });
 }
 
 std::optional<Result<CommitReply>> Core::answerWithoutCommit(const CommitRequest& request) {
@@ -189,32 +181,14 @@ void Core::publishRules() {
   hooks_.onRules(std::move(files));
 }
 
-void Core::query(const std::string& goal, const RowVisitor& visit, Done<std::uint64_t> done) {
-  Result<std::uint64_t> result = std::max<std::uint64_t>(commits(), 1) - 1;
-  try {
-    engine_.query(goal, visit);
-  } catch (const std::exception& error) {
-    result = Failure{Failure::Kind::Invalid, error.what()};
-  }
-  reply(std::move(done), std::move(result));
-}
-
 void Core::watch(WatchRequest request, Done<std::unique_ptr<Watch>> done) {
   using Opener = std::function<std::unique_ptr<Watch>()>;
-  Result<Opener> opener;
-  try {
-    opener = audience_.add(std::move(request));
-  } catch (const std::exception& error) {
-    opener = Failure{Failure::Kind::Invalid, error.what()};
-  }
-  const Done<Opener> open = [done = std::move(done)](Result<Opener> result) {
-    if (const Failure* failure = std::get_if<Failure>(&result)) return done(*failure);
-    done(std::get<Opener>(result)());
-  };
-  reply(open, std::move(opener));
+  read<Opener>([&](Committer&) { return audience_.add(std::move(request)); },
+               [done = std::move(done)](Result<Opener> result) {
+                 if (const Failure* failure = std::get_if<Failure>(&result)) return done(*failure);
+                 done(std::get<Opener>(result)());
+               });
 }
-
-void Core::outline(Done<Outline> done) { reply<Outline>(std::move(done), engine_.rules().compiled().outline); }
 
 void Core::doChores(bool mayWrite) {
   audience_.sweep();

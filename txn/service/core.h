@@ -30,9 +30,19 @@ class Core {
   void setFarewell(std::string reason) { farewell_ = std::move(reason); }
 
   void commit(const CommitRequest& request, Done<CommitReply> done);
-  void query(const std::string& goal, const RowVisitor& visit, Done<std::uint64_t> done);
+  /// Answers with what `ask` gives, or with the error that it throws.
+  template <class T>
+  void read(const std::function<T(Committer&)>& ask, Done<T> done) {
+    Result<T> result;
+    try {
+      result = ask(engine_);
+    } catch (const std::exception& error) {
+      result = Failure{Failure::Kind::Invalid, error.what()};
+    }
+    reply(std::move(done), std::move(result));
+  }
   void watch(WatchRequest request, Done<std::unique_ptr<Watch>> done);
-  void outline(Done<Outline> done);
+
   /// What the engine itself knows.
   [[nodiscard]] ServiceStatus status();
 
@@ -54,7 +64,13 @@ class Core {
   Write snapshot();
   void publishRules();
   template <class T>
-  void reply(Done<T> done, Result<T> result);
+  void reply(Done<T> done, Result<T> result) {
+    journal_->append({}, [done = std::move(done), result = std::move(result)](const std::string& fault) mutable {
+      if (!fault.empty())
+        return done(Failure{Failure::Kind::Unavailable, "the daemon is recovering from a failed write"});
+      done(std::move(result));
+    });
+  }
 
   const ServiceOptions& options_;
   Hooks hooks_;

@@ -72,6 +72,11 @@ class Service::State {
     if (sleeps) wake_.notify_one();
   }
 
+  template <class T>
+  void read(std::function<T(Committer&)> ask, Done<T> done) {
+    post({[ask = std::move(ask), done](Core& core) { core.read(ask, done); }, done});
+  }
+
   void stop(milliseconds grace) {
     std::unique_lock lock(mutex_);
     const bool first = !std::exchange(stopping_, true);
@@ -292,8 +297,12 @@ void Service::commit(CommitRequest request, Done<CommitReply> done) {
 }
 
 void Service::query(std::string goal, RowVisitor visit, Done<std::uint64_t> done) {
-  state_->post(
-      {[goal = std::move(goal), visit = std::move(visit), done](Core& core) { core.query(goal, visit, done); }, done});
+  state_->read<std::uint64_t>(
+      [goal = std::move(goal), visit = std::move(visit)](Committer& engine) {
+        engine.query(goal, visit);
+        return std::max<std::uint64_t>(engine.course().commits, 1) - 1;
+      },
+      std::move(done));
 }
 
 void Service::watch(WatchRequest request, Done<std::unique_ptr<Watch>> done) {
@@ -301,7 +310,13 @@ void Service::watch(WatchRequest request, Done<std::unique_ptr<Watch>> done) {
 }
 
 void Service::outline(Done<Outline> done) {
-  state_->post({[done](Core& core) { core.outline(done); }, done});
+  state_->read<Outline>([](Committer& engine) { return engine.rules().compiled().outline; }, std::move(done));
+}
+
+void Service::countTokens(Done<Outline> done) { state_->read<Outline>(&Committer::countTokens, std::move(done)); }
+
+void Service::why(FactInput fact, Done<Explanation> done) {
+  state_->read<Explanation>([fact = std::move(fact)](Committer& engine) { return engine.why(fact); }, std::move(done));
 }
 
 ServiceStatus Service::status() { return state_->status(); }

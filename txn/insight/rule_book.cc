@@ -1,0 +1,145 @@
+#include "txn/insight/rule_book.h"
+
+#include <algorithm>
+
+#include "rete/compile/own_functors.h"
+#include "rete/network/network.h"
+#include "rete/program/steps.h"
+#include "txn/instances/conditions.h"
+
+namespace retex::txn {
+namespace {
+
+rete::Expr shownExpr(Term value, const std::string& variable) {
+  if (value) return rete::Expr::constant(value);
+  const std::string written = variable.substr(0, variable.find(' '));
+  return rete::Expr::named(written.size() > 1 && written != "?functor" ? written : "?_");
+}
+
+rete::Step withValues(const Action& action, const Values& bindings) {
+  rete::Step step{.kind = action.kind, .name = action.step->name, .aggregate = action.step->aggregate};
+  for (std::size_t at = 0; at < action.operands.size(); ++at) {
+    step.arguments.push_back(shownExpr(action.operands[at].in(bindings), action.step->arguments[at].variable));
+  }
+  for (const Action& inner : action.body) step.body.push_back(withValues(inner, bindings));
+  return step;
+}
+
+}  // namespace
+
+std::string show(const rete::Terms& terms, const Action& action, const Values& bindings,
+                 const rete::Prefixes& prefixes) {
+  return rete::print(terms, withValues(action, bindings), prefixes);
+}
+
+std::string show(const rete::Terms& terms, rete::Relation relation, Tuple pattern, const rete::Prefixes& prefixes) {
+  rete::Step step = rete::pattern(relation == rete::kTriples ? std::string() : relation->name(), {});
+  for (const Term value : pattern) step.arguments.push_back(shownExpr(value, {}));
+  return rete::print(terms, step, prefixes);
+}
+
+std::string show(const rete::Terms& terms, Term value, const rete::Prefixes& prefixes) {
+  const std::string text = show(terms, rete::kTriples, {&value, 1}, prefixes);
+  return text.substr(1, text.size() - 2);
+}
+
+bool isWritten(const Action& action) {
+  using Kind = rete::Step::Kind;
+  if (action.kind == Kind::Unpack || action.kind == Kind::Each || action.kind == Kind::ListItems) return false;
+  return !rete::isHidden(action.step->name);
+}
+
+rete::Step withStoredTime(const rete::Compiled& compiled, const rete::Step& step, std::size_t node,
+                          std::span<const std::string> boundBefore) {
+  if (step.kind != rete::Step::Kind::Now) return step;
+  rete::Step stored = rete::pattern(rete::KeyedNode{compiled.network->graph()[node].signature}.results(),
+                                    rete::variableExprs(boundBefore), step.place);
+  stored.arguments.push_back(step.arguments[0]);
+  return stored;
+}
+
+RuleBook::RuleBook(Instances& instances, const rete::Compiled& compiled)
+    : world_(instances.world), compiled_(compiled) {
+  std::map<std::string_view, const rete::CheckedRule*> granting;
+  for (const Script& script : instances.scripts().all()) {
+    if (script.rule->kind == rete::RuleKind::Default) {
+      granting[script.rule->head[0].name] = script.rule;
+    } else {
+      addGivers(script, nullptr);
+    }
+  }
+  for (const rete::CheckedRule& rule : compiled.plainRules) {
+    const auto found = rule.body.empty() ? granting.end() : granting.find(rule.body.back().name);
+    addPlain(rule, found == granting.end() ? nullptr : found->second);
+  }
+  for (auto& [relation, givers] : givers_) {
+    std::ranges::stable_sort(givers, {}, [](const Giver& giver) { return giver.script->rule->shown; });
+  }
+}
+
+void RuleBook::addPlain(const rete::CheckedRule& rule, const rete::CheckedRule* granting) {
+  std::vector<rete::Step>& body = bodies_.emplace_back();
+  for (std::size_t at = 0; at < rule.body.size(); ++at) {
+    const bool isTime = rule.body[at].kind == rete::Step::Kind::Now;
+    body.push_back(isTime ? withStoredTime(compiled_, rule.body[at], rule.nodes[at], rete::boundBy(body))
+                          : rule.body[at]);
+  }
+  ActionWriter writer(world_);
+  Script& script = scripts_.emplace_back(Script{.rule = &rule});
+  script.steps = writer.actions(granting == nullptr ? body : granting->body);
+  script.head = writer.actions(rule.head);
+  const auto* standIns = granting == nullptr ? nullptr : &standIns_.emplace_back(writer.actions(body));
+  script.variables = writer.variables();
+  script.firstTransition = script.steps.size();
+  addGivers(script, standIns);
+}
+
+void RuleBook::addGivers(const Script& script, const std::vector<Action>* standIns) {
+  for (std::size_t at = 0; at < script.steps.size(); ++at) {
+    const Action& step = script.steps[at];
+    if (step.kind == rete::Step::Kind::Insert) givers_[step.relation].push_back({&script, at, &step});
+  }
+  for (const Action& head : script.head) {
+    if (head.kind != rete::Step::Kind::Match) continue;
+    givers_[head.relation].push_back({&script, script.steps.size(), &head, standIns});
+  }
+}
+
+std::optional<Values> RuleBook::bindingsFor(const Giver& giver, Tuple pattern) const {
+  Values bindings(giver.script->variables.size());
+  std::vector<std::uint32_t> bound;
+  const auto fits = [&](const Operand& operand, Term value) {
+    return !value || unify({&operand, 1}, {&value, 1}, bindings, bound);
+  };
+  if (!std::ranges::equal(giver.fact->operands, pattern, fits)) return std::nullopt;
+  // The compiler's own steps build the head from the rule's variables, so they are run backwards.
+  const std::vector<Action>& steps = giver.script->steps;
+  for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+    const std::span<const Operand> operands = step->operands;
+    const Term result =
+        step->kind == rete::Step::Kind::Compute && !operands.empty() ? operands.back().in(bindings) : Term();
+    if (!result) continue;
+    if (rete::isConforming(*step->step) && !fits(operands[operands.size() - 2], result)) return std::nullopt;
+    if (rete::isPacking(*step->step) &&
+        (world_.terms.kind(result) != rete::TermKind::Compound ||
+         !fits(operands[0], world_.terms.compoundName(result)) ||
+         !std::ranges::equal(operands.subspan(1, operands.size() - 2), world_.terms.arguments(result), fits))) {
+      return std::nullopt;
+    }
+  }
+  return bindings;
+}
+
+void RuleBook::attribute(Explanation::Node& node, const Script& script, const Action* step,
+                         const Values& bindings) const {
+  const rete::Place& place = step != nullptr && step->step->place.source ? step->step->place : script.origin().place;
+  node.rule = script.origin().name;
+  node.file = place.source->name;
+  node.line = place.line();
+  for (std::size_t slot = 0; slot < bindings.size(); ++slot) {
+    if (!bindings[slot] || rete::isHidden(script.variables[slot])) continue;
+    node.bindings.emplace_back(script.variables[slot], txn::show(world_.terms, bindings[slot], prefixes()));
+  }
+}
+
+}  // namespace retex::txn

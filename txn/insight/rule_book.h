@@ -1,0 +1,67 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "retex/explanation.h"
+#include "txn/instances/instances.h"
+
+namespace retex::txn {
+
+/// A step or a fact as a reader would write it: with the values of its variables, and without the compiler's suffixes.
+std::string show(const rete::Terms& terms, const Action& action, const Values& bindings,
+                 const rete::Prefixes& prefixes);
+std::string show(const rete::Terms& terms, rete::Relation relation, Tuple pattern, const rete::Prefixes& prefixes);
+std::string show(const rete::Terms& terms, Term value, const rete::Prefixes& prefixes);
+/// False for the steps that the compiler adds.
+bool isWritten(const Action& action);
+
+/// `now` as a pattern: the times that its node keeps. Any other step stays as it is.
+rete::Step withStoredTime(const rete::Compiled& compiled, const rete::Step& step, std::size_t node,
+                          std::span<const std::string> boundBefore);
+
+/// The loaded rules, by the facts that they can give.
+class RuleBook {
+ public:
+  struct Giver {
+    const Script* script;
+    std::size_t step;  ///< Of the `ins`. For a head, the number of steps.
+    const Action* fact;
+    /// A rule that negates what it concludes has these steps in the network, in the slots of `script`.
+    const std::vector<Action>* standIns = nullptr;
+
+    [[nodiscard]] rete::RuleKind kind() const { return script->rule->kind; }
+  };
+
+  RuleBook(Instances& instances, const rete::Compiled& compiled);
+
+  /// In the order of the files.
+  [[nodiscard]] const std::vector<Giver>& giversOf(rete::Relation relation) { return givers_[relation]; }
+  /// What a fact of the pattern says of the rule's variables. Nothing if the rule cannot give one.
+  [[nodiscard]] std::optional<Values> bindingsFor(const Giver& giver, Tuple pattern) const;
+  [[nodiscard]] const rete::Prefixes& prefixes() const { return compiled_.prefixes; }
+
+  [[nodiscard]] std::string show(const Action& action, const Values& bindings) const {
+    return txn::show(world_.terms, action, bindings, prefixes());
+  }
+  [[nodiscard]] std::string show(rete::Relation relation, Tuple pattern) const {
+    return txn::show(world_.terms, relation, pattern, prefixes());
+  }
+  /// Names the rule, at the place of `step` if there is one, with the variables that have values.
+  void attribute(Explanation::Node& node, const Script& script, const Action* step, const Values& bindings) const;
+
+ private:
+  void addPlain(const rete::CheckedRule& rule, const rete::CheckedRule* granting);
+  void addGivers(const Script& script, const std::vector<Action>* standIns);
+
+  World& world_;
+  const rete::Compiled& compiled_;
+  std::deque<std::vector<rete::Step>> bodies_;
+  std::deque<Script> scripts_;
+  std::deque<std::vector<Action>> standIns_;
+  std::map<rete::Relation, std::vector<Giver>> givers_;
+};
+
+}  // namespace retex::txn
