@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "tools/common/command_line.h"
+#include "tools/common/json.h"
 #include "tools/daemon/config/duration.h"
 #include "tools/daemon/config/settings.h"
-#include "tools/daemon/log.h"
 
 namespace retex::test {
 namespace {
@@ -96,7 +96,7 @@ TEST(DaemonFlags, WrongCalls) {
 }
 
 TEST(DaemonLog, UsersTextStaysText) {
-  EXPECT_EQ(daemon::jsonString("a\"\\\n\x1b\xC2\x9B\xFF£"), "\"a\\\"\\\\\\n\\u001b\\u009b\uFFFD£\"");
+  EXPECT_EQ(tools::jsonString("a\"\\\n\x1b\xC2\x9B\xFF£"), "\"a\\\"\\\\\\n\\u001b\\u009b\uFFFD£\"");
 }
 
 }  // namespace
