@@ -99,7 +99,6 @@ class CrashTest(DaemonTest):
             return {name: value for name, value in found.items() if value}
 
         self.await_equal(differences, {})
-        self.assertEqual(self.ledger.faults(), [])
 
 
 class DaemonCrashTest(CrashTest):
@@ -124,6 +123,7 @@ class DaemonCrashTest(CrashTest):
             if self.chance.random() < 0.7:
                 self.check_ledger()
         self.check_ledger()
+        self.assertEqual(self.ledger.faults(), [])
 
     def kill_and_wait(self) -> None:
         process = self.daemon.process
@@ -183,3 +183,4 @@ class WorkerCrashTest(CrashTest):
             if self.chance.random() < 0.7:
                 self.check_ledger()
         self.check_ledger()
+        self.assertEqual(self.ledger.faults(), [])
