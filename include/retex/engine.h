@@ -147,6 +147,7 @@ class Engine {
   /// The outline with each node's tokens. Most are not stored, so this joins again, for a second or so at most.
   [[nodiscard]] Outline countTokens();
   /// Tells `listener` what each later commit does in the network. It counts tokens again and again, so it is slow.
+  /// It replaces any earlier listener. An empty one ends the tracing, also from within the listener.
   void trace(std::function<void(const Commit& commit, const Trace& trace)> listener);
   /// In the order of the rules. Empty without `Options::profile`.
   [[nodiscard]] std::vector<RuleProfile> profile() const;

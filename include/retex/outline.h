@@ -48,7 +48,8 @@ struct Outline {
     bool stored = false;               ///< Its tokens are kept in a memory of their own.
     bool transition = false;           ///< A functor that acts, and is rolled back.
     bool starts = false;  ///< A terminal whose tokens are the keys of a transaction's instances, not facts.
-    std::string file;     ///< Of its step in the first rule.
+    std::vector<std::size_t> readers;  ///< The alpha nodes that may match what it concludes, inserts or deletes.
+    std::string file;                  ///< Of its step in the first rule.
     std::size_t line = 0;
 
     // Only in an outline that is `counted`:

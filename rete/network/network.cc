@@ -5,6 +5,7 @@
 
 #include <algorithm>
 
+#include "rete/compile/shapes.h"
 #include "rete/program/steps.h"
 
 namespace retex::rete {
@@ -75,6 +76,7 @@ class Network::Chain {
     std::vector<std::string> labels;
     for (const Step& fact : head) {
       labels.push_back(label(fact));
+      node.writes.push_back(fact);
       if (followed_) node.head.push_back(numbering_.of(fact));
     }
     node.shown.label = fmt::format("{}", fmt::join(labels, ", "));
@@ -107,6 +109,7 @@ class Network::Chain {
     }
     setVariables(node);
     setPlace(node, step.place);
+    if (step.kind == Step::Kind::Insert || step.kind == Step::Kind::Delete) node.writes = {step};
     for (const Expr& part : joins ? key : std::vector<Expr>()) {
       node.key.push_back(part.isVariable() ? Expr::named(numbering_.of(part.variable)) : part);
       if (part.isVariable()) node.shown.key.push_back(printVariable(part.variable));
@@ -207,12 +210,26 @@ std::optional<Network::Vertex> Network::leftOf(Vertex vertex) const {
 }
 
 std::vector<Outline::Node> Network::outline() const {
+  ShapeIndex shapes;
+  std::vector<std::vector<Vertex>> alphasByShape;
+  for (const Vertex vertex : boost::make_iterator_range(boost::vertices(graph_))) {
+    if (graph_[vertex].shown.kind != NodeKind::Alpha) continue;
+    const std::size_t shape = shapes.add(graph_[vertex].step);
+    alphasByShape.resize(shapes.size());
+    alphasByShape[shape].push_back(vertex);
+  }
   std::vector<Outline::Node> nodes;
   for (const Vertex vertex : boost::make_iterator_range(boost::vertices(graph_))) {
     Outline::Node& node = nodes.emplace_back(graph_[vertex].shown);
     for (const auto edge : boost::make_iterator_range(boost::in_edges(vertex, graph_))) {
       node.parents.push_back(boost::source(edge, graph_));
     }
+    std::set<Vertex> readers;
+    for (const Step& written : graph_[vertex].writes) {
+      for (const std::size_t shape : shapes.overlapping(written))
+        readers.insert(alphasByShape[shape].begin(), alphasByShape[shape].end());
+    }
+    node.readers.assign(readers.begin(), readers.end());
   }
   return nodes;
 }

@@ -25,6 +25,7 @@ class Network {
     std::shared_ptr<const Origin> origin;
     Step step;
     std::vector<Step> head;              ///< Of a terminal that concludes. One that ends a transaction has none.
+    std::vector<Step> writes;            ///< The patterns of the facts that it adds or takes.
     std::vector<std::string> variables;  ///< Of the tokens that leave it.
     std::vector<std::string> names;      ///< What its first rule calls those.
     std::vector<Expr> key;               ///< Of a keyed node.

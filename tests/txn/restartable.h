@@ -13,18 +13,18 @@ class SlowCourier final : public txn::Courier {
  public:
   explicit SlowCourier(Books& books) : books_(books) {}
 
-  Reply apply(const Call& call, bool async) override {
+  Reply apply(const Call& call, Context context) override {
     if (call.name == down) return {Reply::Kind::Blocked, {}, "down"};
-    if (async) {
+    if (context.async) {
       pending.emplace(call.id, call);
       return {Reply::Kind::Pending};
     }
     const Outputs outputs = books_.apply(call);
     return outputs ? Reply{Reply::Kind::Passed, *outputs} : Reply{Reply::Kind::Refused};
   }
-  void undo(const Call& call, bool async, const Followers& followers) override {
-    static_cast<void>(followers());
-    if (async || call.name == down) {
+  void undo(const Call& call, Context context, const Beneath& beneath) override {
+    static_cast<void>(beneath());
+    if (context.async || call.name == down) {
       undone_.emplace(call.id, call);
     } else {
       books_.rollback(call);

@@ -94,6 +94,17 @@ TEST_F(ServiceTest, AFailingUndoHoldsUpWhatItBuiltOnAndEqualCallsOnly) {
   EXPECT_THAT(ledger.events(), ElementsAre("undo ship(1).", "undo charge(1).", "apply charge(1).", "apply ship(1)."));
 }
 
+TEST_F(ServiceTest, ARepairEndsAlthoughNoCallCanBeMade) {
+  start(kAgency);
+  connect();
+  commit(*service, push("order(1)."));
+  worker.reset();
+  EXPECT_TRUE(
+      accepted(commit(*service, withdraw("order(1).").push(FactLine{"order(2)."}).push(FactLine{"order(3)."}))));
+  connect();
+  EXPECT_TRUE(comesTo("shipped(?id)", {"shipped(2).", "shipped(3)."}));
+}
+
 TEST_F(ServiceTest, ACallThatTimesOutIsUndoneAndMadeAgain) {
   options.callTimeout = std::chrono::milliseconds(200);
   start(kAgency);

@@ -189,18 +189,23 @@ void Committer::refuse(const Batch& batch, Commit& report) {
 }
 
 void Committer::tell(const Commit& report) {
-  for (const auto& entry : subscriptions_) {
-    const Subscription& subscription = entry.second;
+  const auto guarded = [this](const auto& listen) {
     try {
-      subscription.listener(
-          report, CalledDelta([this, &subscription](const ChangeVisitor& visit) {
-            (subscription.answers ? Reader(world_, *subscription.answers) : reader(subscription.selection))
-                .forEachChange(visit);
-          }));
+      listen();
     } catch (...) {
       if (!listenerError_) listenerError_ = std::current_exception();
     }
+  };
+  for (const auto& entry : subscriptions_) {
+    const Subscription& subscription = entry.second;
+    const auto forEach = [&](const ChangeVisitor& visit) {
+      (subscription.answers ? Reader(world_, *subscription.answers) : reader(subscription.selection))
+          .forEachChange(visit);
+    };
+    guarded([&] { subscription.listener(report, CalledDelta(std::ref(forEach))); });
   }
+  // A copy, since the listener may end the tracing.
+  if (tracer_) guarded([&, listener = onTrace_] { listener(report, tracer_->finish(report)); });
 }
 
 void Committer::changeGoals(const std::function<void()>& change, const std::function<void()>& then) {
@@ -259,12 +264,12 @@ Outline Committer::countTokens() {
 }
 
 void Committer::trace(std::function<void(const Commit&, const Trace&)> listener) {
-  std::shared_ptr<Tracer> tracer;
-  inspect([&] { tracer = std::make_shared<Tracer>(scheduler_.instances(), rules_); });
-  subscribe({}, [tracer, listener = std::move(listener)](const Commit& commit, const Delta&) {
-    listener(commit, tracer->finish(commit));
-  });
-  scheduler_.instances().witnesses.push_back(tracer.get());
+  std::erase(scheduler_.instances().witnesses, tracer_.get());
+  tracer_.reset();
+  onTrace_ = std::move(listener);
+  if (!onTrace_) return;
+  inspect([&] { tracer_ = std::make_shared<Tracer>(scheduler_.instances(), rules_); });
+  scheduler_.instances().witnesses.push_back(tracer_.get());
 }
 
 void Committer::forEachFact(const Selection& selection, const RowVisitor& visit) {

@@ -13,6 +13,8 @@
 
 namespace retex::txn {
 
+class Tracer;
+
 /// Makes each change to the engine all or nothing, and tells the listeners.
 class Committer {
  public:
@@ -84,6 +86,8 @@ class Committer {
   SubscriptionId lastSubscription_ = 0;
   Course course_;
   RollbackLog rollbacks_;
+  std::shared_ptr<Tracer> tracer_;
+  std::function<void(const Commit&, const Trace&)> onTrace_;
   std::exception_ptr listenerError_;
 
   std::uint64_t refusedCount_ = 0;

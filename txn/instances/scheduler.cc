@@ -93,6 +93,7 @@ bool Scheduler::advance() {
     if (audit_.followPostponed()) return true;
   }
   if (!orphans_.empty()) {
+    undoOrder_.setCaller(0);
     orphans_.undoAll(instances_.outside);
   } else if (!trusted_.empty()) {
     makeTrustedCalls();
@@ -166,7 +167,6 @@ void Scheduler::retreat(InstanceId id) {
   std::vector<CallRecord> made = std::exchange(instances_.edit(id).calls, {});
   rollBack(id);
   instances_.edit(id).calls = std::move(made);
-  audit_.woken.push_back(id);
 }
 
 void Scheduler::endPause(InstanceId id) {
@@ -196,6 +196,7 @@ bool Scheduler::resumeAnswered() {
     instances_.watchAlso(id);
   } else {
     retreat(id);
+    audit_.woken.push_back(id);
   }
   return true;
 }
@@ -222,6 +223,7 @@ void Scheduler::attempt(InstanceId id) {
     return idle_.push_back(id);
   }
   if (repairing()) return attemptWhileRepairing(id);
+  undoOrder_.setCaller(id);
   if (search_.run(id, instances_[id].attempted ? Mode::Lazy : Mode::Eager) != Outcome::Passed) return wait(id);
   if (instances_.scriptOf(id).rule->kind == rete::RuleKind::Removing) return removeAndConclude(id);
   hold(id);
@@ -329,8 +331,16 @@ void Scheduler::makeTrustedCalls() {
     auto trust = trusted_.extract(id);
     if (trust.empty()) continue;
     const Search::Made hoped = instances_[id].paused() ? Search::Made::LastPending : Search::Made::AsSupposed;
-    if (search_.makeCalls(id, trust.mapped()) != hoped) return retreat(id);
-    instances_.watchAlso(id);
+    undoOrder_.setCaller(id);
+    const Search::Made made = search_.makeCalls(id, trust.mapped());
+    if (made == hoped) {
+      instances_.watchAlso(id);
+      continue;
+    }
+    retreat(id);
+    // One that is blocked would only be trusted again.
+    (made == Search::Made::Blocked ? postponed_ : audit_.woken).push_back(id);
+    return;
   }
 }
 

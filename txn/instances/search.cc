@@ -232,6 +232,9 @@ Search::Flow Search::suppose(const Action& action, std::size_t next) {
   CallRecord& supposed = result_.calls.back();
   if (mode_ == Mode::Silent) {
     const CallRecord* known = knownAnswer(supposed.call);
+    const bool stands = std::ranges::count(instances_[id_].calls, supposed.call, &CallRecord::call) != 0 ||
+                        orphans_.find(script_->family, supposed.call) != nullptr;
+    if (!stands && instances_.outside.isRemote() && instances_.outside.obstacleTo(supposed.call)) return Flow::Stuck;
     supposed.pending = known != nullptr ? known->pending : action.external->async && instances_.outside.isRemote();
   } else {
     supposed.pending = true;  // It is, if that makes these the very calls that stand.

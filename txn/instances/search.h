@@ -25,7 +25,7 @@ class Search {
     Failed,
     Blocked,  ///< A call cannot be made now.
 
-    Stuck,  ///< A silent search needed outputs.
+    Stuck,  ///< A silent search needed outputs, or a call that cannot be made now.
   };
 
   /// What the last `run` found.

@@ -11,6 +11,16 @@ UndoOrder::Holder UndoOrder::holderOf(InstanceId id) const {
           instance.calls.empty() ? 0 : instance.calls.back().id};
 }
 
+/// One that does not hold is known by its key alone, and comes after all that do.
+UndoOrder::Holder UndoOrder::caller() const {
+  if (instances_[caller_].holding) return holderOf(caller_);
+  const Script& script = instances_.scriptOf(caller_);
+  Holder holder{&script, Values(script.variables.size()), std::numeric_limits<std::uint64_t>::max(), 0};
+  const Tuple key = script.keys->rows().tuple(instances_[caller_].key.row);
+  for (std::size_t at = 0; at < key.size(); ++at) holder.bindings[script.keySlots[at]] = key[at];
+  return holder;
+}
+
 void UndoOrder::noteRollback(InstanceId id) {
   if (!instances_.outside.isRemote()) return;
   if (!instances_[id].calls.empty()) byFirstCall_[instances_[id].calls.front().id] = departed_.size();
@@ -64,11 +74,11 @@ std::vector<UndoOrder::Holder> UndoOrder::suppliers(rete::Relation relation, con
 
 std::vector<std::uint64_t> UndoOrder::beneath(std::uint64_t call) {
   const auto start = byFirstCall_.find(call);
-  if (start == byFirstCall_.end()) return {};
+  if (start == byFirstCall_.end() && caller_ == 0) return {};
   indexSupplies();
   std::vector<std::uint64_t> calls;
   std::set<std::uint64_t> met;
-  for (std::vector<Holder> open{departed_[start->second]}; !open.empty();) {
+  for (std::vector<Holder> open{start == byFirstCall_.end() ? caller() : departed_[start->second]}; !open.empty();) {
     const Holder holder = std::move(open.back());
     open.pop_back();
     const auto follow = [&](const Action& read) {
@@ -90,6 +100,7 @@ std::vector<std::uint64_t> UndoOrder::beneath(std::uint64_t call) {
 }
 
 void UndoOrder::clear() {
+  caller_ = 0;
   if (departed_.empty()) return;
   reset(departed_);
   reset(supplies_);

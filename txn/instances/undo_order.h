@@ -18,7 +18,9 @@ class UndoOrder {
 
   /// Before a holding instance is rolled back.
   void noteRollback(InstanceId id);
-  /// For the first call of an instance that this commit has rolled back.
+  /// The instance that is making calls, or 0.
+  void setCaller(InstanceId id) { caller_ = id; }
+  /// For the first call of the caller, or of an instance that this commit has rolled back.
   std::vector<std::uint64_t> beneath(std::uint64_t call);
   void clear();
 
@@ -39,11 +41,13 @@ class UndoOrder {
   };
 
   [[nodiscard]] Holder holderOf(InstanceId id) const;
+  [[nodiscard]] Holder caller() const;
   void indexSupplies();
   /// The holders before `sequence`, rolled back or not, that supply a fact which fits.
   std::vector<Holder> suppliers(rete::Relation relation, const Values& pattern, std::uint64_t sequence);
 
   Instances& instances_;
+  InstanceId caller_ = 0;
   std::vector<Holder> departed_;
   boost::unordered_flat_map<std::uint64_t, std::size_t> byFirstCall_;
   std::size_t indexed_ = 0;

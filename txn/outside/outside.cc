@@ -45,7 +45,7 @@ Term Outside::obstacleTo(Term call) { return obstacleTerm(courier_->obstacleTo(d
 Outside::Answer Outside::apply(const rete::Declaration& external, Term call, std::uint64_t previous) {
   CallRecord record{call, {}, ++lastId_, external.async};
   Call asked = request(external, record);
-  Courier::Reply reply = courier_->apply(asked, external.async);
+  Courier::Reply reply = courier_->apply(asked, {external.async, previous});
   switch (reply.kind) {
     case Said::Passed:
       asked.outputs = std::move(reply.outputs);
@@ -123,7 +123,7 @@ void Outside::undo(const CallRecord& record, std::uint64_t previous) {
 void Outside::rollBack(Call call, bool async, std::uint64_t previous) {
   ++totals.undone;
   try {
-    courier_->undo(call, async, [&] { return previous != 0 ? std::vector{previous} : beneath_(call.id); });
+    courier_->undo(call, {async, previous}, [&] { return beneath_(call.id); });
   } catch (...) {
     warn(fmt::format("undoing {} failed: {}", withoutStop(call), currentCause()));
   }

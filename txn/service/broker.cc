@@ -9,6 +9,12 @@
 namespace retex::txn {
 namespace {
 
+std::string encodeOpen(const Call& call, Courier::Context context) {
+  UnfinishedCall unfinished{call, false, true};
+  if (context.previous != 0) unfinished.followers = {context.previous};
+  return unfinished.encode();
+}
+
 std::string timeOutObstacle(const std::string& external) {
   return fmt::format("a call of '{}' has just timed out", external);
 }
@@ -29,7 +35,7 @@ void Broker::restoreUndos(std::vector<UnfinishedCall> calls) {
     const std::uint64_t id = call.call.id;
     const bool open = std::exchange(call.open, false);
     // What rested on what went with the process, so these go strictly newest first.
-    if (open && previousOpen != 0) call.followers = {previousOpen};
+    if (open && previousOpen != 0) call.followers.push_back(previousOpen);
     undos_.add({std::move(call), UndoQueue::Undo::Stage::Staged, false});
     if (open) {
       staged_.undos.push_back(previousOpen = id);
@@ -68,10 +74,10 @@ std::string Broker::obstacleTo(const Call& call) {
 }
 
 /// Gives the fault, if it is not on disk.
-std::string Broker::storeOpen(Lock& lock, const Call& call) {
+std::string Broker::storeOpen(Lock& lock, const Call& call, Context context) {
   if (!journal_.stores() || !open_.insert(call.id).second) return {};
   Write write = std::exchange(lateWrite_, {});
-  write.calls[call.id] = UnfinishedCall{call, false, true}.encode();
+  write.calls[call.id] = encodeOpen(call, context);
   lock.unlock();
   std::string fault = journal_.appendAndWait(std::move(write));
   lock.lock();
@@ -91,15 +97,15 @@ ApplyResult Broker::sendAndWait(Lock& lock, const Call& call, bool undo, WorkerI
   return {ApplyResult::Kind::Unknown, {}, inTime ? "the daemon is stopping" : "it timed out"};
 }
 
-Courier::Reply Broker::apply(const Call& call, bool async) {
+Courier::Reply Broker::apply(const Call& call, Context context) {
   Lock lock(mutex_);
   if (std::string obstacle = callObstacle(call); !obstacle.empty()) return {Reply::Kind::Blocked, {}, obstacle};
-  if (async) {
+  if (context.async) {
     slow_[call.id] = {call};
     staged_.applies.push_back(call.id);
     return {Reply::Kind::Pending};
   }
-  if (const std::string fault = storeOpen(lock, call); !fault.empty()) {
+  if (const std::string fault = storeOpen(lock, call, context); !fault.empty()) {
     throw rete::EvaluationError(fmt::format("the intent to call {} cannot be stored: {}", withoutStop(call), fault));
   }
   WorkerId worker = 0;
@@ -116,7 +122,7 @@ Courier::Reply Broker::apply(const Call& call, bool async) {
     return {Reply::Kind::Unknown, {}, result.error};
   }
   if (journal_.stores() && !result.outputs.empty()) {
-    lateWrite_.calls[call.id] = UnfinishedCall{{call.id, call.name, call.inputs, result.outputs}, false, true}.encode();
+    lateWrite_.calls[call.id] = encodeOpen({call.id, call.name, call.inputs, result.outputs}, context);
   }
   return {Reply::Kind::Passed, std::move(result.outputs)};
 }
@@ -128,17 +134,17 @@ void Broker::reject(const Call& call, const std::string& cause) {
   dispatch();
 }
 
-void Broker::undo(const Call& call, bool async, const Followers& followers) {
+void Broker::undo(const Call& call, Context context, const Beneath& beneath) {
   Lock lock(mutex_);
   if (std::ranges::binary_search(staged_.applies, call.id)) {
     slow_.erase(call.id);
     return;
   }
-  UndoQueue::Undo undo{{call, async}};
+  UndoQueue::Undo undo{{call, context.async}};
   if (const auto unknown = unknown_.find(call.id); unknown != unknown_.end()) {
     undo.worker = unknown->second;
-  } else if (!async && !undos_.holdsUp(call.id) && externalObstacle(call.name).empty() &&
-             storeOpen(lock, call).empty()) {
+  } else if (!context.async && !undos_.holdsUp(call.id) && externalObstacle(call.name).empty() &&
+             storeOpen(lock, call, context).empty()) {
     const ApplyResult result = sendAndWait(lock, call, true, undo.worker);
     if (result.kind == ApplyResult::Kind::Passed) return;
     undo.retractable = undo.worker == 0;
@@ -146,7 +152,7 @@ void Broker::undo(const Call& call, bool async, const Followers& followers) {
     undo.failure = result.error;
     options_.log(LogLevel::Warning, "undo_failed", fmt::format("{}: {}", withoutStop(call), result.error));
   }
-  undo.followers = followers();
+  undo.followers = context.previous != 0 ? std::vector{context.previous} : beneath();
   undos_.add(std::move(undo));
   staged_.undos.push_back(call.id);
 }
