@@ -15,6 +15,7 @@ from typing import NamedTuple
 TESTS = Path(__file__).resolve().parent
 TIMEOUT_SECONDS = 60
 SHOWN_FAULTS = 40
+EXPECTATIONS = ("expected", "warnings", "mentions", "error")
 
 
 class Section(NamedTuple):
@@ -52,6 +53,9 @@ def unmet(expectation: Section, done: subprocess.CompletedProcess[str]) -> list[
     if expectation.title == "expected":
         want, got = canonical(expectation.text), canonical(done.stdout)
         return list(difflib.unified_diff(want, got, "expected", "got", lineterm=""))
+    if expectation.title == "warnings":
+        got = re.findall(r"^(?:note|\S+ warning): .*", done.stderr, re.M)
+        return list(difflib.unified_diff(expectation.text.splitlines(), got, "expected", "got", lineterm=""))
     output = done.stderr if expectation.title == "error" else done.stdout
     missing = [line for line in expectation.text.splitlines() if line and not re.search(line, output, re.M)]
     return [f"no match for /{line}/" for line in missing] + (output.splitlines() if missing else [])
@@ -60,7 +64,7 @@ def unmet(expectation: Section, done: subprocess.CompletedProcess[str]) -> list[
 def command_faults(command: str, later: list[Section], folder: Path, programs: Path) -> list[str]:
     """Runs a command, and checks it against the expectations that come before the next one."""
     own = itertools.takewhile(lambda section: section.title != "command", later)
-    expectations = [section for section in own if section.title in ("expected", "mentions", "error")]
+    expectations = [section for section in own if section.title in EXPECTATIONS]
     program, *words = shlex.split(command)
     try:
         done = subprocess.run([programs / program, *words], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True,
@@ -85,7 +89,7 @@ def case_faults(case: Path, programs: Path) -> list[str]:
         for at, section in enumerate(sections):
             if section.title == "command":
                 faults += command_faults(section.text, sections[at + 1:], Path(folder), programs)
-            elif section.title not in ("expected", "mentions", "error"):
+            elif section.title not in EXPECTATIONS:
                 save(section, Path(folder))
     return faults
 

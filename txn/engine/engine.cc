@@ -1,6 +1,11 @@
 #include "retex/engine.h"
 
+#include <algorithm>
+#include <iterator>
+#include <tuple>
+
 #include "parser/files.h"
+#include "rete/compile/advice.h"
 #include "txn/engine/committer.h"
 #include "txn/insight/profile.h"
 
@@ -86,16 +91,33 @@ Outline compile(const std::vector<std::string>& paths) {
   Batch batch;
   for (const std::string& path : paths) batch.load(path);
   rete::Compiled compiled = scratch.rules().preview(batch);
+  rete::Terms& terms = scratch.world().terms;
+  std::optional<rete::FactCounts> data;
   std::vector<Diagnostic> errors;
   for (const Batch::Change& change : batch.changes()) {
     if (txn::changesRules(change)) continue;
+    rete::FactCounts& counts = data ? *data : data.emplace();
     try {
-      parser::readDataFile(scratch.world().terms, compiled.schema, change.name, [](std::string_view, rete::Tuple) {});
+      parser::readDataFile(terms, compiled.schema, change.name,
+                           [&](std::string_view relation, rete::Tuple) { ++counts[std::string(relation)]; });
     } catch (const Error& error) {
       errors.insert(errors.end(), error.diagnostics().begin(), error.diagnostics().end());
     }
   }
   if (!errors.empty()) throw Error(std::move(errors));
+
+  std::vector<const rete::CheckedRule*> rules;
+  const auto add = [&](rete::CheckedRule& rule) {
+    rule.prefixes = &compiled.prefixes;  // Its own went with the previewed programs.
+    rules.push_back(&rule);
+  };
+  std::ranges::for_each(compiled.plainRules, add);
+  for (rete::Transaction& transaction : compiled.transactions) add(transaction.rule);
+  std::vector<Diagnostic>& warnings = compiled.outline.warnings;
+  std::ranges::move(rete::advise(terms, rules, data), std::back_inserter(warnings));
+  std::ranges::stable_sort(warnings, {}, [](const Diagnostic& warning) {
+    return std::tuple(warning.file.empty(), std::string_view(warning.file), warning.line, warning.column);
+  });
   return std::move(compiled.outline);
 }
 
