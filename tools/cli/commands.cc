@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "retex/engine.h"
+#include "tools/cli/explanation_formats.h"
 #include "tools/cli/flags.h"
 #include "tools/cli/only.h"
 #include "tools/common/command_line.h"
@@ -14,6 +15,13 @@
 
 namespace retex::tools {
 namespace {
+
+constexpr std::size_t kRollbacksForWhy = 1'000'000;
+
+/// Whether a goal or a fact is missing before the files. Every pattern has a bracket, and file names seldom do.
+bool lacksQuestion(std::span<const std::string> operands) {
+  return operands.empty() || (operands.front().find('(') == std::string::npos && operands.front().ends_with(".rules"));
+}
 
 void rejectFlagsBesideWatch() {
   if (flagWasGiven("output") && FLAGS_output != "deltas") {
@@ -68,14 +76,16 @@ ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
 
 ExitStatus checkLocally(std::span<const std::string> operands, Console& console) {
   const Outline outline = compile(inputFiles(operands));
-  console.report(outline.warnings);
-  printRuleNotes(console, outline);
+  for (const Diagnostic& warning : outline.warnings) {
+    // The one without a place lists the inputs, which every sound program has.
+    console.report(warning.file.empty() ? "note: " + warning.message : warning.toString());
+  }
+  printKeys(console, outline);
   return ExitStatus::Success;
 }
 
 ExitStatus queryLocally(std::span<const std::string> operands, Console& console) {
-  // Every pattern and call has a bracket, and file names seldom do.
-  if (operands.empty() || (operands.front().find('(') == std::string::npos && operands.front().ends_with(".rules"))) {
+  if (lacksQuestion(operands)) {
     throw UsageError("no goal; it comes first, as in: retex query 'sold(?id)' shop.rules");
   }
   const std::vector<std::string> files = inputFiles(operands.subspan(1));
@@ -88,6 +98,18 @@ ExitStatus queryLocally(std::span<const std::string> operands, Console& console)
     if (wanted) printRow(console, row);
     wanted = !FLAGS_first;
   });
+  return runner.finish();
+}
+
+ExitStatus whyLocally(std::span<const std::string> operands, Console& console) {
+  if (lacksQuestion(operands)) throw UsageError("no fact; it comes first, as in: retex why 'sold(1)' shop.rules");
+  const std::vector<std::string> files = inputFiles(operands.subspan(1));
+  RunSettings settings = runSettings();
+  settings.rememberedRollbacks = kRollbacksForWhy;
+  Runner runner(settings, console);
+  if (!runner.load(files).accepted()) return runner.finish();
+  runner.applyChanges();
+  printExplanation(console, runner.engine().why(FactLine{operands.front()}));
   return runner.finish();
 }
 

@@ -11,5 +11,6 @@ namespace retex::tools {
 ExitStatus runLocally(std::span<const std::string> operands, Console& console);
 ExitStatus checkLocally(std::span<const std::string> operands, Console& console);
 ExitStatus queryLocally(std::span<const std::string> operands, Console& console);
+ExitStatus whyLocally(std::span<const std::string> operands, Console& console);
 
 }  // namespace retex::tools

@@ -12,6 +12,9 @@ DEFINE_string(output, "derived",
 DEFINE_string(only, "", "Keep these relations, and triples with these predicates.");
 DEFINE_string(watch, "", "Print as 'deltas' does, for the answers of a rule body.");
 DEFINE_bool(first, false, "Print one answer at most.");
+DEFINE_string(why_format, "text",
+              "text: an indented tree (the default)\n"
+              "json: a flat list of nodes");
 
 DEFINE_string(server, "", "The daemon's HOST:PORT. Default: $RETEX_SERVER.");
 DEFINE_string(token_file, "", "Send the token that is in FILE.");

@@ -7,6 +7,7 @@ DECLARE_string(output);
 DECLARE_string(only);
 DECLARE_string(watch);
 DECLARE_bool(first);
+DECLARE_string(why_format);
 
 DECLARE_string(server);
 DECLARE_string(token_file);

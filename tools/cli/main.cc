@@ -17,5 +17,6 @@ int main(int argc, char** argv) {
   namespace tools = retex::tools;
   using tools::handOver;
   tools::ownArguments = argv;
-  return tools::runRetex({handOver, handOver, handOver, handOver, handOver, handOver, handOver, handOver}, argc, argv);
+  return tools::runRetex({handOver, handOver, handOver, handOver, handOver, handOver, handOver, handOver, handOver},
+                         argc, argv);
 }

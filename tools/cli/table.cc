@@ -29,6 +29,7 @@ Examples:
   retex run shop.rules stock.facts --changes=day.changes --output=deltas
   retex run shop.rules stock.facts --changes=day.changes --watch='sold(?id)'
   retex query 'stock(?item, ?n), lessThan(?n, 3)' shop.rules stock.facts
+  retex why 'sold(1)' shop.rules stock.facts --changes=day.changes
   retex check shop.rules
   retex push stock.facts day.changes --server=localhost:7000
   retex watch 'sold(?id)' --server=localhost:7000
@@ -36,7 +37,12 @@ Examples:
 Exit status: 0, 1 for bad input, a refused commit or a failed call of the
 daemon, 2 for a wrong call.)";
 
-Action remoteQuery = nullptr;
+RemoteActions remoteActions;
+
+std::vector<Flag> withFileFlags(std::vector<Flag> own) {
+  own.push_back({"profile"});
+  return withRunFlags(std::move(own));
+}
 
 std::vector<Flag> withCommitFlags(std::vector<Flag> own) {
   own.insert(own.begin(), {
@@ -48,20 +54,28 @@ std::vector<Flag> withCommitFlags(std::vector<Flag> own) {
   return withServerFlags(std::move(own));
 }
 
-/// Files make a query local, whatever the environment says.
-ExitStatus queryHereOrThere(std::span<const std::string> operands, Console& console) {
+/// Files make a question local, whatever the environment says. Rejects the flags of the other side.
+bool asksDaemon(std::span<const std::string> operands, std::string_view what) {
   if (flagWasGiven("server") || (operands.size() == 1 && !serverInEnvironment().empty())) {
-    rejectFlags(withRunFlags({}), "is for a query of files, not of a daemon");
-    return remoteQuery(operands, console);
+    rejectFlags(withFileFlags({}), fmt::format("is for {} of files, not of a daemon", what));
+    return true;
   }
-  rejectFlags(withServerFlags({}), "is for a query of a daemon, which --server names");
-  return queryLocally(operands, console);
+  rejectFlags(withServerFlags({}), fmt::format("is for {} of a daemon, which --server names", what));
+  return false;
+}
+
+ExitStatus queryHereOrThere(std::span<const std::string> operands, Console& console) {
+  return (asksDaemon(operands, "a query") ? remoteActions.query : queryLocally)(operands, console);
+}
+
+ExitStatus whyHereOrThere(std::span<const std::string> operands, Console& console) {
+  return (asksDaemon(operands, "asking why") ? remoteActions.why : whyLocally)(operands, console);
 }
 
 std::vector<Command> commandTable(const RemoteActions& remote) {
   return {
       {"run", "FILE... [FLAG...]", "Load rules and data, apply changes, print what follows.",
-       withRunFlags({
+       withFileFlags({
            {.name = "output", .choices = {"derived", "all", "deltas", "count"}},
            {"only", "NAME,...", "names of relations or predicates"},
            {"watch", "GOAL", "a rule body"},
@@ -70,7 +84,11 @@ std::vector<Command> commandTable(const RemoteActions& remote) {
       {"check", "FILE...", "Print errors, warnings and each transaction's key.", {}, checkLocally},
       {"query", "GOAL FILE... | GOAL --server=ADDRESS",
        "Print the answers of GOAL, a rule body: after a run of the\nfiles, or as a daemon has them.",
-       withServerFlags(withRunFlags({{"first"}})), queryHereOrThere},
+       withServerFlags(withFileFlags({{"first"}})), queryHereOrThere},
+      {"why", "FACT FILE... | FACT --server=ADDRESS",
+       "Print a proof of FACT, or the step at which each rule\nthat could give it fails.",
+       withServerFlags(withFileFlags({{.name = "format", .choices = {"text", "json"}, .alias = "why_format"}})),
+       whyHereOrThere},
       {"load", "FILE... --server=ADDRESS", "Add or replace rule files in a daemon, in one commit.", withCommitFlags({}),
        remote.load},
       {"unload", "NAME... --server=ADDRESS", "Remove rule files from a daemon.", withCommitFlags({}), remote.unload},
@@ -102,17 +120,16 @@ std::vector<Flag> withServerFlags(std::vector<Flag> own) {
 
 void rejectFlags(const std::vector<Flag>& flags, std::string_view reason) {
   for (const Flag& flag : flags) {
-    if (flagWasGiven(std::string(flag.name).c_str())) throw UsageError(fmt::format("--{} {}", flag.name, reason));
+    if (flagWasGiven(flag.gflagsName().c_str())) throw UsageError(fmt::format("--{} {}", flag.name, reason));
   }
 }
 
 int runRetex(const RemoteActions& remote, int argc, char** argv) {
-  remoteQuery = remote.query;
+  remoteActions = remote;
   const Program program{
       .name = "retex",
       .summary = "Retex keeps conclusions and actions in step with facts that change.",
       .commands = commandTable(remote),
-      .futureCommands = {"why"},
       .futureFlags = {"at", "since", "strategy", "const"},
       .notes = kNotes,
   };

@@ -9,6 +9,7 @@ using Action = decltype(Command::run);
 /// What the commands that call a daemon do. `retex` hands them over to `retex-remote`, which has gRPC.
 struct RemoteActions {
   Action query = nullptr;
+  Action why = nullptr;
   Action load = nullptr;
   Action unload = nullptr;
   Action push = nullptr;

@@ -72,7 +72,6 @@ const Command& takeCommand(const Program& program, std::vector<std::string>& ope
   operands.erase(operands.begin());
   const auto found = std::ranges::find(program.commands, name, &Command::name);
   if (found != program.commands.end()) return *found;
-  if (contains(program.futureCommands, name)) throw UsageError(fmt::format("'{}' is not supported yet", name));
   const std::string nearest = rete::suggestion(name, known);
   throw UsageError(fmt::format("unknown command '{}'{}", name, nearest.empty() ? choices : nearest));
 }
@@ -86,11 +85,11 @@ std::string whatItTakes(const Flag& flag) {
 void setFlag(const Flag& flag, const GivenFlag& given) {
   const char* name = given.name.c_str();
   const std::string value = given.value.value_or("");
-  if (flagWasGiven(name)) throw UsageError(fmt::format("--{} is given twice", name));
+  if (flagWasGiven(flag.gflagsName().c_str())) throw UsageError(fmt::format("--{} is given twice", name));
   if (value.empty()) throw UsageError(fmt::format("--{} takes {}", name, whatItTakes(flag)));
   if (contains(flag.futureChoices, value)) throw UsageError(fmt::format("--{}={} is not supported yet", name, value));
   const bool allowed = flag.choices.empty() || contains(flag.choices, value);
-  if (!allowed || gflags::SetCommandLineOption(name, value.c_str()).empty()) {
+  if (!allowed || gflags::SetCommandLineOption(flag.gflagsName().c_str(), value.c_str()).empty()) {
     throw UsageError(fmt::format("--{} takes {}, not '{}'{}", name, whatItTakes(flag), value,
                                  rete::suggestion(value, flag.choices)));
   }

@@ -34,7 +34,7 @@ std::string flagEntry(const Flag& flag) {
   const std::string name(flag.name);
   const std::string value = fmt::format("{}{}", flag.value, fmt::join(flag.choices, "|"));
   return entry("--" + name + (value.empty() ? "" : "=" + value),
-               gflags::GetCommandLineFlagInfoOrDie(name.c_str()).description);
+               gflags::GetCommandLineFlagInfoOrDie(flag.gflagsName().c_str()).description);
 }
 
 std::string headingFor(const Program& program, const Flag& flag) {

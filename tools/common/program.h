@@ -25,6 +25,9 @@ struct Flag {
   std::string_view expected;               ///< Completes "--name takes ...", unless there are `choices`.
   std::vector<std::string> choices;        ///< If any, the only values.
   std::vector<std::string> futureChoices;  ///< Values that are reserved, and not supported yet.
+  std::string_view alias;  ///< Its name in gflags, if another program that links this one has a flag of the same name.
+
+  [[nodiscard]] std::string gflagsName() const { return std::string(alias.empty() ? name : alias); }
 };
 
 struct Command {
@@ -39,7 +42,6 @@ struct Program {
   std::string_view name;
   std::string_view summary;
   std::vector<Command> commands;
-  std::vector<std::string> futureCommands;
   std::vector<std::string> futureFlags;
   std::string_view notes;  ///< The end of the help.
 };

@@ -31,22 +31,6 @@ std::string keyOf(const Outline::Rule& rule) {
   return rule.key.empty() ? "key: none" : fmt::format("key: {}", fmt::join(rule.key, ", "));
 }
 
-/// Empty for a plain rule.
-std::string noteOn(const Outline::Rule& rule) {
-  constexpr std::string_view kCaution = "so its results can depend on the order of commits";
-  switch (rule.kind) {
-    case Outline::Rule::Kind::Transaction:
-      return fmt::format("transaction {}, {}", rule.name, keyOf(rule));
-    case Outline::Rule::Kind::Default:
-      return fmt::format("rule {} negates or counts what it may conclude, {}", rule.name, kCaution);
-    case Outline::Rule::Kind::Removing:
-      return fmt::format("rule {} removes facts for good, {}", rule.name, kCaution);
-    case Outline::Rule::Kind::Plain:
-      break;
-  }
-  return {};
-}
-
 }  // namespace
 
 void printRow(Console& console, const RowView& row) {
@@ -84,14 +68,19 @@ void reportCommit(Console& console, const Commit& commit) {
     console.report(fmt::format("note: commit {} was refused", commit.number));
 }
 
+std::string ruleAndPlace(const std::string& name, const std::string& file, std::size_t line) {
+  const std::string place = fmt::format("{}:{}", file, line);
+  return file.empty() || name == place ? name : fmt::format("{} ({})", name, place);
+}
+
 std::string namedValue(std::string_view name, std::string_view value) {
   return fmt::format("{:<20}{}", fmt::format("{}:", name), value);
 }
 
-void printRuleNotes(Console& console, const Outline& outline) {
+void printKeys(Console& console, const Outline& outline) {
   for (const Outline::Rule& rule : outline.rules) {
-    const std::string note = noteOn(rule);
-    if (!note.empty()) console.print(fmt::format("{}:{}: {}", rule.file, rule.line, note));
+    if (rule.kind != Outline::Rule::Kind::Transaction) continue;
+    console.print(fmt::format("{}:{}: transaction {}, {}", rule.file, rule.line, rule.name, keyOf(rule)));
   }
 }
 

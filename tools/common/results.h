@@ -20,10 +20,13 @@ void printCommit(Console& console, const Commit& commit, const Delta& delta);
 /// To standard error: what the commit's rules printed, its warnings and its errors.
 void reportCommit(Console& console, const Commit& commit);
 
+/// `NAME (FILE:LINE)`, or only `FILE:LINE` for a rule that has no name and is at that line.
+std::string ruleAndPlace(const std::string& name, const std::string& file, std::size_t line);
+
 /// A line of `--stats` or of `status`.
 std::string namedValue(std::string_view name, std::string_view value);
 
-/// The key of each transaction, and the rules whose results can depend on the order of commits.
-void printRuleNotes(Console& console, const Outline& outline);
+/// The key of each transaction.
+void printKeys(Console& console, const Outline& outline);
 
 }  // namespace retex::tools

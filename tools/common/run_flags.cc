@@ -15,6 +15,9 @@ DEFINE_string(max_memory, "",
               "512M or 2GiB; 0 is no limit. Default: 80% of the memory\n"
               "of the machine or the container.");
 DEFINE_bool(stats, false, "Print counts, time and peak memory to standard error.");
+DEFINE_bool(profile, false,
+            "List the rules by time, with their tokens and memory, on\n"
+            "standard error. It slows the run.");
 DEFINE_uint32(threads, 1, "Accepted without effect: the engine uses one thread.");
 DEFINE_uint64(seed, 0, "Accepted without effect: the engine is deterministic.");
 DEFINE_string(memo, "eager", "Accepted without effect: all is computed eagerly.");
@@ -52,7 +55,8 @@ RunSettings runSettings() {
   return {.changesFile = FLAGS_changes,
           .maxSteps = FLAGS_max_steps,
           .maxMemory = parseSize(FLAGS_max_memory).value_or(usableMemory() / 100 * kDefaultMemoryPercent),
-          .stats = FLAGS_stats};
+          .stats = FLAGS_stats,
+          .profile = FLAGS_profile};
 }
 
 }  // namespace retex::tools

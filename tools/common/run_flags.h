@@ -13,6 +13,8 @@ struct RunSettings {
   std::uint64_t maxSteps = 0;
   std::uint64_t maxMemory = 0;
   bool stats = false;
+  bool profile = false;
+  std::size_t rememberedRollbacks = 0;
 };
 
 /// A command's own flags, followed by those of every program that has an engine.

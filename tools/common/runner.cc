@@ -8,6 +8,7 @@
 #include <variant>
 
 #include "tools/common/memory.h"
+#include "tools/common/profile.h"
 #include "tools/common/results.h"
 #include "tools/common/signals.h"
 
@@ -50,13 +51,15 @@ Runner::Runner(const RunSettings& settings, Console& console)
     : console_(console),
       progress_(console),
       wantsStats_(settings.stats),
+      wantsProfile_(settings.profile),
       flushesEachCommit_(console.resultsGoToTerminal() || isStream(settings.changesFile)) {
   if (!settings.changesFile.empty()) changes_.emplace(settings.changesFile);
   const auto keepGoing = [this](std::uint64_t steps) {
     progress_.duringCommit(steps);
     return !interrupted();
   };
-  engine_ = std::make_unique<Engine>(Options{settings.maxSteps, settings.maxMemory, keepGoing});
+  engine_ = std::make_unique<Engine>(
+      Options{settings.maxSteps, settings.maxMemory, keepGoing, settings.rememberedRollbacks, settings.profile});
   engine_->setDefaultTransition(outside_);
 }
 
@@ -80,6 +83,7 @@ void Runner::applyChanges(const std::function<void()>& afterLoad) {
 }
 
 ExitStatus Runner::finish() {
+  if (wantsProfile_) reportProfile(console_, engine_->profile());
   if (wantsStats_) reportStats();
   return anyRefused_ ? ExitStatus::Failure : ExitStatus::Success;
 }

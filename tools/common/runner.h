@@ -33,7 +33,7 @@ class Runner {
   /// Goes on after a refused commit. Throws `Error` at a line that is no instruction.
   /// `afterLoad` is called after each commit that had a `load`.
   void applyChanges(const std::function<void()>& afterLoad = {});
-  /// Prints the statistics if they were asked for. The status says whether any commit was refused.
+  /// Prints the profile and statistics, if they were asked for. The status says whether any commit was refused.
   ExitStatus finish();
 
  private:
@@ -50,6 +50,7 @@ class Runner {
   std::optional<parser::ChangesReader> changes_;
   std::unique_ptr<Engine> engine_;
   bool wantsStats_;
+  bool wantsProfile_;
   bool flushesEachCommit_;
   bool anyRefused_ = false;
 };

@@ -17,6 +17,7 @@ ExitStatus unload(Operands names, Console& console);
 ExitStatus push(Operands files, Console& console);
 ExitStatus settle(Operands heads, Console& console);
 ExitStatus query(Operands operands, Console& console);
+ExitStatus why(Operands operands, Console& console);
 ExitStatus watch(Operands operands, Console& console);
 ExitStatus status(Operands operands, Console& console);
 ExitStatus backup(Operands operands, Console& console);

@@ -6,6 +6,7 @@
 int main(int argc, char** argv) {
   namespace remote = retex::remote;
   const retex::tools::RemoteActions actions{.query = remote::query,
+                                            .why = remote::why,
                                             .load = remote::load,
                                             .unload = remote::unload,
                                             .push = remote::push,
