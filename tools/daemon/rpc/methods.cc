@@ -13,6 +13,7 @@
 #include "tools/daemon/rpc/reactors.h"
 #include "tools/daemon/rpc/replies.h"
 #include "tools/daemon/rpc/watch_stream.h"
+#include "tools/daemon/rpc/why_stream.h"
 #include "tools/daemon/rpc/worker_stream.h"
 #include "tools/wire/reports.h"
 
@@ -21,8 +22,8 @@ namespace {
 
 using Api = v1::Retex;
 // `Status` and `Backup` block, so they stay synchronous: gRPC runs them on threads that no other method needs.
-using ReadMethods =
-    Api::WithCallbackMethod_Query<Api::WithCallbackMethod_Watch<Api::WithCallbackMethod_GetNetwork<Api::Service>>>;
+using InsightMethods = Api::WithCallbackMethod_Why<Api::WithCallbackMethod_GetNetwork<Api::Service>>;
+using ReadMethods = Api::WithCallbackMethod_Query<Api::WithCallbackMethod_Watch<InsightMethods>>;
 using FileMethods = Api::WithCallbackMethod_Load<Api::WithCallbackMethod_Unload<ReadMethods>>;
 using CommitMethods =
     Api::WithCallbackMethod_Commit<Api::WithCallbackMethod_CommitStream<Api::WithCallbackMethod_Settle<FileMethods>>>;
@@ -78,17 +79,23 @@ class Methods final : public Api::WithCallbackMethod_Serve<CommitMethods> {
     return access.ok() ? openWatchStream(backend_, *request) : FailedStream<WatchReactor>::open(access);
   }
 
+  WhyReactor* Why(Context* context, const v1::WhyRequest* request) override {
+    const grpc::Status access = admit(*context, Access::Read);
+    return access.ok() ? openWhyStream(backend_, *request) : FailedStream<WhyReactor>::open(access);
+  }
+
   WorkerReactor* Serve(Context* context) override {
     const grpc::Status access = admit(*context, Access::Write);
     return access.ok() ? openWorkerStream(backend_, *context) : FailedStream<WorkerReactor>::open(access);
   }
 
-  Unary* GetNetwork(Context* context, const v1::NetworkRequest* /*request*/, v1::Network* network) override {
+  Unary* GetNetwork(Context* context, const v1::NetworkRequest* request, v1::Network* network) override {
     Unary* reactor = context->DefaultReactor();
     if (const grpc::Status access = admit(*context, Access::Read); !access.ok()) return finished(reactor, access);
     const auto queued = std::make_shared<Share>(backend_.queuedBytes);
     if (!queued->take(kBytesPerRequest)) return finished(reactor, queueIsFull());
-    backend_.service.outline([reactor, network, queued](const txn::Result<Outline>& result) {
+    const auto ask = request->count_tokens() ? &txn::Service::countTokens : &txn::Service::outline;
+    (backend_.service.*ask)([reactor, network, queued](const txn::Result<Outline>& result) {
       if (const auto* failure = std::get_if<txn::Failure>(&result)) return reactor->Finish(failedCall(*failure));
       wire::write(std::get<Outline>(result), *network);
       reactor->Finish(grpc::Status::OK);

@@ -63,6 +63,8 @@ class BatchReader {
     return std::move(batch_);
   }
 
+  FactInput readAlone(const v1::Fact& fact) && { return inputOf({}, fact); }
+
  private:
   void forEachChange(void (BatchReader::*visit)(const v1::Change&)) {
     for (position_ = 0; position_ < request_.changes_size(); ++position_) {
@@ -160,6 +162,10 @@ txn::CommitRequest readCommitRequest(const v1::CommitRequest& request,
           .fingerprint = request.id().empty() ? 0 : fingerprintOf(request),
           .after = request.has_after() ? std::optional(request.after()) : std::nullopt,
           .dryRun = request.dry_run()};
+}
+
+FactInput readFact(const v1::Fact& fact, const std::function<MessageTypes()>& loadedTypes) {
+  return BatchReader(v1::CommitRequest::default_instance(), loadedTypes).readAlone(fact);
 }
 
 std::uint64_t fingerprintOf(const v1::CommitRequest& request) {

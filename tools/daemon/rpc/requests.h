@@ -14,6 +14,9 @@ namespace retex::daemon {
 txn::CommitRequest readCommitRequest(const v1::CommitRequest& request,
                                      const std::function<MessageTypes()>& loadedTypes);
 
+/// Of a message, only its own fact. Throws `Error` for a malformed one.
+FactInput readFact(const v1::Fact& fact, const std::function<MessageTypes()>& loadedTypes);
+
 /// Data folders store it, so it must never change: the first 8 bytes, big-endian, of the SHA-256 of each change's
 /// deterministic encoding followed by that encoding's length in decimal and a semicolon.
 std::uint64_t fingerprintOf(const v1::CommitRequest& request);

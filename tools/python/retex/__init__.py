@@ -3,6 +3,7 @@
 from .changes import Change, allow, load, load_text, push, revoke, settle, unload, withdraw
 from .client import Client
 from .errors import CommitRefused, Denied, Exhausted, IdReused, InvalidRequest, NotLast, RetexError, Unavailable
+from .explanation import Explanation, ExplanationNode
 from .results import CallEvent, Commit, Diagnostic, Update
 from .terms import Blank, Compound, Fact, FactLike, Iri, Literal, Value
 from .transition import Call, Outputs, Refused, Transition
@@ -11,7 +12,7 @@ from .worker import Worker
 
 __all__ = [
     "Blank", "Call", "CallEvent", "Change", "Client", "Commit", "CommitRefused", "Compound", "Denied", "Diagnostic",
-    "Exhausted", "Fact", "FactLike", "IdReused", "InvalidRequest", "Iri", "Literal", "NotLast", "Outputs", "Refused",
-    "RetexError", "Transition", "Unavailable", "Update", "Value", "Watch", "Worker",
+    "Exhausted", "Explanation", "ExplanationNode", "Fact", "FactLike", "IdReused", "InvalidRequest", "Iri", "Literal",
+    "NotLast", "Outputs", "Refused", "RetexError", "Transition", "Unavailable", "Update", "Value", "Watch", "Worker",
     "allow", "load", "load_text", "push", "revoke", "settle", "unload", "withdraw",
 ]

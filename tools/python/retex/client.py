@@ -13,8 +13,9 @@ from .changes import Change
 from .commit_stream import stream_commits
 from .connection import Connection
 from .errors import CommitRefused
+from .explanation import Explanation, decode_explanation
 from .results import Commit, decode_commit
-from .terms import Fact, FactLike, decode_facts
+from .terms import Fact, FactLike, decode_facts, encode_fact
 from .v1 import retex_pb2 as pb
 from .watch import Watch
 
@@ -92,11 +93,18 @@ class Client:
         """`resume_after` says that the caller has the answers as of that commit."""
         return Watch(self.connection, goal, resume_after)
 
+    def why(self, fact: FactLike) -> Explanation:
+        """A proof of the fact, or what keeps each rule from giving it."""
+        request = pb.WhyRequest(fact=encode_fact(fact))
+        return decode_explanation(self.connection.retrying(
+            lambda: list(self.connection.read("Why", request, pb.WhyReply))))
+
     def status(self) -> pb.StatusReply:
         return self.connection.retrying(lambda: self.connection.call("Status", pb.StatusRequest(), pb.StatusReply))
 
-    def network(self) -> pb.Network:
-        return self.connection.retrying(lambda: self.connection.call("GetNetwork", pb.NetworkRequest(), pb.Network))
+    def network(self, *, count_tokens: bool = False) -> pb.Network:
+        request = pb.NetworkRequest(count_tokens=count_tokens)
+        return self.connection.retrying(lambda: self.connection.call("GetNetwork", request, pb.Network))
 
     def backup(self, file: str | Path) -> None:
         """Writes a copy of the database. `file` is replaced only once the copy is whole and on disk."""
