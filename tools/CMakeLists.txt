@@ -2,10 +2,7 @@ find_package(gflags REQUIRED)
 
 add_subdirectory(common)
 add_subdirectory(cli)
-
-add_executable(retex-viz viz/describe.cc viz/dot.cc viz/main.cc viz/text.cc)
-target_link_libraries(retex-viz PRIVATE retex_tools)
-retex_unite(retex-viz)
+add_subdirectory(viz)
 
 if(RETEX_DAEMON)
   foreach(folder proto wire daemon remote python bench/daemon)

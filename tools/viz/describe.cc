@@ -3,66 +3,39 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
 #include <span>
 
-namespace retex::tools {
-namespace {
+#include "tools/viz/plain_text.h"
 
-using NodeKind = Outline::Node::Kind;
-using RuleKind = Outline::Rule::Kind;
+namespace retex::viz {
+namespace {
 
 constexpr std::size_t kMostRulesNamed = 8;
 
-std::string printable(std::string_view text) {
-  std::string shown;
-  for (const char character : text) {
-    const auto byte = static_cast<unsigned char>(character);
-    if (std::iscntrl(byte) != 0) {
-      shown += fmt::format("\\u{:04X}", byte);
-    } else {
-      shown += character;
-    }
-  }
-  return shown;
+std::string_view kindOf(const Node& node) {
+  if (node.kind == Node::Kind::Terminal) return "terminal";
+  return node.kind == Node::Kind::Functor ? "functor" : wordsFor(node.look).name;
 }
 
-std::string_view nameOf(NodeKind kind) {
-  switch (kind) {
-    case NodeKind::Alpha:
-      return "alpha";
-    case NodeKind::Join:
-      return "join";
-    case NodeKind::Negation:
-      return "negation";
-    case NodeKind::Aggregate:
-      return "aggregate";
-    case NodeKind::Functor:
-      return "functor";
-    case NodeKind::Terminal:
-      break;
-  }
-  return "terminal";
-}
-
-std::string_view nameOf(RuleKind kind) {
-  switch (kind) {
-    case RuleKind::Transaction:
+std::string_view kindOf(const Outline::Rule& rule) {
+  using Kind = Outline::Rule::Kind;
+  switch (rule.kind) {
+    case Kind::Transaction:
       return "transaction";
-    case RuleKind::Default:
+    case Kind::Default:
       return "default rule";
-    case RuleKind::Removing:
+    case Kind::Removing:
       return "removing rule";
-    case RuleKind::Plain:
+    case Kind::Plain:
       break;
   }
   return "rule";
 }
 
-std::string ruleNames(const Outline& outline, std::span<const std::size_t> rules) {
+std::string ruleNames(const Network& network, std::span<const std::size_t> rules) {
   std::vector<std::string> names;
   for (const std::size_t rule : rules.first(std::min(rules.size(), kMostRulesNamed))) {
-    names.push_back(printable(outline.rules.at(rule).name));
+    names.push_back(network.rules.at(rule).name);
   }
   if (rules.size() > names.size()) names.push_back(fmt::format("and {} more", rules.size() - names.size()));
   return fmt::to_string(fmt::join(names, ", "));
@@ -70,39 +43,48 @@ std::string ruleNames(const Outline& outline, std::span<const std::size_t> rules
 
 }  // namespace
 
-std::string titleOf(const Outline::Node& node) {
-  return fmt::format("{}{}{}", nameOf(node.kind), node.label.empty() ? "" : " ", printable(node.label));
+std::string titleOf(const Node& node) {
+  return fmt::format("{}{}{}", kindOf(node), node.label.empty() ? "" : " ", node.label);
 }
 
-std::vector<std::string> traitsOf(const Outline& outline, const Outline::Node& node) {
+std::string keyOf(const Node& node) {
+  if (node.key.empty()) return node.look == Look::Join ? "no key" : "";
+  return fmt::format("{} {}", node.look == Look::Aggregate ? "grouped by" : "key", fmt::join(node.key, ", "));
+}
+
+std::string tokensOf(const Node& node) { return (node.moreTokens ? "over " : "") + quantity(node.tokens, "token"); }
+
+std::vector<std::string> traitsOf(const Network& network, const Node& node) {
   std::vector<std::string> traits;
-  if (!node.key.empty()) {
-    const std::string_view use = node.kind == NodeKind::Aggregate ? "grouped by" : "key";
-    traits.push_back(printable(fmt::format("{} {}", use, fmt::join(node.key, ", "))));
-  } else if (node.kind == NodeKind::Join) {
-    traits.emplace_back("no key");
-  }
+  if (const std::string key = keyOf(node); !key.empty()) traits.push_back(key);
   if (node.transition) traits.emplace_back("transition");
   if (node.stored) traits.emplace_back("stored");
   if (node.rules.size() > 1) {
-    traits.push_back("shared by " + ruleNames(outline, node.rules));
-  } else if (node.kind == NodeKind::Terminal && !node.rules.empty()) {
-    traits.push_back("ends " + ruleNames(outline, node.rules));
+    traits.push_back("shared by " + ruleNames(network, node.rules));
+  } else if (node.kind == Node::Kind::Terminal && !node.rules.empty()) {
+    traits.push_back((node.starts ? "starts " : "ends ") + ruleNames(network, node.rules));
   }
   return traits;
 }
 
-std::string_view roleOfParent(const Outline::Node& node, std::size_t position) {
+std::vector<std::string> traitsAndTokensOf(const Network& network, const Node& node) {
+  std::vector<std::string> traits = traitsOf(network, node);
+  if (network.counted) traits.push_back(tokensOf(node));
+  if (node.costly) traits.emplace_back("costly");
+  return traits;
+}
+
+std::string_view roleOfParent(const Node& node, std::size_t position) {
   if (node.parents.size() < 2) return {};
-  if (node.kind == NodeKind::Join) return position == 0 ? "left queue" : "right queue";
+  if (node.look == Look::Join) return position == 0 ? "left queue" : "right queue";
   if (position == 0) return "tokens";
-  if (node.kind == NodeKind::Negation) return "unless";
-  return node.kind == NodeKind::Aggregate ? "over" : "reads";
+  if (node.look == Look::Negation) return "unless";
+  return node.look == Look::Aggregate ? "over" : "reads";
 }
 
 std::string describeRule(const Outline::Rule& rule) {
   const std::string key = rule.key.empty() ? "" : fmt::format(", key {}", fmt::join(rule.key, ", "));
-  return printable(fmt::format("{} {} ({}:{}){}", nameOf(rule.kind), rule.name, rule.file, rule.line, key));
+  return fmt::format("{} {} ({}:{}){}", kindOf(rule), rule.name, rule.file, rule.line, key);
 }
 
-}  // namespace retex::tools
+}  // namespace retex::viz

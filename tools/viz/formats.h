@@ -1,14 +1,22 @@
 #pragma once
 
-#include "retex/outline.h"
 #include "tools/common/console.h"
+#include "tools/viz/network.h"
+#include "tools/viz/recording.h"
 
-namespace retex::tools {
+// In none of the formats can the text of a rule or a fact become syntax or markup.
+namespace retex::viz {
 
 /// The rules, then each node once with its parents under it.
-void printText(Console& console, const Outline& outline);
+void printText(tools::Console& console, const Network& network);
 
-/// A Graphviz digraph. Nothing in a rule can become DOT syntax or markup.
-void printDot(Console& console, const Outline& outline);
+/// A Graphviz digraph.
+void printDot(tools::Console& console, const Network& network);
 
-}  // namespace retex::tools
+/// A picture with its legend.
+void printSvg(tools::Console& console, const Network& network);
+
+/// One page that needs no other file.
+void printHtml(tools::Console& console, const Recording& recording);
+
+}  // namespace retex::viz

@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -7,27 +9,35 @@
 #include "tools/viz/describe.h"
 #include "tools/viz/formats.h"
 
-namespace retex::tools {
+namespace retex::viz {
 namespace {
 
-void printNodeLines(Console& console, const Outline& outline, std::size_t index) {
-  const Outline::Node& node = outline.nodes[index];
-  const std::vector<std::string> traits = traitsOf(outline, node);
+constexpr std::size_t kMostReadersListed = 12;
+
+void printNodeLines(tools::Console& console, const Network& network, std::size_t index) {
+  const Node& node = network.nodes[index];
+  const std::vector<std::string> traits = traitsAndTokensOf(network, node);
   const std::string bracket = traits.empty() ? "" : fmt::format("  [{}]", fmt::join(traits, "; "));
   console.print(fmt::format("  n{:<3} {}{}", index, titleOf(node), bracket));
   for (std::size_t position = 0; position < node.parents.size(); ++position) {
     const std::string_view role = roleOfParent(node, position);
     console.print(fmt::format("         {}: n{}", role.empty() ? "after" : role, node.parents[position]));
   }
+  if (node.undoes) console.print(fmt::format("         rolls back to: n{}", *node.undoes));
+  if (node.readers.empty()) return;
+  const auto listed = std::span(node.readers).first(std::min(node.readers.size(), kMostReadersListed));
+  const std::size_t others = node.readers.size() - listed.size();
+  console.print(fmt::format("         read by: n{}{}", fmt::join(listed, ", n"),
+                            others == 0 ? "" : fmt::format(", and {} more", others)));
 }
 
 }  // namespace
 
-void printText(Console& console, const Outline& outline) {
-  console.print(fmt::format("rules: {}", outline.rules.size()));
-  for (const Outline::Rule& rule : outline.rules) console.print("  " + describeRule(rule));
-  console.print(fmt::format("nodes: {}", outline.nodes.size()));
-  for (std::size_t index = 0; index < outline.nodes.size(); ++index) printNodeLines(console, outline, index);
+void printText(tools::Console& console, const Network& network) {
+  console.print(fmt::format("rules: {}", network.shownRules.size()));
+  for (const std::size_t rule : network.shownRules) console.print("  " + describeRule(network.rules[rule]));
+  console.print(fmt::format("nodes: {}", network.nodes.size()));
+  for (std::size_t index = 0; index < network.nodes.size(); ++index) printNodeLines(console, network, index);
 }
 
-}  // namespace retex::tools
+}  // namespace retex::viz

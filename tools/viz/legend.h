@@ -1,0 +1,24 @@
+#pragma once
+
+#include <set>
+
+#include "tools/viz/drawing.h"
+#include "tools/viz/network.h"
+
+namespace retex::viz {
+
+/// What a picture has in it that needs explaining.
+struct Symbols {
+  std::set<Look> looks;
+  bool undo = false;
+  bool feed = false;
+  bool feedLeftOut = false;
+  bool shared = false;
+  bool pointer = false;
+  bool costly = false;
+};
+
+/// In as many columns as fit `width`, and at least one.
+Drawing legendOf(const Symbols& symbols, double width);
+
+}  // namespace retex::viz
