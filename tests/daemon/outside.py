@@ -32,6 +32,10 @@ class Outside(Transition):
         for task in list(self._gates):
             self.release(task)
 
+    def tasks(self) -> list[str]:
+        """All that have begun, in order."""
+        return [task for task, _ in list(self._begun)]
+
     def begun(self, task: str) -> list[Call]:
         return [call for name, call in list(self._begun) if name == task]
 
