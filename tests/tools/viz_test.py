@@ -51,7 +51,7 @@ class PictureTest(VizTest):
     def test_the_picture_in_the_readme_is_up_to_date(self) -> None:
         """But for its coordinates, which differ between versions of Graphviz."""
         shown = Picture((ROOT / "docs" / "orders.svg").read_text(encoding="utf-8"))
-        drawn = self.picture(str(ORDERS / "orders.rules"), str(ORDERS / "shop.facts"))
+        drawn = self.picture(str(ORDERS / "orders.rules"))
         self.assertEqual(shown.content(), drawn.content(), "docs/visualiser.md says how to draw it again")
 
     def test_the_paths_of_a_rollback(self) -> None:
@@ -80,7 +80,7 @@ class PictureTest(VizTest):
         self.write("a.facts", "".join(f"a({number}).\n" for number in range(120)))
         picture = self.picture("p.rules", "a.facts")
         self.assertEqual([node.attrib["class"] for node in picture.nodes],
-                         ["node alpha", "node join costly", "node terminal costly"])
+                         ["node alpha", "node join costly", "node terminal"])
         self.assertIn("14,400 tokens", words_of(picture.nodes[1]))
 
     def test_a_terminal_shows_its_rule_if_a_shared_node_has_other_variables(self) -> None:

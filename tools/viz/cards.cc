@@ -150,8 +150,8 @@ Drawing cardOf(const Network& network, std::size_t index) {
   const bool hasPoint = node.look == Look::Terminal || node.look == Look::Start;
   const Size size{width, next.y + (hasPoint ? 14 : 8)};
   const std::string_view state = node.costly ? " costly" : hasCount && node.tokens == 0 ? " empty" : "";
-  return {size, fmt::format(R"(<g class="node {}{}" data-node="{}">{}{}</g>)", wordsFor(node.look).name, state, index,
-                            shapeOf(node.look, size), inside)};
+  return grouped({size, shapeOf(node.look, size) + inside},
+                 fmt::format(R"(class="node {}{}" data-node="{}")", wordsFor(node.look).name, state, index));
 }
 
 Drawing pointerTo(const Network& network, std::size_t index) {

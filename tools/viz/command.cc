@@ -80,7 +80,8 @@ void printCommits(Console& console, tools::Runner& runner, std::span<const std::
   Engine& engine = runner.engine();
   Recording recording(FLAGS_rule);
   engine.trace([&](const Commit& commit, const Trace& trace) {
-    if (!recording.full()) recording.addCommit(commit, trace);
+    recording.addCommit(commit, trace);
+    if (recording.full()) engine.trace({});
   });
   if (!runner.load(files).accepted()) return;
   runner.applyChanges();

@@ -28,6 +28,11 @@ std::string arrowAlong(const Layout::Curve& curve, std::string_view kind, std::s
                      base.x - across.x, base.y - across.y);
 }
 
+Drawing grouped(const Drawing& drawing, std::string_view attributes) {
+  return {drawing.size, fmt::format(R"(<g {} data-size="{:.0f} {:.0f}">{}</g>)", attributes, drawing.size.width,
+                                    drawing.size.height, drawing.elements)};
+}
+
 std::string movedTo(Point corner, const Drawing& drawing) {
   return fmt::format("<g transform=\"translate({:.0f} {:.0f})\">{}</g>\n", corner.x, corner.y, drawing.elements);
 }

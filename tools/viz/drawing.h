@@ -21,6 +21,8 @@ inline constexpr double kLineHeight = 15;
 std::string textAt(Point at, std::string_view classes, std::string_view text);
 /// `kind` is `flow`, `undo` or `feed`.
 std::string arrowAlong(const Layout::Curve& curve, std::string_view kind, std::string_view attributes = "");
+/// A group that tells a page its size, which a browser cannot measure while the group is hidden.
+Drawing grouped(const Drawing& drawing, std::string_view attributes);
 std::string movedTo(Point corner, const Drawing& drawing);
 
 /// From left to right and then downwards, in rows of at most `width` unless one is wider.

@@ -35,6 +35,12 @@ Look lookOf(const Outline::Node& node) {
   return node.parents.empty() ? Look::Axiom : Look::Terminal;
 }
 
+/// A terminal only repeats the count of its parent.
+bool isCostly(const Outline::Node& node, std::uint64_t mostTokens) {
+  return node.kind != Outline::Node::Kind::Terminal && node.tokens >= kFewestCostlyTokens &&
+         (node.moreTokens || node.tokens >= mostTokens / kCostlyPart);
+}
+
 std::string readable(std::string_view text) { return printable(withUserNames(text)); }
 
 Outline::Rule readableRule(Outline::Rule rule) {
@@ -72,7 +78,8 @@ bool changesFacts(const Node& node) {
   return start == "ins:" || start == "ins(" || start == "del:" || start == "del(" || node.label.starts_with("remove(");
 }
 
-void linkReaders(std::vector<Node>& nodes) {
+/// From the labels, for an outline that came from a daemon and so has none.
+void guessReaders(std::vector<Node>& nodes) {
   std::map<std::string, std::vector<std::pair<Pattern, std::size_t>>> alphasByRelation;
   for (std::size_t index = 0; index < nodes.size(); ++index) {
     if (nodes[index].look != Look::Alpha) continue;
@@ -109,13 +116,18 @@ Network networkOf(const Outline& outline, std::string_view onlyRule) {
     if (std::ranges::none_of(outline.nodes[index].rules, isShown)) continue;
     Node node = readableNode(outline.nodes[index]);
     node.original = index;
-    node.costly = node.tokens >= kFewestCostlyTokens && (node.moreTokens || node.tokens >= mostTokens / kCostlyPart);
+    node.costly = isCostly(node, mostTokens);
     for (std::size_t& parent : node.parents) parent = newIndex.at(parent);
     newIndex[index] = network.nodes.size();
     network.nodes.push_back(std::move(node));
   }
   linkRollbacks(network.nodes);
-  linkReaders(network.nodes);
+  for (Node& node : network.nodes) {
+    std::erase_if(node.readers, [&](std::size_t reader) { return !newIndex.contains(reader); });
+    for (std::size_t& reader : node.readers) reader = newIndex.at(reader);
+  }
+  const auto hasReaders = [](const Outline::Node& node) { return !node.readers.empty(); };
+  if (std::ranges::none_of(outline.nodes, hasReaders)) guessReaders(network.nodes);
   return network;
 }
 

@@ -20,8 +20,6 @@ struct Node : Outline::Node {
   std::size_t original = 0;  ///< Its index in the outline.
   /// For the terminal of a transaction or a transition: the transition before it, where a rollback goes next.
   std::optional<std::size_t> undoes;
-  /// For a head, an `ins` or a `del`: the alpha nodes that may read its facts, where a rollback goes on.
-  std::vector<std::size_t> readers;
   bool costly = false;
 };
 

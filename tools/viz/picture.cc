@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <map>
 #include <vector>
 
@@ -18,6 +19,8 @@ namespace {
 constexpr double kWidthPerHeight = 2;
 constexpr double kNarrowestPicture = 660;
 constexpr Size kGapBetweenParts{48, 48};
+// More are put in order of height, which leaves less of each row empty.
+constexpr std::size_t kMostPartsInFileOrder = 12;
 
 class PartDrawer {
  public:
@@ -46,7 +49,7 @@ class PartDrawer {
           arrowAlong(layout.curves[at], link.kind, fmt::format(R"( data-from="{}" data-to="{}")", link.from, link.to));
     }
     for (std::size_t box = 0; box < cards_.size(); ++box) drawing.elements += movedTo(layout.corners[box], cards_[box]);
-    return drawing;
+    return grouped(drawing, R"(class="part")");
   }
 
  private:
@@ -110,6 +113,9 @@ Drawing pictureOf(const Network& network, Symbols& symbols) {
   for (const Part& part : partsOf(network)) {
     tools::stopIfInterrupted();
     parts.push_back(PartDrawer(network, part, symbols).draw());
+  }
+  if (parts.size() > kMostPartsInFileOrder) {
+    std::ranges::stable_sort(parts, std::greater(), [](const Drawing& part) { return part.size.height; });
   }
   std::vector<Drawing> axioms;
   for (std::size_t index = 0; index < network.nodes.size(); ++index) {

@@ -2,6 +2,7 @@
 
 /** @typedef {{x: number, y: number, width: number, height: number}} Box */
 
+const SMALLEST_SCALE_WITH_TEXT = 0.3;
 const READABLE_SCALE = 0.6;
 const LARGEST_SCALE = 4;
 
@@ -15,6 +16,23 @@ function svgElement(tag, attributes) {
   return made;
 }
 
+/**
+ * In the units of the picture.
+ * @param {SVGGElement} sized A node or a part.
+ * @returns {Box}
+ */
+function boxOf(sized) {
+  const [width, height] = (sized.dataset.size ?? "").split(" ").map(Number);
+  const box = { x: 0, y: 0, width, height };
+  for (let group = sized.parentNode; group instanceof SVGGElement; group = group.parentNode) {
+    for (const { matrix } of group.transform.baseVal) {
+      box.x += matrix.e;
+      box.y += matrix.f;
+    }
+  }
+  return box;
+}
+
 class Canvas {
   /** @param {(node: ?number) => void} onClick */
   constructor(onClick) {
@@ -25,6 +43,8 @@ class Canvas {
     this.svg = this.pictures[0];
     /** @type {SVGGElement[]} */
     this.nodes = [];
+    /** @type {{group: SVGGElement, box: Box}[]} */
+    this.parts = [];
     /** @type {Map<string, Element[]>} */
     this.arrows = new Map();
     /** How to take off the marks, by who made them. @type {Map<string, (() => void)[]>} */
@@ -41,7 +61,9 @@ class Canvas {
     this.svg = this.pictures[network];
     this.host.replaceChildren(this.svg);
     this.nodes = [];
+    this.parts = [];
     for (const group of this.svg.querySelectorAll("g")) {
+      if (group.classList.contains("part")) this.parts.push({ group, box: boxOf(group) });
       if (group.dataset.node) this.nodes[Number(group.dataset.node)] = group;
     }
     this.arrows.clear();
@@ -98,7 +120,7 @@ class Canvas {
    * @param {string} tone
    */
   addBadge(owner, node, text, tone) {
-    const box = this.boxOf(node);
+    const box = boxOf(this.nodes[node]);
     const badge = svgElement("text", { class: `badge ${tone}`, x: box.x + box.width, y: box.y - 7 });
     this.add(owner, badge).textContent = text;
   }
@@ -116,7 +138,7 @@ class Canvas {
 
   /** @param {Arrow} arrow */
   directArrow({ kind, from, to }) {
-    const [source, target] = [this.boxOf(from), this.boxOf(to)];
+    const [source, target] = [boxOf(this.nodes[from]), boxOf(this.nodes[to])];
     const start = { x: source.x + source.width / 2, y: source.y + source.height };
     const tip = { x: target.x + target.width / 2, y: target.y };
     const group = svgElement("g", { class: `arrow ${kind}` });
@@ -127,25 +149,9 @@ class Canvas {
     return group;
   }
 
-  /**
-   * In the units of the picture.
-   * @param {number} node
-   * @returns {Box}
-   */
-  boxOf(node) {
-    const { width, height } = this.nodes[node].getBBox();
-    const box = { x: 0, y: 0, width, height };
-    for (let group = this.nodes[node].parentNode; group instanceof SVGGElement; group = group.parentNode) {
-      const { e, f } = group.transform.baseVal.getItem(0).matrix;
-      box.x += e;
-      box.y += f;
-    }
-    return box;
-  }
-
   /** @returns {Box} */
   whole() {
-    return { x: 0, y: 0, width: Number(this.svg.getAttribute("width")), height: Number(this.svg.getAttribute("height")) };
+    return { x: 0, y: 0, width: this.svg.width.baseVal.value, height: this.svg.height.baseVal.value };
   }
 
   /** @param {Box} box */
@@ -158,6 +164,13 @@ class Canvas {
     this.view = view;
     const [width, height] = [this.host.clientWidth / view.scale, this.host.clientHeight / view.scale];
     this.svg.setAttribute("viewBox", `${view.x - width / 2} ${view.y - height / 2} ${width} ${height}`);
+    // A browser lays out all text again at each move, so what cannot be seen or read is hidden.
+    this.svg.classList.toggle("far", view.scale < SMALLEST_SCALE_WITH_TEXT);
+    for (const { group, box } of this.parts) {
+      const inSight = Math.abs(box.x + box.width / 2 - view.x) < (box.width + width) / 2 &&
+        Math.abs(box.y + box.height / 2 - view.y) < (box.height + height) / 2;
+      group.classList.toggle("away", !inSight);
+    }
   }
 
   fit() {
@@ -180,7 +193,7 @@ class Canvas {
    * @param {number} node
    */
   reveal(node) {
-    const box = this.boxOf(node);
+    const box = boxOf(this.nodes[node]);
     const [x, y] = [box.x + box.width / 2, box.y + box.height / 2];
     const { scale } = this.view;
     const inSight = (2 * Math.abs(x - this.view.x) + box.width) * scale <= this.host.clientWidth &&

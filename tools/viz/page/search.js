@@ -1,7 +1,8 @@
 // Finding nodes.
 
 /**
- * The nodes of the rules with exactly this name. Else those with every word in their pattern, kind, place or rules.
+ * The nodes of the rules with exactly this name, their own first.
+ * Else those with every word in their pattern, kind, place or rules.
  * @param {Network} network
  * @param {string} query
  */
@@ -11,7 +12,8 @@ function findNodes(network, query) {
   if (words.length === 0) return [];
   const ruleNames = (/** @type {number} */ index) => network.nodes[index].rules.map((rule) => network.rules[rule].name);
   const exact = all.filter((index) => `n${index}` === query || ruleNames(index).includes(query));
-  if (exact.length > 0) return exact;
+  const sharers = (/** @type {number} */ index) => network.nodes[index].rules.length;
+  if (exact.length > 0) return exact.sort((one, other) => sharers(one) - sharers(other));
   return all.filter((index) => {
     const { look, label, place } = network.nodes[index];
     const text = [look, label, place, ...ruleNames(index)].join(" ").toLowerCase();
@@ -45,7 +47,11 @@ class Search {
     this.visits = 0;
     this.canvas.unmark("search");
     if (this.found.length > 0) this.canvas.mark("search", this.canvas.svg, ["narrowed"]);
-    for (const node of this.found) this.canvas.mark("search", this.canvas.nodes[node], ["found"]);
+    const found = new Set(this.found);
+    for (const target of this.canvas.svg.querySelectorAll(".node, .pointer, .arrow")) {
+      const { node, pointsTo, to } = /** @type {SVGElement} */ (target).dataset;
+      if (found.has(Number(node ?? pointsTo ?? to))) this.canvas.mark("search", target, ["found"]);
+    }
     const hint = element("p", this.found.length > 0 ? "Enter goes to the next." : "Try a rule's name or a relation.");
     const content = query ? [hint, ...nodeLinks(this.network(), this.found, this.select)] : [];
     fillSection("results", `${quantity(this.found.length, "node")} found`, content);

@@ -66,7 +66,7 @@ function wordsFor(network, event, afterFailure) {
     case "applied":
       return ["applied", `${rule} applies ${step}.`];
     case "undone":
-      return ["undone", afterFailure ? `Going back from the failed step undoes ${step}.` : `The rollback undoes ${step}.`];
+      return ["undone", `${afterFailure ? "Going back from the failed step" : "The rollback"} undoes ${step}.`];
     case "held":
       return ["holds", `${rule} has passed all its steps, so ${step} holds.`];
     case "rolledBack":
