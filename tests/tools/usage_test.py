@@ -51,7 +51,10 @@ WRONG_CALLS = {
     "retex query 'a(?x)' p.rules --at=1": "--at is not supported yet",
     "retex run p.rules -- 1": "not supported yet",
     "retex-viz": "no input file",
-    "retex-viz p.rules --format=html": "--format=html is not supported yet",
+    "retex-viz p.rules --rule=s": "no rule is named 's'",
+    "retex-viz p.rules --server=here": "--server does not go with files",
+    "retex-viz p.rules --tls": "--tls is for the network of a daemon",
+    "retex-viz --server=here --stats": "--stats is for the network of files",
     "retex-viz p.rules --format=png": "--format takes one of text, dot",
     "retex-viz p.rules --output=all": "unknown flag '--output'",
 }
