@@ -52,17 +52,16 @@ std::string statementOf(const Explanation::Node& node) {
   return fmt::format("{} was withdrawn{}", text, when);
 }
 
-/// Where a rule applies, the steps below it show the same values.
-bool showsBindings(NodeKind kind) {
-  return kind != NodeKind::Derived && kind != NodeKind::Concluded && kind != NodeKind::Inserted;
-}
+/// The note of an obstacle is its cause, not an aside. Its bindings are shown, since no steps below it have the values.
+bool isObstacle(NodeKind kind) { return kind >= NodeKind::Missing && kind <= NodeKind::Taken; }
 
 }  // namespace
 
 std::string inWords(const Explanation::Node& node) {
   std::string line = statementOf(node);
+  if (!isObstacle(node.kind)) return node.note.empty() ? line : fmt::format("{} ({})", line, node.note);
   if (!node.note.empty()) line += ": " + node.note;
-  if (node.bindings.empty() || !showsBindings(node.kind)) return line;
+  if (node.bindings.empty()) return line;
   std::string_view separator = "  {";
   for (const auto& [variable, value] : node.bindings) {
     fmt::format_to(std::back_inserter(line), "{}{} = {}", separator, variable, value);

@@ -13,7 +13,7 @@
 namespace retex::tools {
 namespace {
 
-constexpr std::string_view kProfileRow = "{:>12} {:>5} {:>13} {:>5} {:>12} {:>5}  {}";
+constexpr std::string_view kProfileRow = "{:>13} {:>5} {:>13} {:>5} {:>12} {:>5}  {}";
 
 template <class Number>
 std::string shareOf(Number part, Number whole) {
@@ -28,7 +28,7 @@ std::string sizeInUnits(std::uint64_t bytes) {
 }
 
 std::string profileRow(const RuleProfile& cost, const RuleProfile& total, std::string_view label) {
-  return fmt::format(kProfileRow, fmt::format("{:.2f} ms", cost.seconds * 1000), shareOf(cost.seconds, total.seconds),
+  return fmt::format(kProfileRow, fmt::format("{:.3f} ms", cost.seconds * 1000), shareOf(cost.seconds, total.seconds),
                      cost.tokens, shareOf(cost.tokens, total.tokens), sizeInUnits(cost.bytes),
                      shareOf(cost.bytes, total.bytes), label);
 }
