@@ -96,7 +96,7 @@ def compare(name: str, data: Path, args: argparse.Namespace) -> bool:
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__,
-                                     epilog="To measure retexd, see tools/bench/run daemon --help.")
+                                     epilog="See also tools/bench/run daemon --help, and tools/bench/run why --help.")
     parser.add_argument("workloads", nargs="*", metavar="WORKLOAD", help=f"{', '.join(WORKLOADS)}; default: all")
     parser.add_argument("--engines", type=lambda names: names.split(","), default=list(ENGINES),
                         help=f"some of {','.join(ENGINES)}; default: all that are installed")
