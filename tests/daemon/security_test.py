@@ -74,6 +74,7 @@ class AccessTest(DaemonTest):
                 self.check_cannot_change(client)
                 self.assertRaises(Denied, client.query, "large(?id)")
                 self.assertRaises(Denied, next, client.watch("large(?id)"))
+                self.assertRaises(Denied, client.why, "large(1)")
                 self.assertRaises(Denied, client.status)
                 self.assertRaises(Denied, client.network)
                 self.assertRaises(Denied, client.backup, self.folder / "copy.db")
@@ -85,6 +86,7 @@ class AccessTest(DaemonTest):
         self.assertRaises(Denied, reader.backup, self.folder / "copy.db")
         self.client.push("order(1, 10).")
         self.assertEqual(reader.query("large(?id)"), [Fact("large", 1)])
+        self.assertTrue(reader.why("large(1)").holds)
         with reader.watch("large(?id)") as watch:
             self.assertEqual(next(watch).added, [Fact("large", 1)])
         self.assertEqual((reader.status().commit, len(reader.network().rules)), (1, 1))

@@ -49,13 +49,14 @@ class TranscriptsTest(ProgramTest):
             [str(BIN / program), *command[1:]],
             cwd=folder,
             input=given,
-            capture_output=True,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
             encoding="utf-8",
             timeout=TIMEOUT,
             check=False,
         )
-        self.assertEqual((done.returncode, done.stderr), (0, ""))
-        if program == "retex":
+        self.assertEqual(done.returncode, 0, done.stdout)
+        if program == "retex" and command[1] not in ("why", "check"):
             self.assertEqual(with_facts_sorted(done.stdout), with_facts_sorted(shown))
         else:
             self.assertEqual(done.stdout, shown)
@@ -79,3 +80,6 @@ class TranscriptsTest(ProgramTest):
 
     def test_manual_of_transactions(self) -> None:
         self.check_page(ROOT / "docs" / "transactions.md", self.folder)
+
+    def test_manual_of_explaining(self) -> None:
+        self.check_page(ROOT / "docs" / "explaining.md", self.folder)

@@ -123,5 +123,23 @@ TEST(Wire, AnOutlineSurvivesAndABrokenOneIsRejected) {
   EXPECT_THAT([&] { wire::read(network); }, failsWith("bad index"));
 }
 
+TEST(Wire, AnExplanationSurvivesInPartsAndABrokenOneIsRejected) {
+  v1::WhyReply reply;
+  wire::write({Explanation::Node::Kind::RolledBack, "a(1)", "a note", "r", "a.rules", 2, {{"?x", "1"}}, 0, {1}},
+              *reply.add_nodes());
+  Explanation explanation;
+  EXPECT_THAT([&] { wire::checkWhole(explanation); }, failsWith("empty"));
+  wire::append(reply, explanation);
+  EXPECT_THAT([&] { wire::checkWhole(explanation); }, failsWith("bad index"));
+  v1::WhyReply again;
+  wire::write(explanation.nodes.front(), *again.add_nodes());
+  EXPECT_EQ(again.DebugString(), reply.DebugString());
+
+  reply.mutable_nodes(0)->Clear();
+  wire::append(reply, explanation);
+  EXPECT_NO_THROW(wire::checkWhole(explanation));
+  EXPECT_FALSE(explanation.nodes.back().commit);
+}
+
 }  // namespace
 }  // namespace retex::test
