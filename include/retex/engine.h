@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -45,6 +46,12 @@ struct Options {
   std::size_t rememberedRollbacks = 0;
   /// Measure each rule, for `Engine::profile`. Rules then share less work, so the whole is slower.
   bool profile = false;
+
+  // For Linear Meld:
+  unsigned threads = 1;
+  std::uint64_t seed = 0;
+  std::map<std::string, std::string> constants;  ///< Each is an expression, and replaces any `const` of its name.
+  std::vector<std::string> arguments;            ///< `@arg1` is the first.
 };
 
 /// A fact or an answer inside the engine. Valid only during the call that receives it.
@@ -158,6 +165,6 @@ class Engine {
 };
 
 /// Compiles rule files and reads data files, and runs nothing. Throws `Error` with every fault that it finds.
-Outline compile(const std::vector<std::string>& paths);
+Outline compile(const std::vector<std::string>& paths, Options options = {});
 
 }  // namespace retex

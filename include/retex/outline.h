@@ -28,6 +28,7 @@ struct Outline {
       Transaction,
       Default,   ///< It negates or counts what it may conclude, so it runs after the plain rules.
       Removing,  ///< It has `remove` or `drop` in its head.
+      Linear,
     };
     std::string name;  ///< `FILE:LINE` for a rule that has none.
     std::string file;

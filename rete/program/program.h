@@ -25,6 +25,7 @@ struct Expr {
   std::string variable;  ///< With its `?`. A name with a space is the compiler's or the parser's own.
   std::vector<Expr> arguments;
   Place place;
+  std::shared_ptr<const ValueType> type;  ///< In a linear rule, where a compound is one of `rete/linear/operators.h`.
 
   static Expr constant(Term term, Place place = {}) { return {Kind::Constant, term, {}, {}, std::move(place)}; }
   static Expr named(std::string name, Place place = {}) {
@@ -55,6 +56,18 @@ struct Step {
     Each,       ///< The second argument is each argument of the first in turn.
     Now,        ///< Binds the time at which the conditions before it began to hold.
     Remove,     ///< In a head: deletes this fact for good.
+    // Those of a linear rule. Its `Match` reads a fact in a body, and derives one in a head. The arguments of a pattern
+    // in a body are variables, constants, and lists and structs of these. The first is the rule's one node variable.
+    Consume,     ///< A pattern whose fact is used up.
+    Test,        ///< The argument is true.
+    Let,         ///< The first argument, a variable, is the second.
+    Select,      ///< First in a body. `name` is `min` or `max`, of the argument, or `random`.
+    Exists,      ///< In a head: the arguments are new nodes from here on.
+    ForEach,     ///< In a head. `body` is conditions, then any `Accumulate`, one `Then`, and at most one `Finally`.
+    Accumulate,  ///< The first argument becomes the `sum`, `count`, `min`, `max` or `collect` (`name`) of the second.
+    Then,        ///< `body` is a head, for each match.
+    Finally,     ///< `body` is a head, for after the last match.
+    Direct,      ///< In a head: `name` is a directive of `rete/linear/operators.h`.
   };
 
   Kind kind = Kind::Match;
@@ -74,6 +87,7 @@ struct Rule {
   std::vector<Rule> nested;  ///< Rules in the head. They see the variables of this one.
   bool serial = false;       ///< The body has an `&`.
   bool backward = false;
+  bool linear = false;  ///< With no body, it is an axiom.
   Place place;
   std::size_t length = 0;  ///< Of its text.
 };
@@ -96,6 +110,7 @@ struct Program {
   std::vector<Declaration> declarations;
   std::vector<MemoDirective> memos;
   std::vector<Rule> rules;
+  bool lowestPriorityFirst = false;    ///< Of the nodes of linear rules.
   std::shared_ptr<const Files> files;  ///< If it was sent: all that it can be read from again.
 };
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "rete/program/place.h"
+#include "rete/program/value_type.h"
 #include "rete/terms/terms.h"
 
 namespace retex::rete {
@@ -30,13 +31,18 @@ struct Column {
   friend bool operator==(const Column&, const Column&) = default;
 };
 
-/// An `@relation` or an `@external`.
+/// An `@relation`, an `@external` or a `type`.
 struct Declaration {
   std::string name;
   std::vector<Column> columns;
   bool external = false;
   bool async = false;
   Place place;
+
+  // Of a `type` of Linear Meld:
+  enum class Use : std::uint8_t { Plain, Persistent, Linear };
+  Use use = Use::Plain;
+  std::vector<ValueType> types;  ///< By column. The first is a node.
 
   /// `order(id: int, item)`
   [[nodiscard]] std::string signature() const;

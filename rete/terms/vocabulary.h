@@ -7,4 +7,10 @@ namespace retex::rete {
 constexpr std::string_view kRdfFirst = "http://www.w3.org/1999/02/22-rdf-syntax-ns#first";
 constexpr std::string_view kRdfRest = "http://www.w3.org/1999/02/22-rdf-syntax-ns#rest";
 
+// The values of Linear Meld are compounds with these names. A list has all its items as arguments.
+constexpr std::string_view kNodeName = "@";  ///< `@7` has an integer, and `@depot` a string.
+constexpr std::string_view kListName = "[]";
+constexpr std::string_view kArrayName = "#";
+constexpr std::string_view kStructName = ":";
+
 }  // namespace retex::rete

@@ -81,8 +81,8 @@ std::vector<RuleProfile> Engine::profile() const {
 
 Stats Engine::stats() const { return state_->stats(); }
 
-Outline compile(const std::vector<std::string>& paths) {
-  txn::Committer scratch({});
+Outline compile(const std::vector<std::string>& paths, Options options) {
+  txn::Committer scratch(std::move(options));
   Batch batch;
   for (const std::string& path : paths) batch.load(path);
   rete::Compiled compiled = scratch.rules().preview(batch);
