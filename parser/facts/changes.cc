@@ -52,7 +52,7 @@ class ChangesReader::State {
   }
 
   [[noreturn]] static void failAtUnknown(std::string_view word, Scanner& scanner) {
-    const bool fact = scanner.peek() == '(' || scanner.peek() == '<' || word.starts_with("_:");
+    const bool fact = scanner.peek() == '(' || scanner.peek() == '<' || scanner.peek() == '!' || word.starts_with("_:");
     scanner.seek(scanner.offset() - word.size());
     if (fact) scanner.fail("a fact needs '+' or '-' before it");
     const std::array<std::string, 6> known = {"commit", "load", "unload", "refuse", "allow", "settle"};

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "parser/text/literals.h"
+#include "rete/terms/vocabulary.h"
 
 namespace retex::parser {
 namespace {
@@ -29,6 +30,7 @@ class FactParser {
 
   /// Moves to an argument of the relation's fact at the cursor, which has been parsed once.
   void seekArgument(std::size_t index) {
+    scanner_.accept('!');
     scanner_.takeWhile(isNameCharacter);
     for (std::size_t passed = 0;; ++passed) {
       scanner_.skipBlanks();
@@ -39,13 +41,28 @@ class FactParser {
     }
   }
 
+  Term parseTerm() {
+    if (scanner_.peek() == '<') return terms_.iri(scanIri(scanner_, text_));
+    if (isQuote(scanner_.peek())) return parseLiteral();
+    if (scanner_.peek() == '[') return parseCompound(rete::kListName);
+    if (scanner_.peek() == '@' && scanner_.peek(1) != '(') return scanNode(terms_, scanner_);
+    if (scanner_.accept('@')) return parseCompound(rete::kNodeName);
+    if (scanner_.lookingAt("#[")) {
+      scanner_.advance();
+      return parseCompound(rete::kArrayName);
+    }
+    return parseWord();
+  }
+
  private:
   /// False, with the cursor where it was, if the line is a triple.
   bool parseRelation() {
     const std::size_t start = scanner_.offset();
     const char first = scanner_.peek();
     if (first == '<' || isQuote(first) || scanner_.lookingAt("_:")) return false;
+    const bool marked = scanner_.accept('!');
     const std::string_view name = takeWord();
+    if (marked && !isName(name)) scanner_.failAt(start, "expected a relation's name after '!'");
     if (!isName(name)) {
       scanner_.seek(start);
       scanner_.failExpecting("a relation's name or a triple's subject");
@@ -55,7 +72,7 @@ class FactParser {
     parseArguments();
     scanner_.skipBlanks();
     const char next = scanner_.peek();
-    if (next == '<' || isQuote(next) || isName(scanner_.rest().substr(0, 1))) {
+    if (!marked && (next == '<' || isQuote(next) || isName(scanner_.rest().substr(0, 1)))) {
       // Another term follows, so this was a compound as the subject of a triple.
       fact_.arguments.clear();
       scanner_.seek(start);
@@ -67,28 +84,29 @@ class FactParser {
 
   void parseTriple() {
     for (const std::string_view role : {"a subject", "a predicate", "an object"}) {
-      if (atLineEnd(scanner_) || (scanner_.peek() == '.' && !isDigit(scanner_.peek(1)))) scanner_.failExpecting(role);
+      const bool ended = atLineEnd(scanner_) && !scanner_.lookingAt("#[");
+      if (ended || (scanner_.peek() == '.' && !isDigit(scanner_.peek(1)))) scanner_.failExpecting(role);
       const Term term = parseTerm();
       fact_.arguments.push_back(term);
     }
   }
 
+  /// In round or square brackets.
   void parseArguments() {
+    const char close = scanner_.peek() == '[' ? ']' : ')';
     scanner_.advance();
     scanner_.skipBlanks();
-    if (scanner_.accept(')')) return;
+    if (scanner_.accept(close)) return;
     do {
       scanner_.skipBlanks();
       const Term term = parseTerm();
       fact_.arguments.push_back(term);
       scanner_.skipBlanks();
     } while (scanner_.accept(','));
-    if (!scanner_.accept(')')) scanner_.failExpecting("',' or ')'");
+    if (!scanner_.accept(close)) scanner_.failExpecting(fmt::format("',' or '{}'", close));
   }
 
-  Term parseTerm() {
-    if (scanner_.peek() == '<') return terms_.iri(scanIri(scanner_, text_));
-    if (isQuote(scanner_.peek())) return parseLiteral();
+  Term parseWord() {
     const std::size_t start = scanner_.offset();
     const std::string_view word = takeWord();
     if (const Term number = numberTerm(terms_, word)) return number;
@@ -147,15 +165,25 @@ class FactParser {
 
 }  // namespace
 
+Term parseValue(rete::Terms& terms, Scanner& scanner) {
+  ParsedFact stack;
+  return FactParser(terms, scanner, stack).parseTerm();
+}
+
 void parseFact(rete::Terms& terms, const rete::Schema& schema, Scanner& scanner, Expect expect, ParsedFact& fact) {
   scanner.skipBlanks();
   const std::size_t start = scanner.offset();
+  const bool marked = scanner.peek() == '!';
   FactParser parser(terms, scanner, fact);
   parser.parse();
   if (expect == Expect::Anything) return;
   if (fact.relation.empty()) {
     if (expect == Expect::Call) scanner.failAt(start, "expected a call of an external, found a triple");
     return;
+  }
+  const rete::Declaration* declaration = marked ? schema.find(fact.relation) : nullptr;
+  if (declaration != nullptr && declaration->use == rete::Declaration::Use::Linear) {
+    scanner.failAt(start, fmt::format("{} is linear, so its facts have no '!'", inQuotes(fact.relation)));
   }
   std::optional<rete::Misfit> misfit = expect == Expect::Call
                                            ? schema.conformCall(terms, fact.relation, fact.arguments)

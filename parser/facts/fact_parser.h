@@ -11,6 +11,9 @@ inline bool atLineEnd(Scanner& scanner) {
   return scanner.atEnd() || scanner.peek() == '#';
 }
 
+/// One argument as a fact line writes it. Throws `Error`.
+rete::Term parseValue(rete::Terms& terms, Scanner& scanner);
+
 /// As `parseFactLine`, for the rest of the scanner's line.
 void parseFact(rete::Terms& terms, const rete::Schema& schema, Scanner& scanner, Expect expect, ParsedFact& fact);
 

@@ -8,6 +8,7 @@
 
 #include "parser/jena/tokens.h"
 #include "parser/text/literals.h"
+#include "rete/terms/vocabulary.h"
 
 namespace retex::parser::jena {
 namespace {
@@ -43,7 +44,15 @@ Expr TermParser::parseTerm(Position position) {
     return Expr::constant(terms_.iri(scanIri(scanner_, buffer)), std::move(place));
   }
   rejectCurlyQuote(scanner_);
-  if (atFunctor()) return parseFunctor();
+  if (position == Position::Argument) {
+    if (scanner_.peek() == '@') return Expr::constant(parseNode(), std::move(place));
+    if (scanner_.peek() == '[') return parseCompound(rete::kListName, std::move(place));
+  }
+  if (atFunctor() || (position == Position::Argument && scanner_.lookingAt(":("))) {
+    const std::string_view name = takeWord(scanner_);
+    skipSpace(scanner_);
+    return parseCompound(name, std::move(place));
+  }
   const std::string_view word = takeWord(scanner_);
   if (word.empty()) scanner_.failExpecting("a term");
   if (word == "_" || word == "*") return freshVariable(std::move(place));
@@ -53,11 +62,13 @@ Expr TermParser::parseTerm(Position position) {
 
 std::vector<Expr> TermParser::parseList(Position position) {
   const Scanner::Nesting nesting(scanner_);
+  const char close = scanner_.peek() == '[' ? ']' : ')';
   scanner_.advance();
   std::vector<Expr> list;
-  for (skipSeparators(scanner_); !scanner_.accept(')'); skipSeparators(scanner_)) {
+  for (skipSeparators(scanner_); !scanner_.accept(close); skipSeparators(scanner_)) {
     const bool ruleGoesOn = scanner_.lookingAt("->") || scanner_.lookingAt("<- ") || scanner_.peek() == '&';
-    if (!inWord(scanner_.peek()) || ruleGoesOn) scanner_.failExpecting("a term or ')'");
+    const bool atTerm = inWord(scanner_.peek()) || (position == Position::Argument && atList());
+    if (!atTerm || ruleGoesOn) scanner_.failExpecting(fmt::format("a term or '{}'", close));
     list.push_back(parseTerm(position));
   }
   return list;
@@ -76,10 +87,23 @@ Expr TermParser::freshVariable(rete::Place place) {
   return Expr::named(fmt::format("?_ {}", ++freshVariables_), std::move(place));
 }
 
-Expr TermParser::parseFunctor() {
-  Expr functor{.kind = Expr::Kind::Compound, .place = scanner_.place()};
-  functor.term = terms_.string(takeWord(scanner_));
-  skipSpace(scanner_);
+bool TermParser::atList() const {
+  Scanner ahead = scanner_;
+  if (!ahead.accept('[')) return false;
+  skipSpace(ahead);
+  if (ahead.peek() == '(' || ahead.lookingAt("->")) return false;
+  const std::string_view word = takeWord(ahead);
+  return !isName(word) || !word.ends_with(':');
+}
+
+Term TermParser::parseNode() {
+  const Term node = scanNode(terms_, scanner_);
+  if (inWord(scanner_.peek()) && !scanner_.lookingAt(kNoBreakSpace)) scanner_.failExpecting("the end of the node");
+  return node;
+}
+
+Expr TermParser::parseCompound(std::string_view name, rete::Place place) {
+  Expr functor{.kind = Expr::Kind::Compound, .term = terms_.string(name), .place = std::move(place)};
   functor.arguments = parseList(Position::Argument);
   std::vector<Term> constants;
   for (const Expr& argument : functor.arguments) {

@@ -15,7 +15,8 @@ namespace retex::parser::jena {
 /// The prefixes that every rule may use without declaring them.
 const rete::Prefixes& predefinedPrefixes();
 
-/// In a triple, `true` and `false` are bare words, as in Jena. In an argument they are booleans.
+/// In a triple, `true` and `false` are bare words, as in Jena. In an argument they are booleans,
+/// and there are nodes, lists and structs.
 enum class Position : std::uint8_t { Triple, Argument };
 
 /// Parses variables, constants and functors. Each function starts on its first character and throws `Error`.
@@ -25,7 +26,7 @@ class TermParser {
       : terms_(terms), scanner_(scanner), prefixes_(prefixes) {}
 
   rete::Expr parseTerm(Position position);
-  /// `(term, ...)`
+  /// `(term, ...)` or `[term, ...]`
   std::vector<rete::Expr> parseList(Position position);
   /// Whether the cursor is on `name(`.
   [[nodiscard]] bool atFunctor() const;
@@ -36,7 +37,11 @@ class TermParser {
   void startRule() { freshVariables_ = 0; }
 
  private:
-  rete::Expr parseFunctor();
+  /// Whether a `[` at the cursor opens a list, and not a rule after a missing `)`.
+  [[nodiscard]] bool atList() const;
+  rete::Term parseNode();
+  /// From its opening bracket.
+  rete::Expr parseCompound(std::string_view name, rete::Place place);
   rete::Term parseLiteral();
   rete::Term parseConstantWord(std::string_view word, std::size_t start, Position position);
   /// The IRI that a prefixed name or a bare word stands for.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "parser/facts/fact_parser.h"
 #include "parser/table/numeral.h"
 #include "parser/text/iri.h"
 #include "parser/text/literals.h"
@@ -45,7 +46,56 @@ bool infersNumber(std::string_view text) {
   return isNumeral(text);
 }
 
+using ValueKind = rete::ValueType::Kind;
+
+/// The column's type if it is a node, a list, an array or a struct.
+const rete::ValueType* compoundType(const rete::Declaration& relation, std::size_t column) {
+  if (column >= relation.types.size()) return nullptr;
+  const ValueKind kind = relation.types[column].kind;
+  const bool compound =
+      kind == ValueKind::Node || kind == ValueKind::List || kind == ValueKind::Array || kind == ValueKind::Struct;
+  return compound ? &relation.types[column] : nullptr;
+}
+
+bool hasCompoundBracket(std::string_view text) {
+  return text.starts_with('[') || text.starts_with("#[") || text.starts_with(":(");
+}
+
+/// As an argument of a fact line.
+Converted toWrittenValue(rete::Terms& terms, std::string_view text, const rete::ValueType& type) {
+  std::string cause;
+  try {
+    Scanner scanner({}, 1, text);
+    const Term value = parseValue(terms, scanner);
+    if (!scanner.atEnd()) scanner.failExpecting("the end of the cell");
+    if (const Term conformed = rete::conform(terms, value, type)) return {conformed};
+  } catch (const Error& error) {
+    cause = ": " + error.diagnostics().front().message;
+  }
+  return fault(text, fmt::format("is not of type {}{}", type.toString(), cause));
+}
+
+Converted toCompound(rete::Terms& terms, std::string_view text, const rete::ValueType& type) {
+  if (text.empty()) return {{}, fmt::format("the cell is empty, but its type is {}", type.toString())};
+  if (type.kind != ValueKind::Node || text[0] == '@' || hasCompoundBracket(text)) {
+    return toWrittenValue(terms, text, type);
+  }
+  const Term number = numberTerm(terms, text);
+  if (number && terms.kind(number) == rete::TermKind::Integer) return {nodeTerm(terms, number)};
+  if (isNumeral(text)) return fault(text, "is not a node, which has a 64-bit integer or a name");
+  return {nodeTerm(terms, terms.string(text))};
+}
+
 }  // namespace
+
+bool isEvidentNode(std::string_view cell) { return cell.starts_with('@') || isNumeral(cell); }
+
+bool couldBe(std::string_view cell, const rete::Declaration& relation, std::size_t column) {
+  const rete::ValueType* type = compoundType(relation, column);
+  if (type == nullptr) return couldBe(cell, relation.columns[column].type);
+  const std::string_view text = trimmed(cell);
+  return !text.empty() && hasCompoundBracket(text) == (type->kind != ValueKind::Node);
+}
 
 bool couldBe(std::string_view cell, ColumnType type) {
   const std::string_view text = trimmed(cell);
@@ -64,7 +114,12 @@ void CellConverter::observe(std::string_view cell, ColumnType type) {
   sawComma_ = sawComma_ || (comma && !point);
 }
 
-Converted CellConverter::convert(std::string_view cell, ColumnType type) {
+Converted CellConverter::convert(std::string_view cell, const rete::Declaration& relation, std::size_t column) {
+  if (const rete::ValueType* type = compoundType(relation, column)) return toCompound(terms_, trimmed(cell), *type);
+  return toScalar(cell, relation.columns[column].type);
+}
+
+Converted CellConverter::toScalar(std::string_view cell, ColumnType type) {
   if (type == ColumnType::String) return {terms_.string(cell)};
   if (type == ColumnType::Any) return infer(cell);
   const std::string_view text = trimmed(cell);

@@ -21,9 +21,10 @@ class CellConverter {
 
   /// Notes the decimal mark of a cell that is still to come.
   void observe(std::string_view cell, rete::ColumnType type);
-  Converted convert(std::string_view cell, rete::ColumnType type);
+  Converted convert(std::string_view cell, const rete::Declaration& relation, std::size_t column);
 
  private:
+  Converted toScalar(std::string_view cell, rete::ColumnType type);
   Converted toNumber(std::string_view text, rete::ColumnType type);
   Converted fit(std::string_view text, std::string_view numeral, rete::ColumnType type);
   Converted toBoolean(std::string_view text);
@@ -40,5 +41,9 @@ class CellConverter {
 
 /// Whether a cell could be a value of this type, with either decimal mark.
 bool couldBe(std::string_view cell, rete::ColumnType type);
+bool couldBe(std::string_view cell, const rete::Declaration& relation, std::size_t column);
+
+/// Whether a cell is a node by its number or its `@`, and so cannot be the name of a column.
+bool isEvidentNode(std::string_view cell);
 
 }  // namespace retex::parser

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 #include <optional>
 #include <utility>
@@ -36,6 +37,22 @@ std::string_view separatorName(char separator) {
   return separator == '\t' ? "tabs" : "bars";
 }
 
+/// Linear Meld calls a column `c1`, `c2` and so on if its type gives no name.
+bool hasUnnamedColumn(const rete::Declaration& relation) {
+  for (std::size_t index = 0; index < relation.types.size(); ++index) {
+    if (relation.columns[index].name == fmt::format("c{}", index + 1)) return true;
+  }
+  return false;
+}
+
+/// What the columns of a graph are usually called.
+bool isUsualHeading(std::string_view text) {
+  constexpr std::array<std::string_view, 18> kWords = {
+      "from", "to",     "source", "target", "src",   "dst",    "dest",  "destination", "origin",
+      "node", "vertex", "id",     "name",   "label", "parent", "child", "neighbor",    "neighbour"};
+  return std::ranges::find(kWords, comparable(text)) != kWords.end();
+}
+
 /// A row that names some columns.
 struct Candidate {
   Row row;
@@ -60,6 +77,7 @@ class LayoutFinder {
   }
 
   Layout find() {
+    if (hasUnnamedColumn(relation_)) return positionalLayout();
     const Candidate best = bestHeader();
     if (best.namedColumns == relation_.columns.size()) return layoutUnder(best);
     if (best.namedColumns > 0 && !looksLikeData(best.row)) failAtMissingColumn(best.row);
@@ -163,7 +181,7 @@ class LayoutFinder {
   [[nodiscard]] bool fitsTypes(const Row& row, const std::vector<std::size_t>& cellOf) const {
     for (std::size_t column = 0; column < cellOf.size(); ++column) {
       if (cellOf[column] >= row.cells.size()) return false;
-      if (!couldBe(row.cells[cellOf[column]].text, relation_.columns[column].type)) return false;
+      if (!couldBe(row.cells[cellOf[column]].text, relation_, column)) return false;
     }
     return true;
   }
@@ -174,7 +192,7 @@ class LayoutFinder {
       const std::string text = lowerCase(cell.text);
       const bool noLetters = std::ranges::none_of(text, [](char c) { return isLetter(c) || !isAscii(c); });
       return (noLetters && std::ranges::any_of(text, isDigit)) || couldBe(text, ColumnType::Float) || text == "true" ||
-             text == "false" || text.find("://") != std::string::npos;
+             text == "false" || text.starts_with('@') || text.find("://") != std::string::npos;
     });
   }
 
@@ -243,11 +261,40 @@ class LayoutFinder {
     Row first;
     if (!rows_.next(first)) first.fail(first.cells.size() - 1, "this cell has no closing quote");
     checkWidth(first, layout, relation_);
+    if (hasUnnamedColumn(relation_)) return isFreeHeader(first, layout) ? underFreeHeader(first, layout) : layout;
     if (looksLikeData(first) || hasValue(first) || recursBelow(first, layout.separator)) return layout;
     const std::string_view doubt = fitsTypes(first, layout.cellOf)
                                        ? "this row could be data or a header with other names"
                                        : "this row is neither data nor a header that fits";
     first.fail(0, fmt::format("{}; {}", doubt, headerAdvice()));
+  }
+
+  /// Whether the first row is a header, where its words need not be the columns' names. Throws `Error` if in doubt.
+  bool isFreeHeader(const Row& first, const Layout& layout) {
+    if (hasValue(first)) return false;
+    if (!fitsTypes(first, layout.cellOf)) return true;
+    if (looksLikeData(first) || recursBelow(first, layout.separator)) return false;
+    if (first.cells[0].text == relation_.columns[0].name) return true;
+    if (std::ranges::any_of(first.cells, isUsualHeading, &Cell::text)) return true;
+    rowAt(first.source.firstLine - 1, layout.separator);
+    for (Row row; rows_.next(row);) {
+      if (row.filledCells() == 0) continue;
+      if (isEvidentNode(row.cells[0].text)) return true;
+      first.fail(
+          0, fmt::format("this row could be data or a header; write its first node with '@', or {}", headerAdvice()));
+    }
+    return false;
+  }
+
+  /// Cells are in the declared order, unless the header names every column.
+  Layout underFreeHeader(const Row& header, Layout layout) {
+    rowAt(header.source.firstLine - 1, layout.separator);
+    layout.firstLine = rows_.position();
+    const auto isNamed = [&](const rete::Column& column) { return !cellsNaming(header, column).empty(); };
+    if (std::ranges::all_of(relation_.columns, isNamed))
+      return layoutUnder({header, layout.separator, layout.firstLine});
+    for (std::size_t cell = 0; cell < layout.width; ++cell) layout.header.push_back(header.cells[cell].text);
+    return layout;
   }
 
   [[nodiscard]] std::string headerAdvice() const {

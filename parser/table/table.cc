@@ -65,7 +65,7 @@ void readTable(rete::Terms& terms, const rete::Schema& schema, std::string_view 
     checkWidth(row, layout, relation);
     for (std::size_t index = 0; index < arguments.size(); ++index) {
       const rete::Column& column = relation.columns[index];
-      const Converted value = converter.convert(row.cells[layout.cellOf[index]].text, column.type);
+      const Converted value = converter.convert(row.cells[layout.cellOf[index]].text, relation, index);
       if (!value.term) row.fail(layout.cellOf[index], fmt::format("column '{}': {}", column.name, value.fault));
       arguments[index] = value.term;
     }

@@ -8,6 +8,8 @@
 #include <limits>
 #include <optional>
 
+#include "rete/terms/vocabulary.h"
+
 namespace retex::parser {
 namespace {
 
@@ -123,6 +125,27 @@ std::string_view scanLanguage(Scanner& scanner) {
     scanner.takeWhile(isLetterOrDigit);
   }
   return scanner.since(start);
+}
+
+rete::Term scanNode(rete::Terms& terms, Scanner& scanner) {
+  const std::size_t start = scanner.offset();
+  scanner.advance();
+  if (isQuote(scanner.peek())) {
+    std::string buffer;
+    return nodeTerm(terms, terms.string(scanQuoted(scanner, Quoting::Strict, buffer)));
+  }
+  const std::string_view word = scanner.takeWhile([](char c) { return isNameCharacter(c) && c != '.' && c != ':'; });
+  if (word.empty()) scanner.failExpecting("a node's number or name after '@'");
+  if (isName(word)) return nodeTerm(terms, terms.string(word));
+  const rete::Term number = numberTerm(terms, word);
+  if (!number || terms.kind(number) != rete::TermKind::Integer) {
+    scanner.failAt(start, inQuotes(scanner.since(start)) + " is not a node, which has a 64-bit integer or a name");
+  }
+  return nodeTerm(terms, number);
+}
+
+rete::Term nodeTerm(rete::Terms& terms, rete::Term name) {
+  return terms.compound(terms.string(rete::kNodeName), rete::Tuple(&name, 1));
 }
 
 rete::Term numberTerm(rete::Terms& terms, std::string_view text) {

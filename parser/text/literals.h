@@ -23,6 +23,11 @@ std::string_view scanIri(Scanner& scanner, std::string& buffer);
 /// `@en-GB`
 std::string_view scanLanguage(Scanner& scanner);
 
+/// `@7`, `@depot` or `@"New York"`
+rete::Term scanNode(rete::Terms& terms, Scanner& scanner);
+/// The node with this integer or string.
+rete::Term nodeTerm(rete::Terms& terms, rete::Term name);
+
 /// `42`, `-2.5` or `1e-3`. No term if the text is something else, or is beyond the range of a double.
 rete::Term numberTerm(rete::Terms& terms, std::string_view text);
 /// `true` or `false`, else no term.

@@ -2,10 +2,12 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <iterator>
 
+#include "rete/terms/vocabulary.h"
 #include "rete/terms/xsd.h"
 
 namespace retex::rete {
@@ -81,14 +83,44 @@ void appendTypedLiteral(std::string& out, const Terms& terms, Term term) {
   appendIri(out, terms.datatype(term));
 }
 
-void appendCall(std::string& out, const Terms& terms, std::string_view name, Tuple arguments) {
-  out += name;
-  out += '(';
+void appendItems(std::string& out, const Terms& terms, Tuple arguments) {
   for (std::size_t i = 0; i < arguments.size(); ++i) {
     if (i > 0) out += ", ";
     appendTerm(out, terms, arguments[i]);
   }
+}
+
+void appendCall(std::string& out, const Terms& terms, std::string_view name, Tuple arguments) {
+  out += name;
+  out += '(';
+  appendItems(out, terms, arguments);
   out += ')';
+}
+
+bool isBareNodeName(std::string_view text) {
+  const auto starts = [](char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_'; };
+  const auto continues = [&](char c) { return starts(c) || (c >= '0' && c <= '9') || c == '-'; };
+  return !text.empty() && starts(text[0]) && std::ranges::all_of(text, continues);
+}
+
+/// `@7`, `@depot` or `@"New York"`. With other arguments it is no node, and prints as any compound does.
+void appendNode(std::string& out, const Terms& terms, Tuple arguments) {
+  const TermKind kind = arguments.size() == 1 && arguments[0] ? terms.kind(arguments[0]) : TermKind::Compound;
+  if (kind != TermKind::Integer && kind != TermKind::String) return appendCall(out, terms, kNodeName, arguments);
+  out += kNodeName;
+  if (kind == TermKind::String && isBareNodeName(terms.text(arguments[0]))) {
+    out += terms.text(arguments[0]);
+  } else {
+    appendTerm(out, terms, arguments[0]);
+  }
+}
+
+void appendCompound(std::string& out, const Terms& terms, std::string_view name, Tuple arguments) {
+  if (name == kNodeName) return appendNode(out, terms, arguments);
+  if (name != kListName && name != kArrayName) return appendCall(out, terms, name, arguments);
+  out += name == kListName ? "[" : "#[";
+  appendItems(out, terms, arguments);
+  out += ']';
 }
 
 void appendTripleTerm(std::string& out, const Terms& terms, Term term) {
@@ -134,7 +166,7 @@ void appendTerm(std::string& out, const Terms& terms, Term term) {
     case TermKind::Blank:
       return appendBlank(out, terms.text(term));
     case TermKind::Compound:
-      return appendCall(out, terms, terms.text(terms.compoundName(term)), terms.arguments(term));
+      return appendCompound(out, terms, terms.text(terms.compoundName(term)), terms.arguments(term));
   }
 }
 

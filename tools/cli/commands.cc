@@ -67,7 +67,7 @@ ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
 }
 
 ExitStatus checkLocally(std::span<const std::string> operands, Console& console) {
-  const Outline outline = compile(inputFiles(operands));
+  const Outline outline = compile(inputFiles(operands), runSettings().engineOptions());
   console.report(outline.warnings);
   printRuleNotes(console, outline);
   return ExitStatus::Success;

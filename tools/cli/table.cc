@@ -15,6 +15,7 @@ namespace {
 
 constexpr std::string_view kNotes = R"(Files:
   .rules                                rules in Jena's syntax, and transactions
+  .meld .lm                             Linear Meld
   .ttl .nt .nq .trig .n3 .rdf .owl      RDF
   .facts                                a fact a line: order(1, "tea", 2).
   .csv .tsv                             one relation, named by the file
@@ -29,6 +30,7 @@ Examples:
   retex run shop.rules stock.facts --changes=day.changes --output=deltas
   retex run shop.rules stock.facts --changes=day.changes --watch='sold(?id)'
   retex query 'stock(?item, ?n), lessThan(?n, 3)' shop.rules stock.facts
+  retex run paths.meld edge.csv --const=source=@1 --threads=2
   retex check shop.rules
   retex push stock.facts day.changes --server=localhost:7000
   retex watch 'sold(?id)' --server=localhost:7000
@@ -52,6 +54,8 @@ std::vector<Flag> withCommitFlags(std::vector<Flag> own) {
 ExitStatus queryHereOrThere(std::span<const std::string> operands, Console& console) {
   if (flagWasGiven("server") || (operands.size() == 1 && !serverInEnvironment().empty())) {
     rejectFlags(withRunFlags({}), "is for a query of files, not of a daemon");
+    if (!trailingArguments().empty())
+      throw UsageError("arguments after '--' are for a query of files, not of a daemon");
     return remoteQuery(operands, console);
   }
   rejectFlags(withServerFlags({}), "is for a query of a daemon, which --server names");
@@ -67,7 +71,7 @@ std::vector<Command> commandTable(const RemoteActions& remote) {
            {"watch", "GOAL", "a rule body"},
        }),
        runLocally},
-      {"check", "FILE...", "Print errors, warnings and each transaction's key.", {}, checkLocally},
+      {"check", "FILE...", "Print errors, warnings and each transaction's key.", withLinearFlags({}), checkLocally},
       {"query", "GOAL FILE... | GOAL --server=ADDRESS",
        "Print the answers of GOAL, a rule body: after a run of the\nfiles, or as a daemon has them.",
        withServerFlags(withRunFlags({{"first"}})), queryHereOrThere},
@@ -113,7 +117,7 @@ int runRetex(const RemoteActions& remote, int argc, char** argv) {
       .summary = "Retex keeps conclusions and actions in step with facts that change.",
       .commands = commandTable(remote),
       .futureCommands = {"why"},
-      .futureFlags = {"at", "since", "strategy", "const"},
+      .futureFlags = {"at", "since", "strategy"},
       .notes = kNotes,
   };
   return runProgram(program, argc, argv);

@@ -18,6 +18,12 @@ struct GivenFlag {
   std::optional<std::string> value;
 };
 
+/// Global, as the flags are.
+std::vector<std::string>& givenArguments() {
+  static std::vector<std::string> arguments;
+  return arguments;
+}
+
 bool contains(const std::vector<std::string>& names, std::string_view name) {
   return std::ranges::find(names, name) != names.end();
 }
@@ -103,7 +109,7 @@ Invocation parseCommandLine(const Program& program, std::span<const std::string>
   std::vector<GivenFlag> flags;
   while (!words.empty()) {
     const std::string& word = words.front();
-    if (word == "--") throw UsageError("arguments after '--' are not supported yet");
+    if (word == "--") break;
     if (word.size() > 1 && word.starts_with('-')) {
       flags.push_back(takeFlag(program, words));
     } else {
@@ -112,6 +118,11 @@ Invocation parseCommandLine(const Program& program, std::span<const std::string>
     }
   }
   invocation.command = &takeCommand(program, invocation.operands);
+  if (!words.empty()) words = words.subspan(1);
+  givenArguments().assign(words.begin(), words.end());
+  if (!words.empty() && findFlag(*invocation.command, "const") == nullptr) {
+    throw UsageError(fmt::format("'{}' takes no arguments after '--'", invocation.command->name));
+  }
   for (const GivenFlag& given : flags) {
     const Flag* flag = findFlag(*invocation.command, given.name);
     if (flag == nullptr) {
@@ -131,6 +142,8 @@ std::string commandsWithFlag(const Program& program, std::string_view flag, std:
   if (names.size() < 2) return fmt::format("{}", fmt::join(names, ""));
   return fmt::format("{} and {}", fmt::join(names.begin(), names.end() - 1, ", "), names.back());
 }
+
+const std::vector<std::string>& trailingArguments() { return givenArguments(); }
 
 bool flagWasGiven(const char* name) { return !gflags::GetCommandLineFlagInfoOrDie(name).is_default; }
 

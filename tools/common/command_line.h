@@ -21,6 +21,9 @@ Invocation parseCommandLine(const Program& program, std::span<const std::string>
 /// The commands that take the flag, each between `quotes`, as in `run, query and push`.
 std::string commandsWithFlag(const Program& program, std::string_view flag, std::string_view quotes = "");
 
+/// The words after `--`.
+const std::vector<std::string>& trailingArguments();
+
 /// Whether the command line had this flag.
 bool flagWasGiven(const char* name);
 

@@ -14,7 +14,8 @@ namespace retex::tools {
 namespace {
 
 ExitStatus dispatch(const Program& program, const std::vector<std::string>& words, Console& console) {
-  const auto has = [&](std::string_view word) { return std::ranges::find(words, word) != words.end(); };
+  const auto ownEnd = std::ranges::find(words, "--");
+  const auto has = [&](std::string_view word) { return std::find(words.begin(), ownEnd, word) != ownEnd; };
   if (has("--help") || has("-help") || has("-h") || (!words.empty() && words.front() == "help")) {
     console.print(helpText(program));
     return ExitStatus::Success;

@@ -41,6 +41,8 @@ std::string noteOn(const Outline::Rule& rule) {
       return fmt::format("rule {} negates or counts what it may conclude, {}", rule.name, kCaution);
     case Outline::Rule::Kind::Removing:
       return fmt::format("rule {} removes facts for good, {}", rule.name, kCaution);
+    case Outline::Rule::Kind::Linear:
+      return fmt::format("linear rule {}", rule.name);
     case Outline::Rule::Kind::Plain:
       break;
   }

@@ -4,6 +4,8 @@
 
 #include <utility>
 
+#include "tools/common/command_line.h"
+#include "tools/common/constants.h"
 #include "tools/common/memory.h"
 
 DEFINE_string(changes, "", "Apply the commits in FILE (- is standard input).");
@@ -15,14 +17,22 @@ DEFINE_string(max_memory, "",
               "512M or 2GiB; 0 is no limit. Default: 80% of the memory\n"
               "of the machine or the container.");
 DEFINE_bool(stats, false, "Print counts, time and peak memory to standard error.");
-DEFINE_uint32(threads, 1, "Accepted without effect: the engine uses one thread.");
-DEFINE_uint64(seed, 0, "Accepted without effect: the engine is deterministic.");
+DEFINE_uint32(threads, 1, "Run linear rules on N threads. Default: one thread.");
+DEFINE_uint64(seed, 0,
+              "Seed the random choices of linear rules. Default: 0.\n"
+              "On one thread, a seed always gives the same result.");
+DEFINE_string(const, "",
+              "Give constants of Linear Meld these values, in place of\n"
+              "any in the program. Its @arg1, @arg2 and so on are the\n"
+              "words after '--', at the end of the command.");
 DEFINE_string(memo, "eager", "Accepted without effect: all is computed eagerly.");
 
 DEFINE_validator(max_memory, [](const char*, const std::string& size) {
   return size.empty() || retex::tools::parseSize(size).has_value();
 });
-DEFINE_validator(threads, [](const char*, std::uint32_t threads) { return threads > 0; });
+DEFINE_validator(threads, [](const char*, std::uint32_t threads) { return threads > 0 && threads <= 1024; });
+DEFINE_validator(const,
+                 [](const char*, const std::string& list) { return retex::tools::parseConstants(list).has_value(); });
 
 namespace retex::tools {
 namespace {
@@ -32,15 +42,32 @@ constexpr std::uint64_t kDefaultMemoryPercent = 80;
 
 }  // namespace
 
+Options RunSettings::engineOptions() const {
+  return {.maxSteps = maxSteps,
+          .maxMemory = maxMemory,
+          .threads = threads,
+          .seed = seed,
+          .constants = constants,
+          .arguments = arguments};
+}
+
+std::vector<Flag> withLinearFlags(std::vector<Flag> own) {
+  own.insert(own.end(),
+             {
+                 {"threads", "N", "a whole number from 1 to 1024"},
+                 {"seed", "N", "a whole number"},
+                 {"const", "NAME=VALUE,...", "NAME=VALUE,... with each name once and all brackets and quotes closed"},
+             });
+  return own;
+}
+
 std::vector<Flag> withEngineFlags(std::vector<Flag> own) {
   own.insert(own.end(), {
                             {"max-steps", "N", "a whole number"},
                             {"max-memory", "SIZE", "a size such as 512M or 2GiB"},
-                            {"threads", "N", "a whole number from 1"},
-                            {"seed", "N", "a whole number"},
                             {.name = "memo", .choices = {"eager", "lazy", "none"}},
                         });
-  return own;
+  return withLinearFlags(std::move(own));
 }
 
 std::vector<Flag> withRunFlags(std::vector<Flag> own) {
@@ -52,7 +79,11 @@ RunSettings runSettings() {
   return {.changesFile = FLAGS_changes,
           .maxSteps = FLAGS_max_steps,
           .maxMemory = parseSize(FLAGS_max_memory).value_or(usableMemory() / 100 * kDefaultMemoryPercent),
-          .stats = FLAGS_stats};
+          .stats = FLAGS_stats,
+          .threads = FLAGS_threads,
+          .seed = FLAGS_seed,
+          .constants = parseConstants(FLAGS_const).value(),
+          .arguments = trailingArguments()};
 }
 
 }  // namespace retex::tools

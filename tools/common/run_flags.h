@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
+#include "retex/engine.h"
 #include "tools/common/program.h"
 
 namespace retex::tools {
@@ -13,9 +15,17 @@ struct RunSettings {
   std::uint64_t maxSteps = 0;
   std::uint64_t maxMemory = 0;
   bool stats = false;
+  unsigned threads = 1;
+  std::uint64_t seed = 0;
+  std::map<std::string, std::string> constants;
+  std::vector<std::string> arguments;  ///< Those after `--`.
+
+  [[nodiscard]] Options engineOptions() const;
 };
 
-/// A command's own flags, followed by those of every program that has an engine.
+/// A command's own flags, followed by those for Linear Meld. Such a command also takes arguments after `--`.
+std::vector<Flag> withLinearFlags(std::vector<Flag> own);
+/// The same, with those of every program that has an engine.
 std::vector<Flag> withEngineFlags(std::vector<Flag> own);
 /// The same, with those of a run over files.
 std::vector<Flag> withRunFlags(std::vector<Flag> own);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <system_error>
+#include <utility>
 #include <variant>
 
 #include "tools/common/memory.h"
@@ -52,11 +53,12 @@ Runner::Runner(const RunSettings& settings, Console& console)
       wantsStats_(settings.stats),
       flushesEachCommit_(console.resultsGoToTerminal() || isStream(settings.changesFile)) {
   if (!settings.changesFile.empty()) changes_.emplace(settings.changesFile);
-  const auto keepGoing = [this](std::uint64_t steps) {
+  Options options = settings.engineOptions();
+  options.progress = [this](std::uint64_t steps) {
     progress_.duringCommit(steps);
     return !interrupted();
   };
-  engine_ = std::make_unique<Engine>(Options{settings.maxSteps, settings.maxMemory, keepGoing});
+  engine_ = std::make_unique<Engine>(std::move(options));
   engine_->setDefaultTransition(outside_);
 }
 

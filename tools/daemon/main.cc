@@ -7,7 +7,7 @@
 namespace {
 
 constexpr std::string_view kNotes = R"(Files:
-  .rules                  rules; loaded at the start, and again on SIGHUP
+  .rules .meld .lm        rules; loaded at the start, and again on SIGHUP
   .desc .pb .binpb        the same for a descriptor set, whose protobuf message
                           types become relations
   .facts .csv .ttl ...    data; pushed once, in commit 0
@@ -34,7 +34,6 @@ int main(int argc, char** argv) {
                     .summary = "Load the files, and serve until a signal says stop.",
                     .flags = retex::daemon::daemonFlags(),
                     .run = retex::daemon::run}},
-      .futureFlags = {"const"},
       .notes = kNotes,
   };
   return retex::tools::runProgram(program, argc, argv);

@@ -53,6 +53,8 @@ std::string_view nameOf(RuleKind kind) {
       return "default rule";
     case RuleKind::Removing:
       return "removing rule";
+    case RuleKind::Linear:
+      return "linear rule";
     case RuleKind::Plain:
       break;
   }

@@ -38,7 +38,7 @@ ExitStatus draw(std::span<const std::string> operands, Console& console) {
   const std::vector<std::string> files = inputFiles(operands);
   const RunSettings settings = runSettings();
   if (settings.changesFile.empty() && !settings.stats) {
-    const Outline outline = compile(files);
+    const Outline outline = compile(files, settings.engineOptions());
     console.report(outline.warnings);
     printNetwork(console, outline);
     return ExitStatus::Success;
@@ -61,7 +61,6 @@ Program vizProgram() {
   return {.name = "retex-viz",
           .summary = "Shows the network that rules compile to.",
           .commands = {command},
-          .futureFlags = {"const"},
           .notes = kNotes};
 }
 

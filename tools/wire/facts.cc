@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "parser/text/characters.h"
+#include "rete/terms/vocabulary.h"
 #include "rete/terms/xsd.h"
 #include "tools/wire/text.h"
 
@@ -61,8 +62,11 @@ Value readLiteral(const v1::Literal& literal) {
 }
 
 Value readCompound(const v1::Compound& compound) {
-  if (!parser::isName(checkedText(compound.name()))) rejectText(compound.name(), "the name of a compound");
-  return Value::compound(compound.name(), read(compound.arguments()));
+  const std::string& name = checkedText(compound.name());
+  const bool reserved =
+      name == rete::kNodeName || name == rete::kListName || name == rete::kArrayName || name == rete::kStructName;
+  if (!reserved && !parser::isName(name)) rejectText(name, "the name of a compound");
+  return Value::compound(name, read(compound.arguments()));
 }
 
 bool nestsDeeperThan(const std::vector<Value>& values, int levels) {

@@ -14,7 +14,7 @@ namespace {
 
 // Each enum lists its kinds in the order of its message's, so they convert by number.
 static_assert(static_cast<int>(CallEvent::Kind::NeedsOutputs) == v1::CallEvent::Kind_MAX);
-static_assert(static_cast<int>(Outline::Rule::Kind::Removing) == v1::Network::Rule::Kind_MAX);
+static_assert(static_cast<int>(Outline::Rule::Kind::Linear) == v1::Network::Rule::Kind_MAX);
 static_assert(static_cast<int>(Outline::Node::Kind::Terminal) == v1::Network::Node::Kind_MAX);
 static_assert(static_cast<int>(Explanation::Node::Kind::Withdrawal) == v1::WhyReply::Node::Kind_MAX);
 

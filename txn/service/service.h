@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -32,6 +33,11 @@ struct ServiceOptions {
   std::uint64_t watchBufferBytes = std::uint64_t{16} << 20;
   std::size_t rememberedIds = 50'000;
   std::size_t rememberedRollbacks = 10'000;
+  // As in `Options`:
+  unsigned threads = 1;
+  std::uint64_t seed = 0;
+  std::map<std::string, std::string> constants;
+  std::vector<std::string> arguments;
   /// Called on any thread. `message` may hold users' text.
   std::function<void(LogLevel level, std::string_view event, std::string_view message)> log;
   /// Called on any thread for each commit once it is on disk, the service's own commits too.

@@ -83,7 +83,11 @@ txn::ServiceOptions serviceOptions() {
           .firstBackOff = parseDuration(FLAGS_back_off).value(),
           .snapshotAfterBytes = tools::parseSize(FLAGS_snapshot_after).value(),
           .watchBufferBytes = tools::parseSize(FLAGS_watch_buffer).value(),
-          .rememberedIds = FLAGS_remembered_ids};
+          .rememberedIds = FLAGS_remembered_ids,
+          .threads = run.threads,
+          .seed = run.seed,
+          .constants = run.constants,
+          .arguments = run.arguments};
 }
 
 }  // namespace

@@ -4,14 +4,14 @@ from .changes import Change, allow, load, load_text, push, revoke, settle, unloa
 from .client import Client
 from .errors import CommitRefused, Denied, Exhausted, IdReused, InvalidRequest, NotLast, RetexError, Unavailable
 from .results import CallEvent, Commit, Diagnostic, Update
-from .terms import Blank, Compound, Fact, FactLike, Iri, Literal, Value
+from .terms import Blank, Compound, Fact, FactLike, Iri, Literal, Node, Value
 from .transition import Call, Outputs, Refused, Transition
 from .watch import Watch
 from .worker import Worker
 
 __all__ = [
     "Blank", "Call", "CallEvent", "Change", "Client", "Commit", "CommitRefused", "Compound", "Denied", "Diagnostic",
-    "Exhausted", "Fact", "FactLike", "IdReused", "InvalidRequest", "Iri", "Literal", "NotLast", "Outputs", "Refused",
-    "RetexError", "Transition", "Unavailable", "Update", "Value", "Watch", "Worker",
+    "Exhausted", "Fact", "FactLike", "IdReused", "InvalidRequest", "Iri", "Literal", "Node", "NotLast", "Outputs",
+    "Refused", "RetexError", "Transition", "Unavailable", "Update", "Value", "Watch", "Worker",
     "allow", "load", "load_text", "push", "revoke", "settle", "unload", "withdraw",
 ]

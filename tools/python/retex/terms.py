@@ -1,9 +1,10 @@
 """Facts and their values in Python, and their form on the wire."""
 
 import json
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from .v1 import retex_pb2 as pb
 
@@ -33,13 +34,23 @@ class Literal:
 
 @dataclass(frozen=True)
 class Compound:
-    """Jena's functor: `pair(1, 2)`."""
+    """Jena's functor: `pair(1, 2)`. In Linear Meld, an array has the name "#" and a struct ":"."""
 
     name: str
     arguments: tuple["Value", ...]
 
 
-Value: TypeAlias = bool | int | float | str | Iri | Blank | Literal | Compound
+@dataclass(frozen=True)
+class Node:
+    """Of Linear Meld: `Node(7)` is `@7`, and `Node("depot")` is `@depot`."""
+
+    name: int | str
+
+
+# The items of a list are values too. Lists are invariant, so saying that would turn away a `list[int]`.
+Value: TypeAlias = bool | int | float | str | Iri | Blank | Literal | Compound | Node | list[Any]
+
+_NODE, _LIST, _ARRAY = "@", "[]", "#"
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -85,6 +96,10 @@ FactLike: TypeAlias = Fact | str | Message
 
 def _identity_of(value: Value) -> object:
     """Python takes 1, 1.0 and True for one value, and NaN for none. To Retex they are four."""
+    if isinstance(value, Node):
+        value = Compound(_NODE, (value.name,))
+    if isinstance(value, list):
+        value = Compound(_LIST, tuple(value))
     if isinstance(value, Compound):
         return Compound, value.name, tuple(map(_identity_of, value.arguments))
     if isinstance(value, float):
@@ -100,6 +115,14 @@ def _text_of(value: Value) -> str:
             return f"_:{label}"
         case Literal(form, language, datatype):
             return _text_of(form) + (f"^^<{datatype}>" if language is None else f"@{language}")
+        case Node(str(name)) if re.fullmatch(r"[A-Za-z_][A-Za-z0-9_-]*", name):
+            return f"@{name}"
+        case Node():
+            return f"@{_text_of(value.name)}"
+        case list():
+            return f"[{', '.join(map(_text_of, value))}]"
+        case Compound(name, arguments) if name in (_LIST, _ARRAY):
+            return ("#" if name == _ARRAY else "") + _text_of(list(arguments))
         case Compound(name, arguments):
             return f"{name}({', '.join(map(_text_of, arguments))})"
     return json.dumps(value, ensure_ascii=False)
@@ -123,11 +146,23 @@ def encode_term(value: Value) -> pb.Term:
             return pb.Term(literal=pb.Literal(lexical_form=form, language=language, datatype=datatype))
         case Compound(name, arguments):
             return pb.Term(compound=pb.Compound(name=name, arguments=encode_terms(arguments)))
+        case Node():
+            return encode_term(Compound(_NODE, (value.name,)))
+        case list():
+            return encode_term(Compound(_LIST, tuple(value)))
     raise TypeError(f"{value!r} is not a value of Retex")
 
 
 def encode_terms(values: Iterable[Value]) -> list[pb.Term]:
     return [encode_term(value) for value in values]
+
+
+def _compound_value(name: str, arguments: tuple[Value, ...]) -> Value:
+    if name == _NODE and len(arguments) == 1:
+        only = arguments[0]
+        if isinstance(only, (int, str)) and not isinstance(only, bool):
+            return Node(only)
+    return list(arguments) if name == _LIST else Compound(name, arguments)
 
 
 def decode_term(term: pb.Term) -> Value:
@@ -146,7 +181,7 @@ def decode_term(term: pb.Term) -> Value:
                 return Literal(literal.lexical_form, language=literal.language)
             return Literal(literal.lexical_form, datatype=literal.datatype)
         case "compound":
-            return Compound(term.compound.name, decode_terms(term.compound.arguments))
+            return _compound_value(term.compound.name, decode_terms(term.compound.arguments))
     raise ValueError("the daemon sent a kind of term that this client does not know")
 
 
