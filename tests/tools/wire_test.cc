@@ -37,7 +37,9 @@ TEST(Wire, EveryKindOfValueSurvivesAndReadsBackAsALine) {
                                      Value::blank("b.1-é"),
                                      Value::langString("chat", "fr-CA"),
                                      Value::literal("x", "urn:type"),
-                                     Value::compound("ex:pair", {1, Value::compound("none", {})})};
+                                     Value::compound("ex:pair", {1, Value::compound("none", {})}),
+                                     Value::compound("[]", {Value::compound("@", {7}), Value::compound("@", {"a b"})}),
+                                     Value::compound("#", {Value::compound(":", {3, 4})})};
   Engine engine;
   for (const Value& value : values) {
     EXPECT_EQ(sentAndRead(value), value) << value.toString();

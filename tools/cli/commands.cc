@@ -15,6 +15,10 @@
 namespace retex::tools {
 namespace {
 
+bool namesRuleFile(const std::string& word) {
+  return word.ends_with(".rules") || word.ends_with(".meld") || word.ends_with(".lm");
+}
+
 void rejectFlagsBesideWatch() {
   if (flagWasGiven("output") && FLAGS_output != "deltas") {
     throw UsageError("--watch prints deltas, so it does not go with --output=" + FLAGS_output +
@@ -75,7 +79,7 @@ ExitStatus checkLocally(std::span<const std::string> operands, Console& console)
 
 ExitStatus queryLocally(std::span<const std::string> operands, Console& console) {
   // Every pattern and call has a bracket, and file names seldom do.
-  if (operands.empty() || (operands.front().find('(') == std::string::npos && operands.front().ends_with(".rules"))) {
+  if (operands.empty() || (operands.front().find('(') == std::string::npos && namesRuleFile(operands.front()))) {
     throw UsageError("no goal; it comes first, as in: retex query 'sold(?id)' shop.rules");
   }
   const std::vector<std::string> files = inputFiles(operands.subspan(1));

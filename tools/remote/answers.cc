@@ -20,25 +20,30 @@ void PrintedAnswers::apply(v1::Update update, tools::Console& console) {
   tools::printCommitHead(console, {.number = update.commit()});
   for (const v1::Fact& answer : update.removed()) {
     tools::printChange(console, false, answer.line());
-    lines_.erase(answer.line());
+    if (const auto known = lines_.find(answer.line()); known != lines_.end() && --known->second == 0)
+      lines_.erase(known);
   }
   for (v1::Fact& answer : *update.mutable_added()) {
     tools::printChange(console, true, answer.line());
-    lines_.insert(std::move(*answer.mutable_line()));
+    ++lines_[std::move(*answer.mutable_line())];
   }
   console.flush();
 }
 
 void PrintedAnswers::turnResetIntoChanges(v1::Update& update) const {
   if (lines_.empty()) return;
-  boost::unordered_flat_set<std::string_view> present;
-  for (const v1::Fact& answer : update.added()) present.insert(answer.line());
-  for (const std::string& line : lines_) {
-    if (!present.contains(line)) update.add_removed()->set_line(line);
-  }
+  boost::unordered_flat_map<std::string_view, std::size_t> unconfirmed(lines_.begin(), lines_.end());
+  const auto confirms = [&unconfirmed](const v1::Fact& answer) {
+    const auto known = unconfirmed.find(answer.line());
+    if (known == unconfirmed.end() || known->second == 0) return false;
+    --known->second;
+    return true;
+  };
   auto& added = *update.mutable_added();
-  const auto isKnown = [this](const v1::Fact& answer) { return lines_.contains(answer.line()); };
-  added.erase(std::remove_if(added.begin(), added.end(), isKnown), added.end());
+  added.erase(std::remove_if(added.begin(), added.end(), confirms), added.end());
+  for (const auto& [line, copies] : unconfirmed) {
+    for (std::size_t copy = 0; copy < copies; ++copy) update.add_removed()->set_line(std::string(line));
+  }
 }
 
 }  // namespace retex::remote

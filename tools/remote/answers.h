@@ -1,6 +1,6 @@
 #pragma once
 
-#include <boost/unordered/unordered_flat_set.hpp>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -21,7 +21,7 @@ class PrintedAnswers {
  private:
   void turnResetIntoChanges(v1::Update& update) const;
 
-  boost::unordered_flat_set<std::string> lines_;
+  boost::unordered_flat_map<std::string, std::size_t> lines_;  ///< A linear fact may have several copies.
   std::optional<std::uint64_t> commit_;
 };
 

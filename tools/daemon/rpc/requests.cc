@@ -38,7 +38,8 @@ std::string normalPath(const std::string& path) { return std::filesystem::path(p
 /// Rules are known by their base name. Data keeps its whole name, for messages.
 SentFile sentFileOf(const v1::File& file) {
   const std::string base = fileBaseName(file.name());
-  const bool holdsRules = parser::lowerCase(parser::withoutGzipEnding(base)).ends_with(".rules");
+  const std::string plain = parser::lowerCase(parser::withoutGzipEnding(base));
+  const bool holdsRules = plain.ends_with(".rules") || plain.ends_with(".meld") || plain.ends_with(".lm");
   const std::string& name = holdsRules ? base : file.name();
   const auto files = std::make_shared<Files>();
   files->emplace(normalPath(name), file.content());

@@ -38,7 +38,7 @@ def load(file: str | Path) -> Change:
     """Rules with all that they include, data, or a descriptor set. The daemon knows the file by its base name."""
     path = Path(file)
     content = path.read_bytes()
-    return load_text(path.name, content, includes_of(path, content) if path.suffix == ".rules" else None)
+    return load_text(path.name, content, includes_of(path, content))
 
 
 def load_text(name: str, content: str | bytes, includes: Mapping[str, str | bytes] | None = None) -> Change:

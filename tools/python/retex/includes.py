@@ -12,10 +12,15 @@ _TOKEN = re.compile(
       | (?<![^\s.,\])])(?:\#|//).* | "(?:\\.|[^"\\\n])*" | '(?:\\.|[^'\\\n])*' | <[^>\s]*>""",
     re.VERBOSE,
 )
+_MELD_TOKEN = re.compile(
+    r"""(?<![\w-])include\s*\#(\S+?)\.?(?!\S) | //.* | /\*[\s\S]*?\*/ | "(?:\\.|[^"\\\n])*" | '(?:\\.|[^'\\\n])*'""",
+    re.VERBOSE,
+)
+_TOKENS_BY_ENDING = {".rules": _TOKEN, ".meld": _MELD_TOKEN, ".lm": _MELD_TOKEN}
 
 
-def _included_paths(rules: bytes) -> Iterator[str]:
-    for token in _TOKEN.finditer(rules.decode("utf-8-sig", errors="replace")):
+def _included_paths(rules: bytes, tokens: re.Pattern[str]) -> Iterator[str]:
+    for token in tokens.finditer(rules.decode("utf-8-sig", errors="replace")):
         if token.lastindex is None:
             continue
         target = token[token.lastindex]
@@ -28,11 +33,14 @@ def _included_paths(rules: bytes) -> Iterator[str]:
 def includes_of(file: Path, rules: bytes) -> dict[str, bytes]:
     """By path from the folder of `file`. One that is missing is left out: the daemon reports it with its line."""
     found: dict[str, bytes] = {}
+    tokens = _TOKENS_BY_ENDING.get(file.suffix.lower())
+    if tokens is None:
+        return found
     seen = {file.resolve()}
     unread = [(file.name, rules)]
     while unread:
         name, content = unread.pop()
-        for written in _included_paths(content):
+        for written in _included_paths(content, tokens):
             included = os.path.normpath(os.path.join(os.path.dirname(name), written))
             path = file.parent / included
             if included in found or included == file.name or not path.is_file():

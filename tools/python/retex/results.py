@@ -1,5 +1,6 @@
 """What commits and watches give."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from .terms import Fact, decode_facts, decode_terms
@@ -47,10 +48,17 @@ class Update:
     added: list[Fact]
     removed: list[Fact]
 
-    def apply_to(self, answers: set[Fact]) -> None:
+    def apply_to(self, answers: set[Fact] | Counter[Fact]) -> None:
+        """Linear facts need a `Counter`, since they have copies."""
         if self.reset:
             answers.clear()
-        answers.difference_update(self.removed)
+        if isinstance(answers, Counter):
+            for fact in self.removed:
+                answers[fact] -= 1
+                if answers[fact] <= 0:
+                    del answers[fact]
+        else:
+            answers.difference_update(self.removed)
         answers.update(self.added)
 
 
