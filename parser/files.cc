@@ -8,6 +8,8 @@
 #include <filesystem>
 
 #include "parser/facts/facts_file.h"
+#include "parser/jena/rules.h"
+#include "parser/meld/meld.h"
 #include "parser/rdf/rdf_xml.h"
 #include "parser/rdf/turtle.h"
 #include "parser/table/table.h"
@@ -17,15 +19,17 @@
 namespace retex::parser {
 namespace {
 
-enum class Format : std::uint8_t { Rules, Facts, Csv, Tsv, Turtle, TriG, NTriples, NQuads, XmlOrTurtle };
+enum class Format : std::uint8_t { Rules, Meld, Facts, Csv, Tsv, Turtle, TriG, NTriples, NQuads, XmlOrTurtle };
 
 struct Ending {
   std::string_view text;
   Format format;
 };
 
-constexpr std::array<Ending, 11> kEndings = {{
+constexpr std::array<Ending, 13> kEndings = {{
     {".rules", Format::Rules},
+    {".meld", Format::Meld},
+    {".lm", Format::Meld},
     {".facts", Format::Facts},
     {".csv", Format::Csv},
     {".tsv", Format::Tsv},
@@ -38,9 +42,13 @@ constexpr std::array<Ending, 11> kEndings = {{
     {".owl", Format::XmlOrTurtle},
 }};
 
+std::string endingOf(const std::string& path) {
+  return lowerCase(std::filesystem::path(withoutGzipEnding(path)).extension().string());
+}
+
 Format formatOf(const std::string& path, const Files* files) {
   if (path == kStandardInput) return Format::Facts;
-  const std::string ending = lowerCase(std::filesystem::path(withoutGzipEnding(path)).extension().string());
+  const std::string ending = endingOf(path);
   if (const auto* known = std::ranges::find(kEndings, ending, &Ending::text); known != kEndings.end()) {
     return known->format;
   }
@@ -58,7 +66,18 @@ Format formatOf(const std::string& path, const Files* files) {
 }  // namespace
 
 FileKind fileKind(const std::string& path, const Files* files) {
-  return formatOf(path, files) == Format::Rules ? FileKind::Rules : FileKind::Data;
+  const Format format = formatOf(path, files);
+  return format == Format::Rules || format == Format::Meld ? FileKind::Rules : FileKind::Data;
+}
+
+bool isMeldFile(const std::string& path) {
+  const auto* known = std::ranges::find(kEndings, endingOf(path), &Ending::text);
+  return known != kEndings.end() && known->format == Format::Meld;
+}
+
+SentFile bundleRuleFile(const std::string& path) {
+  return {std::filesystem::path(path).filename(),
+          std::make_shared<Files>(isMeldFile(path) ? gatherMeldFiles(path) : gatherRuleFiles(path))};
 }
 
 void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::string& path, const FactSink& sink,
@@ -71,6 +90,7 @@ void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::str
   TripleBuilder triples(terms, sink);
   switch (format) {
     case Format::Rules:
+    case Format::Meld:
       failInFile(path, "this file holds rules, not data");
     case Format::Facts:
       return readFacts(terms, schema, reader, sink);

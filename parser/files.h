@@ -14,6 +14,12 @@ enum class FileKind { Rules, Data };
 
 /// By the file's ending, in any letter case. Throws `Error` for an ending that Retex does not read.
 FileKind fileKind(const std::string& path, const Files* files = nullptr);
+/// Whether the name ends as a file of Linear Meld does.
+bool isMeldFile(const std::string& path);
+
+/// A rule file of any language and all that it includes, ready to be sent. Its name is that of the file, without its
+/// folder. Throws `Error` for bad syntax.
+SentFile bundleRuleFile(const std::string& path);
 
 /// Takes a fact that fits its declaration. An empty `relation` means a triple.
 using FactSink = std::function<void(std::string_view relation, rete::Tuple arguments)>;

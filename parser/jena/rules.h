@@ -15,8 +15,8 @@ inline constexpr std::string_view kGoalFile = "<goal>";
 rete::Program readRuleFile(rete::Terms& terms, const std::string& path);
 /// Never looks at the disk.
 rete::Program readRuleFile(rete::Terms& terms, const SentFile& file);
-/// A rule file and all that it includes, ready to be sent. Its name is that of the file, without its folder.
-SentFile bundleRuleFile(const std::string& path);
+/// A file and all that it includes, by their paths from its folder.
+Files gatherRuleFiles(const std::string& path);
 /// `@include` looks beside a file called `name`.
 rete::Program parseRules(rete::Terms& terms, const std::string& name, std::string_view text);
 /// A rule body, with or without a full stop, as a rule with no head. Jena's predefined prefixes are always known.

@@ -19,5 +19,7 @@ struct MeldSettings {
 /// at the disk, and keeps them in the program.
 rete::Program readMeldFile(rete::Terms& terms, const std::string& path, std::shared_ptr<const Files> files,
                            const MeldSettings& settings);
+/// A file and all that it includes, by their paths from its folder. Only their syntax is checked.
+Files gatherMeldFiles(const std::string& path);
 
 }  // namespace retex::parser
