@@ -6,6 +6,7 @@
 #include <array>
 #include <utility>
 
+#include "parser/text/characters.h"
 #include "parser/text/limits.h"
 #include "rete/linear/functions.h"
 #include "rete/linear/operators.h"

@@ -9,7 +9,6 @@
 #include "parser/text/limits.h"
 #include "parser/text/literals.h"
 #include "rete/linear/operators.h"
-#include "rete/terms/vocabulary.h"
 
 namespace retex::parser::meld {
 namespace {
@@ -153,16 +152,15 @@ std::vector<Expression> ExpressionParser::parseArguments() {
 
 Expression ExpressionParser::parseAt() {
   rete::Place place = tokens_.place();
-  const std::string_view text = tokens_.take().text;
-  if (text == linear::kWorld || text == linear::kCpus || text == kHost) return operation(text, std::move(place));
+  const std::string_view text = tokens_.current().text;
+  if (text == linear::kWorld || text == linear::kCpus || text == kHost) {
+    return operation(tokens_.take().text, std::move(place));
+  }
   if (text == "@thread") fail(place, "thread-local facts are not supported, so there is no '@thread'");
   if (text.starts_with("@arg") && isNumeral(text.substr(4))) {
-    return {Expression::Kind::Name, std::string(text), {}, std::move(place)};
+    return {Expression::Kind::Name, std::string(tokens_.take().text), {}, std::move(place)};
   }
-  const std::string_view label = text.substr(1);
-  const rete::Term name = isNumeral(label) ? numberTerm(terms_, label) : terms_.string(label);
-  if (terms_.kind(name) == rete::TermKind::Literal) fail(place, "this node's number does not fit in 64 bits");
-  return literal(terms_.compound(terms_.string(rete::kNodeName), {&name, 1}), std::move(place));
+  return literal(tokens_.takeNode(terms_), std::move(place));
 }
 
 Expression ExpressionParser::parseNumber(std::string_view sign, rete::Place place) {

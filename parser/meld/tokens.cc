@@ -55,6 +55,16 @@ std::string Tokens::takeString() {
   return text;
 }
 
+rete::Term Tokens::takeNode(rete::Terms& terms) {
+  const Token token = take();
+  try {
+    Scanner alone("", 1, token.text);
+    return scanNode(terms, alone);
+  } catch (const Error& error) {
+    scanner_.failAt(token.offset, error.diagnostics().front().message);
+  }
+}
+
 std::string Tokens::takePath() {
   if (isQuote(scanner_.peek())) {
     take();
@@ -100,8 +110,7 @@ Token::Kind Tokens::scanText() {
     return Token::Kind::String;
   }
   if (scanner_.accept('@')) {
-    if (!isWordCharacter(scanner_.peek())) scanner_.failExpecting("a node's number or name after '@'");
-    if (scanner_.takeWhile(isDigit).empty() || isWordCharacter(scanner_.peek())) scanName();
+    scanNodeName();
     return Token::Kind::At;
   }
   if (!isAscii(first)) rejectCurlyQuote(scanner_);
@@ -124,6 +133,18 @@ void Tokens::skipSpaceAndComments() {
     } else {
       return;
     }
+  }
+}
+
+void Tokens::scanNodeName() {
+  if (isQuote(scanner_.peek())) {
+    std::string buffer;
+    scanQuoted(scanner_, Quoting::Strict, buffer);
+    return;
+  }
+  while (isNameCharacter(scanner_.peek()) && scanner_.peek() != '.' && scanner_.peek() != ':' &&
+         !scanner_.lookingAt(kNoBreakSpace)) {
+    scanner_.advance();
   }
 }
 

@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "parser/text/scanner.h"
+#include "rete/terms/terms.h"
 
 namespace retex::parser::meld {
 
@@ -37,6 +38,7 @@ class Tokens {
   Token expect(Token::Kind kind, std::string_view what);
   /// The text of a string, without its quotes and escapes.
   std::string takeString();
+  rete::Term takeNode(rete::Terms& terms);
   /// On `#`: takes the path after it, which ends at a space unless it is in quotes.
   std::string takePath();
 
@@ -47,6 +49,7 @@ class Tokens {
   Token scan();
   Token::Kind scanText();
   void skipSpaceAndComments();
+  void scanNodeName();
   void scanName();
   void scanNumber();
 
