@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <iterator>
 #include <utility>
 
 #include "parser/text/characters.h"
@@ -58,7 +59,7 @@ bool isAssignable(const Expression& target, const Scope& scope) {
 const Expression* freeNodeOf(const std::vector<Item>& items, std::vector<std::string> bound) {
   for (const Item& item : items) {
     const std::vector<Expression>& arguments = item.expression.operands;
-    if (item.expression.kind == Expression::Kind::Call && !arguments.empty() &&
+    if (item.kind != Item::Kind::Choice && item.expression.kind == Expression::Kind::Call && !arguments.empty() &&
         arguments[0].kind == Expression::Kind::Variable && std::ranges::count(bound, arguments[0].name) == 0) {
       return arguments.data();
     }
@@ -119,12 +120,15 @@ void ClauseChecker::checkBody(std::vector<Item>& items, Scope& scope) {
     if (!body.placed.empty()) placeConditions(body);
   }
   if (body.placed.empty()) fail(items.front().place, "a body needs at least one fact");
-  if (!body.waiting.empty()) {
-    const Expression& condition = body.waiting.front();
-    const bool assigns = condition.is(rete::linear::kEqual) && isAssignable(condition.operands[0], scope);
-    failUnbound(*firstUnbound(assigns ? condition.operands[1] : condition, scope), scope);
-  }
+  failIfWaiting(body);
   items = std::move(body.placed);
+}
+
+void ClauseChecker::failIfWaiting(const Body& body) {
+  if (body.waiting.empty()) return;
+  const Expression& condition = body.waiting.front();
+  const bool assigns = condition.is(rete::linear::kEqual) && isAssignable(condition.operands[0], body.scope);
+  failUnbound(*firstUnbound(assigns ? condition.operands[1] : condition, body.scope), body.scope);
 }
 
 bool ClauseChecker::isFact(const Item& item) const {
@@ -239,8 +243,16 @@ void ClauseChecker::assign(Expression target, Expression value, Body& body) {
 
 void ClauseChecker::checkHead(std::vector<Item>& items, const Scope& scope) {
   std::vector<Item> kept;
-  for (Item& item : items) {
-    if (checkHeadItem(item, scope)) kept.push_back(std::move(item));
+  for (auto item = items.begin(); item != items.end(); ++item) {
+    const bool assigns = item->kind == Item::Kind::Plain && item->expression.is(rete::linear::kEqual) &&
+                         isAssignable(item->expression.operands.front(), scope);
+    if (assigns) {
+      std::move(item + 1, items.end(), std::back_inserter(item->head));
+      checkAssignment(*item, scope);
+      kept.push_back(std::move(*item));
+      break;
+    }
+    if (checkHeadItem(*item, scope)) kept.push_back(std::move(*item));
   }
   items = std::move(kept);
 }
@@ -252,6 +264,10 @@ bool ClauseChecker::checkHeadItem(Item& item, const Scope& scope) {
   }
   if (item.kind == Item::Kind::ForEach) {
     checkForEach(item, scope);
+    return true;
+  }
+  if (item.kind == Item::Kind::Choice) {
+    checkChoice(item, scope);
     return true;
   }
   if (isOne(item)) return false;
@@ -284,6 +300,46 @@ bool ClauseChecker::checkDirective(Item& item, const Scope& scope) {
   }
   item.kind = Item::Kind::Directive;
   return !form->placesNode;
+}
+
+/// Makes it a comprehension with one match, whose head is all that follows the assignment.
+void ClauseChecker::checkAssignment(Item& item, Scope scope) {
+  if (++headAssignments_ > kMaxNesting) {
+    fail(item.place, fmt::format("a head has at most {} assignments", kMaxNesting));
+  }
+  expander_.expand(item.expression);
+  Body body{scope};
+  body.waiting.push_back(std::move(item.expression));
+  placeConditions(body);
+  failIfWaiting(body);
+  if (std::ranges::count(body.placed, Item::Kind::Test, &Item::kind) > 0) {
+    fail(item.place, "in a head, each field on the left of '=' must be a new variable");
+  }
+  item.kind = Item::Kind::ForEach;
+  item.body = std::move(body.placed);
+  checkHead(item.head, scope);
+}
+
+/// Makes it a comprehension that evaluates the condition once, around one for each branch.
+void ClauseChecker::checkChoice(Item& item, Scope scope) {
+  expander_.expand(item.expression);
+  Type* const boolean = types_.scalar(TypeKind::Bool);
+  expressions_.check(item.expression, boolean, scope);
+  Expression outcome = newVariable(item.place);
+  bind(outcome, boolean, scope);
+  Item choice{Item::Kind::ForEach, item.place};
+  choice.body.push_back(
+      {Item::Kind::Let, item.place, operation(rete::linear::kEqual, item.place, outcome, std::move(item.expression))});
+  for (const bool holds : {true, false}) {
+    Item branch{Item::Kind::ForEach, item.place};
+    branch.head = std::move(holds ? item.head : item.finalHead);
+    checkHead(branch.head, scope);
+    Expression test = operation(rete::linear::kEqual, item.place, outcome, literal(terms_.boolean(holds), item.place));
+    expressions_.check(test, boolean, scope);
+    branch.body.push_back({Item::Kind::Test, item.place, std::move(test)});
+    if (!branch.head.empty()) choice.head.push_back(std::move(branch));
+  }
+  item = std::move(choice);
 }
 
 void ClauseChecker::checkExists(Item& item, Scope scope) {
@@ -326,7 +382,7 @@ Type* ClauseChecker::checkAccumulator(Reduction& accumulator, const Scope& scope
     fail(accumulator.place,
          fmt::format("an aggregate is 'sum', 'count', 'min', 'max' or 'collect', not {}", inQuotes(name)));
   }
-  Type* type = types_.gap(name == "sum" ? Type::Gap::Number : Type::Gap::Anything);
+  Type* type = types_.gap(name == "collect" ? Type::Gap::Anything : Type::Gap::Number);
   if (name == "count") {
     accumulator.value = literal(terms_.integer(1), accumulator.place);
     type = types_.scalar(TypeKind::Int);

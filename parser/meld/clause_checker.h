@@ -33,6 +33,7 @@ class ClauseChecker {
   void addEveryNode(Clause& axiom, Scope& scope);
 
   void checkBody(std::vector<Item>& items, Scope& scope);
+  static void failIfWaiting(const Body& body);
   [[nodiscard]] bool isFact(const Item& item) const;
   void checkPattern(Item& item, Body& body);
   void checkHome(Expression& node, Type* type, Body& body);
@@ -45,6 +46,8 @@ class ClauseChecker {
   /// False if the item does nothing.
   bool checkHeadItem(Item& item, const Scope& scope);
   bool checkDirective(Item& item, const Scope& scope);
+  void checkAssignment(Item& item, Scope scope);
+  void checkChoice(Item& item, Scope scope);
   void checkExists(Item& item, Scope scope);
   void checkForEach(Item& item, const Scope& outer);
   Type* checkAccumulator(Reduction& accumulator, const Scope& scope);
@@ -62,6 +65,7 @@ class ClauseChecker {
   std::optional<Expression> home_;  ///< The first argument of the first pattern, as it is written.
   std::set<std::string> usedNames_;
   std::size_t newNames_ = 0;
+  std::size_t headAssignments_ = 0;
 };
 
 }  // namespace retex::parser::meld

@@ -10,15 +10,15 @@ Clause ClauseParser::parse() {
     tokens_.take();
     clause.selector.push_back(parseReduction());
     tokens_.expect("|", "and the body");
-    clause.body = parseItems();
+    clause.body = parseItems(Side::Body);
     tokens_.expect("]", "to end the selector");
     tokens_.expect("-o", "and a head");
-    clause.head = parseItems();
+    clause.head = parseItems(Side::Head);
   } else {
-    clause.head = parseItems();
+    clause.head = parseItems(Side::Body);
     if (tokens_.at(":-")) fail(tokens_.place(), "classic Meld's ':-' rules are not supported; write 'body -o head.'");
     if (tokens_.accept("-o")) {
-      clause.body = std::exchange(clause.head, parseItems());
+      clause.body = std::exchange(clause.head, parseItems(Side::Head));
     } else if (!tokens_.at(".")) {
       tokens_.failExpecting("',', '-o' or '.'");
     }
@@ -54,22 +54,24 @@ Reduction ClauseParser::parseReduction() {
   return reduction;
 }
 
-std::vector<Item> ClauseParser::parseItems() {
+std::vector<Item> ClauseParser::parseItems(Side side) {
   const Scanner::Nesting nesting = tokens_.nest();
   std::vector<Item> items;
   do {
-    items.push_back(parseItem());
+    items.push_back(parseItem(side));
   } while (tokens_.accept(","));
   return items;
 }
 
-Item ClauseParser::parseItem() {
+Item ClauseParser::parseItem(Side side) {
   Item item{.place = tokens_.place()};
   if (tokens_.at("!") || tokens_.at("$")) {
     item.kind = tokens_.take().text == "!" ? Item::Kind::Bang : Item::Kind::Dollar;
     item.expression = expressions_.parseCall();
   } else if (tokens_.at("exists") && tokens_.peek().text != "(") {
     parseExists(item);
+  } else if (side == Side::Head && (tokens_.at("if") || (tokens_.at("(") && tokens_.peek().text == "if"))) {
+    parseChoice(item);
   } else if (tokens_.at("{")) {
     parseComprehension(item);
   } else if (atReduction()) {
@@ -82,13 +84,25 @@ Item ClauseParser::parseItem() {
   return item;
 }
 
+void ClauseParser::parseChoice(Item& item) {
+  item.kind = Item::Kind::Choice;
+  const bool bracketed = tokens_.accept("(");
+  tokens_.take();
+  item.expression = expressions_.parse();
+  tokens_.expect("then", "after the condition");
+  item.head = parseItems(Side::Head);
+  if (tokens_.accept("otherwise") || tokens_.accept("else")) item.finalHead = parseItems(Side::Head);
+  tokens_.expect("end", "to close the 'if'");
+  if (bracketed) tokens_.expect(")", "to close the bracket");
+}
+
 void ClauseParser::parseExists(Item& item) {
   item.kind = Item::Kind::Exists;
   tokens_.take();
   item.variables = parseVariables();
   tokens_.expect(".", "after the new nodes");
   tokens_.expect("(", "and the facts of the new nodes");
-  item.head = parseItems();
+  item.head = parseItems(Side::Head);
   if (!tokens_.accept(")")) tokens_.failExpecting("',' or ')'");
 }
 
@@ -124,13 +138,13 @@ void ClauseParser::parseLocalsAndBody(Item& item) {
   const bool listed = tokens_.at(Token::Kind::Variable) && (tokens_.peek().text == "," || tokens_.peek().text == "|");
   if (listed) item.variables = parseVariables();
   if (listed || tokens_.accept(".") || tokens_.at("|")) tokens_.expect("|", "after the variables");
-  item.body = parseItems();
+  item.body = parseItems(Side::Body);
   tokens_.expect("|", "and a head");
 }
 
 std::vector<Item> ClauseParser::parseInnerHead() {
   if (tokens_.at("|") || tokens_.at("]") || tokens_.at("}")) return {};
-  return parseItems();
+  return parseItems(Side::Head);
 }
 
 }  // namespace retex::parser::meld

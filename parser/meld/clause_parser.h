@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <vector>
 
 #include "parser/meld/expression_parser.h"
@@ -15,10 +16,14 @@ class ClauseParser {
   Clause parse();
 
  private:
+  enum class Side : std::uint8_t { Body, Head };
+
   bool atReduction();
   Reduction parseReduction();
-  std::vector<Item> parseItems();
-  Item parseItem();
+  /// In a head, an item that starts with `if` chooses between heads, not between values.
+  std::vector<Item> parseItems(Side side);
+  Item parseItem(Side side);
+  void parseChoice(Item& item);
   void parseExists(Item& item);
   void parseComprehension(Item& item);
   void parseAggregate(Item& item);

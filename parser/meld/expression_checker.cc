@@ -90,9 +90,10 @@ void ExpressionChecker::require(Expression& expression, Type* found, Type* wante
   const std::string expected = types_.describe(wanted, expression.place);
   std::string actual = types_.describe(found, expression.place);
   if (expression.kind == Expression::Kind::Literal && actual == "number") actual = "int";
+  if (expected == "_") fail(expression.place, "this value would have to hold a value of its own type");
   std::string_view advice;
   if (expected == "float" && actual == "int") advice = "; convert it with float(...)";
-  if (expected == "int" && actual == "float") advice = "; convert it with float2int(...), or the int with float(...)";
+  if (expected == "int" && actual == "float") advice = "; convert it with int(...)";
   if (expected == "string" && expression.is(rete::linear::kAdd)) advice = "; join strings with '++'";
   fail(expression.place, fmt::format("expected {}, {} {}{}", expected, blame(expression), actual, advice));
 }

@@ -80,6 +80,7 @@ struct Item {
     Dollar,  ///< `$p(...)`
     Exists,
     ForEach,
+    Choice,  ///< `if expression then head otherwise finalHead end`. The checker makes `ForEach`s of it.
     // The checker writes these.
     Test,
     Let,  ///< `expression` is `variable = value`.

@@ -142,10 +142,12 @@ void Tokens::scanNodeName() {
     scanQuoted(scanner_, Quoting::Strict, buffer);
     return;
   }
+  const std::size_t start = scanner_.offset();
   while (isNameCharacter(scanner_.peek()) && scanner_.peek() != '.' && scanner_.peek() != ':' &&
          !scanner_.lookingAt(kNoBreakSpace)) {
     scanner_.advance();
   }
+  if (scanner_.offset() == start) scanner_.failExpecting("a node's number or name after '@'");
 }
 
 void Tokens::scanName() {

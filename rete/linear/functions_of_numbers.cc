@@ -31,7 +31,7 @@ Word greatest(Call call) {
 Word floatToInt(Call call) {
   const double value = floatAt(call, 0);
   if (value >= -0x1p63 && value < 0x1p63) return ofInt(static_cast<std::int64_t>(value));
-  throw EvaluationError(fmt::format("float2int: {} does not fit in an int", value));
+  throw EvaluationError(fmt::format("the float {} does not fit in an int", value));
 }
 
 Word intPower(Call call) {
@@ -162,6 +162,7 @@ constexpr auto kFunctions = std::to_array<Function>({
     {"intpower", "int, int -> int", intPower},
     {"truncate", "float, int -> float", truncated},
     {"float2int", "float -> int", floatToInt},
+    {"int", "float -> int", floatToInt},
     {"node2int", "node -> int", nodeToInt},
     {"randint", "int -> int", randomInt},
     {"randfloat", "-> float", randomFloat},
