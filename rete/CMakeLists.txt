@@ -1,1 +1,2 @@
-retex_library(rete)
+find_package(TBB REQUIRED)
+retex_library(rete TBB::tbb)

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "rete/compile/linear.h"
 #include "rete/compile/passes.h"
 #include "rete/compile/strata.h"
 #include "rete/network/network.h"
@@ -27,6 +28,7 @@ std::vector<CheckedRule> checkRule(const CompileContext& context, const Rule& ru
     }
     orderSteps(context, part);
     checkTypes(context, part);
+    checkLinearWrites(context.schema, part);
     if (part.kind == RuleKind::Removing) findKey(part);
     // A declaration can change what the same text does.
     part.identity += fmt::format(" as {} -> {}", print(context.terms, part.body), print(context.terms, part.head));
@@ -41,7 +43,10 @@ class Compiler {
   Compiled run(const Sources& sources) {
     declare(sources);
     throwErrors();
-    for (const auto& program : sources.programs) addRules(*program);
+    for (const auto& program : sources.programs) {
+      addRules(*program);
+      addLinearRules(program);
+    }
     for (const Goal& goal : sources.goals) collectErrors([&] { addGoal(goal); });
     throwErrors();
     breakNegativeCycles(context_.terms, rules_);
@@ -93,6 +98,7 @@ class Compiler {
     for (const MemoDirective& memo : program.memos) collectErrors([&] { checkMemo(memo); });
     std::map<std::string, int> copies;
     for (const Rule& rule : program.rules) {
+      if (rule.linear) continue;
       const Place& place = rule.place;
       const std::string name = rule.name.empty() ? fmt::format("{}:{}", place.source->name, place.line()) : rule.name;
       CheckedRule blank{.origin = std::make_shared<Origin>(Origin{name, place, rule.length}),
@@ -101,6 +107,19 @@ class Compiler {
       blank.identity = fmt::format("{} {}", blank.family, print(context_.terms, rule));
       blank.identity += fmt::format(" copy {}", copies[blank.identity]++);
       collectErrors([&] { std::ranges::move(checkRule(context_, rule, blank), std::back_inserter(rules_)); });
+    }
+  }
+
+  void addLinearRules(const std::shared_ptr<const Program>& program) {
+    const auto isType = [](const Declaration& declaration) { return declaration.use != Declaration::Use::Plain; };
+    if (std::ranges::none_of(program->declarations, isType)) return;
+    compiled_.linearPrograms.push_back(program);
+    compiled_.lowestPriorityFirst = compiled_.lowestPriorityFirst || program->lowestPriorityFirst;
+    for (const Rule& rule : program->rules) {
+      LinearRule& linear = compiled_.linearRules.emplace_back(LinearRule{&rule, program.get()});
+      if (rule.body.empty()) continue;
+      const std::string name = fmt::format("{}:{}", rule.place.source->name, rule.place.line());
+      linear.origin = std::make_shared<Origin>(Origin{name, rule.place, rule.length});
     }
   }
 
@@ -157,7 +176,7 @@ class Compiler {
     compiled_.network = owned;
     std::map<const Origin*, std::size_t> shownAt;
     std::vector<Outline::Rule>& shown = compiled_.outline.rules;
-    for (CheckedRule& rule : rules_) {
+    const auto add = [&](CheckedRule& rule) {
       const Place& place = rule.origin->place;
       const auto [entry, isNew] = shownAt.try_emplace(rule.origin.get(), shown.size());
       if (isNew) {
@@ -167,6 +186,16 @@ class Compiler {
       if (rule.kind != RuleKind::Plain) describe(rule, shown[entry->second]);
       rule.shown = entry->second;
       rule.nodes = network.add(rule);
+    };
+    std::ranges::for_each(rules_, add);
+    for (LinearRule& linear : compiled_.linearRules) {
+      if (!linear.origin) continue;
+      const std::string identity = fmt::format("{} {}", linear.origin->name, linear.rule->place.offset);
+      CheckedRule rule =
+          shownForm(context_.terms, *linear.rule,
+                    {.origin = linear.origin, .identity = identity, .prefixes = &linear.program->prefixes});
+      add(rule);
+      linear.shown = rule.shown;
     }
     compiled_.outline.nodes = network.outline();
     compiled_.circuit = circuitOf(context_.terms, network);
@@ -176,7 +205,7 @@ class Compiler {
     shown.kind = rule.kind;
     shown.key = rule.key;
     std::erase_if(shown.key, isHidden);
-    if (rule.kind == RuleKind::Transaction) return;
+    if (rule.kind == RuleKind::Transaction || rule.kind == RuleKind::Linear) return;
     const char* cause =
         rule.kind == RuleKind::Default ? "negates or counts what it may conclude" : "deletes facts for good";
     compiled_.outline.warnings.push_back(rule.origin->place.warning(

@@ -33,6 +33,13 @@ struct Transaction {
   std::vector<Exposure> exposures;  ///< By step.
 };
 
+struct LinearRule {
+  const Rule* rule;
+  const Program* program;
+  std::shared_ptr<const Origin> origin;  ///< None for an axiom, which the outline leaves out.
+  std::size_t shown = 0;
+};
+
 /// All that is loaded, ready to run. It points into the programs that it was made from.
 struct Compiled {
   Schema schema;
@@ -41,7 +48,10 @@ struct Compiled {
   Circuit circuit;
   std::vector<CheckedRule> plainRules;
   std::vector<Transaction> transactions;  ///< In the order of their files and lines.
-  std::vector<Answers> answers;           ///< By goal.
+  std::vector<std::shared_ptr<const Program>> linearPrograms;
+  std::vector<LinearRule> linearRules;  ///< By priority.
+  bool lowestPriorityFirst = false;
+  std::vector<Answers> answers;  ///< By goal.
   Outline outline;
 
   void markTerms(const Terms::Marker& mark) const;

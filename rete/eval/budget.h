@@ -29,6 +29,13 @@ class Budget {
     recent_[steps_ % recent_.size()] = origin;
     if (++steps_ >= nextCheck_) check();
   }
+  /// Many at once. `origin` made the last.
+  void steps(const Origin* origin, std::uint64_t count) {
+    const std::uint64_t noted = std::min<std::uint64_t>(count, recent_.size());
+    steps_ += count - noted;
+    for (std::uint64_t at = 0; at < noted; ++at) recent_[steps_++ % recent_.size()] = origin;
+    if (steps_ >= nextCheck_) check();
+  }
   /// Work that is no step, such as reading a fact or trying a row that does not match.
   void tick(std::uint64_t amount = 1) {
     ticks_ += amount;

@@ -20,6 +20,7 @@ NodeKind kindOf(const Step& step) {
     case Step::Kind::Absent:
       return NodeKind::Negation;
     case Step::Kind::Aggregate:
+    case Step::Kind::ForEach:
     case Step::Kind::ListItems:
       return NodeKind::Aggregate;
     default:
@@ -87,6 +88,7 @@ class Network::Chain {
 
  private:
   void extend(const Step& step) {
+    const bool acts = isTransition(step) || step.kind == Step::Kind::Consume;
     const std::vector<Expr> key = keyOf(step);
     const bool joins = step.kind == Step::Kind::Match || isKeyed(step);
     if (followed_ && joins && mentions(pattern({}, key), computed_)) {
@@ -99,9 +101,9 @@ class Network::Chain {
       if (!joins) computed_.insert(name);
     }
 
-    Node node{.shown = {.kind = kindOf(step), .label = label(step), .transition = isTransition(step)},
-              .step = numbering_.of(step)};
+    Node node{.shown = {.kind = kindOf(step), .label = label(step), .transition = acts}, .step = numbering_.of(step)};
     const Step* read = step.kind == Step::Kind::Match ? &step : (step.body.empty() ? nullptr : step.body.data());
+    if (step.kind == Step::Kind::ForEach) read = nullptr;
     const std::optional<Vertex> alpha = read == nullptr ? std::nullopt : std::optional(alphaOf(*read));
     if (!last_ && read == &step) {
       last_ = alpha;
@@ -115,8 +117,8 @@ class Network::Chain {
       if (part.isVariable()) node.shown.key.push_back(printVariable(part.variable));
     }
     // Each rule makes its own calls, so nothing below a transition is shared.
-    node.signature = fmt::format("{}, {}{}", signature(), print(network_.terms_, node.step),
-                                 isTransition(step) ? " by " + rule_.identity : "");
+    node.signature =
+        fmt::format("{}, {}{}", signature(), print(network_.terms_, node.step), acts ? " by " + rule_.identity : "");
     last_ = place(std::move(node), last_, alpha);
   }
 
@@ -190,7 +192,7 @@ std::vector<Network::Vertex> Network::add(const CheckedRule& rule) {
   Chain body(*this, rule, plain);
   body.extend(rule.body);
   std::vector<Vertex> nodes = body.finish(rule.head, false);
-  if (plain) return nodes;
+  if (plain || rule.kind == RuleKind::Linear) return nodes;
   Chain start(*this, rule, true);
   start.extend(rule.start);
   start.finish(std::vector{pattern(rule.instances(), variableExprs(rule.key))}, true);

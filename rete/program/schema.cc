@@ -14,6 +14,8 @@ constexpr std::array<std::string_view, 6> kTypeNames{"any", "int", "float", "str
 
 std::string_view kindName(bool external) { return external ? "external" : "relation"; }
 
+std::string typeWords(const Declaration& type) { return type.use == Declaration::Use::Linear ? "type linear" : "type"; }
+
 Misfit unknownName(const Schema& schema, std::string_view name, bool external) {
   if (schema.find(name) != nullptr) {
     return {fmt::format("'{}' is {}", name, external ? "a relation, not an external" : "an external, not a relation")};
@@ -38,10 +40,13 @@ std::optional<Misfit> conformInputs(const Schema& schema, Terms& terms, std::str
   std::size_t next = 0;
   for (const Column& column : declaration->columns) {
     if (column.output) continue;
-    const Term conformed = conform(terms, inputs[next], column.type);
+    const ValueType* exact = declaration->types.empty() ? nullptr : &declaration->types[next];
+    const Term conformed =
+        exact != nullptr ? conform(terms, inputs[next], *exact) : conform(terms, inputs[next], column.type);
     if (!conformed) {
       return Misfit{fmt::format("column '{}' of '{}' has type {}, which {} does not fit", column.name, name,
-                                typeName(column.type), printTerm(terms, inputs[next])),
+                                exact != nullptr ? exact->toString() : std::string(typeName(column.type)),
+                                printTerm(terms, inputs[next])),
                     next};
     }
     inputs[next++] = conformed;
@@ -89,22 +94,36 @@ std::string Declaration::signature() const {
     if (&column != &columns.front()) out += ", ";
     if (column.output) out += "out ";
     out += column.name;
-    if (column.type != ColumnType::Any) out += fmt::format(": {}", typeName(column.type));
+    if (!types.empty()) {
+      out += ": " + types[&column - columns.data()].toString();
+    } else if (column.type != ColumnType::Any) {
+      out += fmt::format(": {}", typeName(column.type));
+    }
   }
   return out + ')';
 }
 
 void Schema::declare(const Declaration& declaration) {
-  const Declaration& first = declarations_.try_emplace(declaration.name, declaration).first->second;
-  if (first.columns == declaration.columns && first.external == declaration.external &&
-      first.async == declaration.async) {
-    return;
+  Declaration& first = declarations_.try_emplace(declaration.name, declaration).first->second;
+  const bool firstIsType = first.use != Declaration::Use::Plain;
+  const bool isType = declaration.use != Declaration::Use::Plain;
+  if (first.external == declaration.external && first.async == declaration.async) {
+    if (firstIsType == isType && first.use == declaration.use && first.types == declaration.types &&
+        (isType || first.columns == declaration.columns)) {
+      return;
+    }
+    // A file in another language may declare a `type` too, as a relation with as many columns.
+    if (firstIsType != isType && first.columns.size() == declaration.columns.size()) {
+      if (isType) first = declaration;
+      return;
+    }
   }
   const std::string where =
       first.place.source ? fmt::format(" at {}:{}", first.place.source->name, first.place.line()) : "";
   throw Error(
-      declaration.place.error(fmt::format("'{}' is already declared{} as @{} {}{}", first.name, where,
-                                          kindName(first.external), first.signature(), first.async ? " async" : "")));
+      declaration.place.error(fmt::format("'{}' is already declared{} as {} {}{}", first.name, where,
+                                          firstIsType ? typeWords(first) : fmt::format("@{}", kindName(first.external)),
+                                          first.signature(), first.async ? " async" : "")));
 }
 
 const Declaration* Schema::find(std::string_view name) const {

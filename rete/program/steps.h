@@ -40,6 +40,7 @@ void markTerms(const Rule& rule, const Terms::Marker& mark);
 /// Rule syntax, for people. IRIs are shortened by `prefixes`. With none, different steps give different text.
 std::string print(const Terms& terms, const Step& step, const Prefixes& prefixes = {});
 std::string print(const Terms& terms, std::span<const Step> steps, const Prefixes& prefixes = {});
+std::string print(const Terms& terms, const Expr& expr);
 std::string print(const Terms& terms, const Rule& rule);
 std::string printVariable(const std::string& name);
 

@@ -3,11 +3,16 @@
 #include <algorithm>
 #include <array>
 
+#include "rete/linear/operators.h"
 #include "rete/program/steps.h"
 #include "rete/terms/print.h"
 
 namespace retex::rete {
 namespace {
+
+bool isInfix(std::string_view name, std::span<const Expr> parts) {
+  return parts.size() == 2 && name.find_first_of("+-*/%=<>&|") == 0;
+}
 
 class Printer {
  public:
@@ -42,9 +47,37 @@ class Printer {
         return "settle()";
       case Kind::Unpack:
         return expr(arguments[0]) + " = " + atom(terms_.text(arguments[1].term), arguments.subspan(2));
+      case Kind::Consume:
+        return "consume " + atom(step.name, arguments);
+      case Kind::Test:
+        return expr(arguments[0]);
+      case Kind::Let:
+        return exprs(arguments, " = ");
+      case Kind::Select:
+      case Kind::Accumulate:
+        return step.name + " " + exprs(arguments, " of ");
+      case Kind::Exists:
+        return "exists " + exprs(arguments, ", ");
+      case Kind::ForEach:
+        return "{" + steps(step.body) + "}";
+      case Kind::Then:
+      case Kind::Finally:
+        return (step.kind == Kind::Then ? "each -o " : "last -o ") + (step.body.empty() ? "1" : steps(step.body));
       default:
         return atom(step.name, arguments);
     }
+  }
+
+  [[nodiscard]] std::string expr(const Expr& expr) const {
+    if (expr.isVariable()) return printVariable(expr.variable);
+    if (expr.kind == Expr::Kind::Compound && expr.type) return operation(terms_.text(expr.term), expr.arguments);
+    if (expr.kind == Expr::Kind::Compound) return atom(terms_.text(expr.term), expr.arguments);
+    if (terms_.kind(expr.term) == TermKind::Iri) return iri(expr.term);
+    // The spelling of a number shows in what a rule derives, so it is part of the rule.
+    if (prefixes_.empty() && expr.term.spelling() > 1) {
+      return fmt::format("\"{}\"^^<{}>", terms_.lexicalForm(expr.term), terms_.datatype(expr.term));
+    }
+    return printTerm(terms_, expr.term);
   }
 
  private:
@@ -58,15 +91,19 @@ class Printer {
     return text;
   }
 
-  [[nodiscard]] std::string expr(const Expr& expr) const {
-    if (expr.isVariable()) return printVariable(expr.variable);
-    if (expr.kind == Expr::Kind::Compound) return atom(terms_.text(expr.term), expr.arguments);
-    if (terms_.kind(expr.term) == TermKind::Iri) return iri(expr.term);
-    // The spelling of a number shows in what a rule derives, so it is part of the rule.
-    if (prefixes_.empty() && expr.term.spelling() > 1) {
-      return fmt::format("\"{}\"^^<{}>", terms_.lexicalForm(expr.term), terms_.datatype(expr.term));
+  /// An operator of a linear rule, or a call.
+  [[nodiscard]] std::string operation(std::string_view name, std::span<const Expr> parts) const {
+    if (name == linear::kList) return "[" + exprs(parts, ", ") + "]";
+    if (name == linear::kCons) return "[" + exprs(parts, "|") + "]";
+    if (!isInfix(name, parts)) {
+      return name.starts_with('@') ? std::string(name) : atom(name, parts);
     }
-    return printTerm(terms_, expr.term);
+    const auto side = [this](const Expr& part) {
+      const std::string text = expr(part);
+      return part.kind == Expr::Kind::Compound && isInfix(terms_.text(part.term), part.arguments) ? "(" + text + ")"
+                                                                                                  : text;
+    };
+    return fmt::format("{} {} {}", side(parts[0]), name, side(parts[1]));
   }
 
   [[nodiscard]] std::string iri(Term term) const {
@@ -98,6 +135,8 @@ std::string print(const Terms& terms, const Step& step, const Prefixes& prefixes
 std::string print(const Terms& terms, std::span<const Step> steps, const Prefixes& prefixes) {
   return Printer(terms, prefixes).steps(steps);
 }
+
+std::string print(const Terms& terms, const Expr& expr) { return Printer(terms, {}).expr(expr); }
 
 std::string print(const Terms& terms, const Rule& rule) {
   std::string text = print(terms, rule.body) + (rule.serial ? " &-> " : " -> ") + print(terms, rule.head);

@@ -41,11 +41,16 @@ Table& Store::addTable(std::string name, Term predicate, std::size_t arity) {
   return *tables_[id];
 }
 
-Relation Store::relation(std::string_view name, std::size_t arity) {
-  if (name.empty()) return kTriples;
+Table* Store::findRelation(std::string_view name, std::size_t arity) const {
   for (auto [at, end] = byName_.equal_range(name); at != end; ++at) {
     if (at->second->rows().arity() == arity) return at->second;
   }
+  return nullptr;
+}
+
+Relation Store::relation(std::string_view name, std::size_t arity) {
+  if (name.empty()) return kTriples;
+  if (Table* table = findRelation(name, arity)) return table;
   return byName_.emplace(name, &addTable(std::string(name), {}, arity))->second;
 }
 

@@ -25,6 +25,7 @@ class Store final : public Trail::Part {
  public:
   /// An empty name means triples. Like `predicateTable`, it makes the table if there is none.
   Relation relation(std::string_view name, std::size_t arity);
+  [[nodiscard]] Table* findRelation(std::string_view name, std::size_t arity) const;
   Table& predicateTable(Term predicate);
   [[nodiscard]] Table* findPredicateTable(Term predicate) const {
     const auto found = byPredicate_.find(predicate.value());

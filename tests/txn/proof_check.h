@@ -35,7 +35,7 @@ void checkExplanations(AnyEngine& engine, const Lines& others, bool plain) {
       if (node.text.starts_with('(')) continue;
       const std::string line = node.text + ".";
       if (node.kind == Kind::Derived) {
-        EXPECT_TRUE(derived.contains(line)) << line;
+        EXPECT_TRUE((plain ? derived : facts).contains(line)) << line;
       }
       if (node.kind == Kind::Pushed && plain) {
         EXPECT_TRUE(facts.contains(line) && !derived.contains(line)) << line;

@@ -24,6 +24,7 @@ class CalledDelta final : public Delta {
 
 rete::Trail& startedWith(rete::Trail& trail, World& world) {
   trail.add(world.store);
+  trail.add(world.copies);
   trail.add(world.evaluator);
   return trail;
 }
@@ -65,6 +66,8 @@ Committer::Committer(Options options)
       rollbacks_(scheduler_.instances(), options.rememberedRollbacks, course_.commits),
       collectAt_(kFirstCollection) {
   trail_.add(rules_);
+  rules_.setMeldSettings({std::move(options.constants), std::move(options.arguments)});
+  scheduler_.instances().linear.configure(options.threads, options.seed);
   if (options.profile) world_.budget.startProfiling();
   if (options.rememberedRollbacks == 0) return;
   trail_.add(rollbacks_);
@@ -144,6 +147,7 @@ void Committer::run(const Batch& batch, std::span<const Notice> news, Commit& re
   for (const Notice& notice : early) scheduler_.hear(notice);
 
   rules_.change(batch);
+  scheduler_.instances().linear.prepare();
   intake_.apply(batch, report);
   scheduler_.runToRest(report.number);
   if (intake_.settle(batch, report)) scheduler_.runToRest(report.number);
@@ -199,7 +203,7 @@ void Committer::tell(const Commit& report) {
   for (const auto& entry : subscriptions_) {
     const Subscription& subscription = entry.second;
     const auto forEach = [&](const ChangeVisitor& visit) {
-      (subscription.answers ? Reader(world_, *subscription.answers) : reader(subscription.selection))
+      (subscription.answers ? Reader(world_, rules_.compiled(), *subscription.answers) : reader(subscription.selection))
           .forEachChange(visit);
     };
     guarded([&] { subscription.listener(report, CalledDelta(std::ref(forEach))); });
@@ -228,7 +232,7 @@ void Committer::query(std::string_view goal, const RowVisitor& visit) {
   rete::Answers answers;
   changeGoals([&] { answers = rules_.addGoal(goal); },
               [&] {
-                Reader(world_, answers).forEachVisible(visit);
+                Reader(world_, rules_.compiled(), answers).forEachVisible(visit);
                 trail_.undo();
                 dropUnusedTables();
               });
@@ -286,13 +290,14 @@ SubscriptionId Committer::subscribe(Selection selection, Listener listener) {
 
 SubscriptionId Committer::watch(std::string_view goal, Listener listener) {
   rete::Answers answers;
-  changeGoals(
-      [&] { answers = rules_.addGoal(goal); },
-      [&] {
-        const Commit last{.number = std::max<std::uint64_t>(course_.commits, 1) - 1};
-        listener(last, CalledDelta([&](const ChangeVisitor& visit) { Reader(world_, answers).forEachChange(visit); }));
-        subscriptions_.emplace(++lastSubscription_, Subscription{{}, answers, std::move(listener)});
-      });
+  changeGoals([&] { answers = rules_.addGoal(goal); },
+              [&] {
+                const Commit last{.number = std::max<std::uint64_t>(course_.commits, 1) - 1};
+                listener(last, CalledDelta([&](const ChangeVisitor& visit) {
+                           Reader(world_, rules_.compiled(), answers).forEachChange(visit);
+                         }));
+                subscriptions_.emplace(++lastSubscription_, Subscription{{}, answers, std::move(listener)});
+              });
   return lastSubscription_;
 }
 

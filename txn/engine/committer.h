@@ -39,9 +39,7 @@ class Committer {
 
   void query(std::string_view goal, const RowVisitor& visit);
   void forEachFact(const Selection& selection, const RowVisitor& visit);
-  [[nodiscard]] Reader reader(const Selection& selection) const {
-    return {world_, selection, rules_.compiled().prefixes};
-  }
+  [[nodiscard]] Reader reader(const Selection& selection) const { return {world_, rules_.compiled(), selection}; }
   Explanation why(const FactInput& fact);
   Outline countTokens();
   void trace(std::function<void(const Commit&, const Trace&)> listener);

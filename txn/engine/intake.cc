@@ -90,7 +90,10 @@ void Intake::apply(const Batch& batch, Commit& report) {
 void Intake::push(std::string_view relation, Tuple values, const Batch::Change& change, Commit& report) {
   world_.budget.tick();
   Ledger& ledger = scheduler_.instances().ledger;
-  const FactRef fact = world_.store.intern(world_.store.relation(relation, values.size()), values);
+  LinearRules& linear = scheduler_.instances().linear;
+  const rete::Relation table = world_.store.relation(relation, values.size());
+  if (linear.isLinear(table)) return linear.push(table, values);
+  const FactRef fact = world_.store.intern(table, values);
   if (ledger.push(fact)) return;
   warn(change,
        fmt::format("pushing {} changes nothing: an instance of rule '{}' has taken it with del",
@@ -100,10 +103,13 @@ void Intake::push(std::string_view relation, Tuple values, const Batch::Change& 
 
 void Intake::withdraw(const Batch::Change& change, Commit& report) {
   const FactRef fact = find(change.fact);
-  if (fact && scheduler_.instances().ledger.withdraw(fact)) return;
+  Instances& instances = scheduler_.instances();
+  const rete::Relation relation = world_.store.relation(fact_.relation, fact_.arguments.size());
+  const bool isLinear = instances.linear.isLinear(relation);
+  if (isLinear ? instances.linear.withdraw(relation, fact_.arguments) : fact && instances.ledger.withdraw(fact)) return;
   warn(change,
-       fmt::format("withdrawing {} changes nothing: it was not pushed{}",
-                   rete::printFact(world_.terms, fact_.relation, fact_.arguments), whyNotPushed(fact)),
+       fmt::format("withdrawing {} changes nothing: {}", rete::printFact(world_.terms, fact_.relation, fact_.arguments),
+                   isLinear ? "it is not there, or has been consumed" : "it was not pushed" + whyNotPushed(fact)),
        report);
 }
 

@@ -7,7 +7,10 @@ namespace retex::txn {
 class Reader::Row final : public RowView {
  public:
   Row(const Reader& reader, const rete::Table& table, rete::RowId row)
-      : terms_(reader.world_.terms), values_(reader.world_.store.read({table.id(), row})) {
+      : reader_(reader),
+        table_(table),
+        terms_(reader.world_.terms),
+        values_(reader.world_.store.read({table.id(), row})) {
     if (!reader.answers_) {
       relation_ = &table.name();
     } else if (reader.answers_->factsOf) {
@@ -16,6 +19,7 @@ class Reader::Row final : public RowView {
   }
 
   void appendTo(std::string& out) const override {
+    if (reader_.isPersistent(table_)) out += '!';
     if (relation_ != nullptr) return rete::appendFact(out, terms_, *relation_, view(values_));
     for (std::size_t at = 0; at < values_.size(); ++at) {
       if (at != 0) out += '\t';
@@ -30,13 +34,23 @@ class Reader::Row final : public RowView {
   }
 
  private:
+  const Reader& reader_;
+  const rete::Table& table_;
   const rete::Terms& terms_;
   Values values_;
   const std::string* relation_ = nullptr;  ///< Null for an answer that is no fact.
 };
 
-Reader::Reader(const World& world, const Selection& selection, const rete::Prefixes& prefixes)
-    : world_(world), includePushed_(selection.includePushed) {
+Reader::Reader(const World& world, const rete::Compiled& compiled, rete::Answers answers)
+    : world_(world), schema_(compiled.schema), answers_(std::move(answers)) {
+  const rete::Declaration* declaration = answers_->factsOf ? schema_.find(*answers_->factsOf) : nullptr;
+  if (declaration == nullptr || declaration->use != rete::Declaration::Use::Linear) return;
+  answered_ = world.store.findRelation(declaration->name, answers_->arity);
+}
+
+Reader::Reader(const World& world, const rete::Compiled& compiled, const Selection& selection)
+    : world_(world), schema_(compiled.schema), includePushed_(selection.includePushed) {
+  const rete::Prefixes& prefixes = compiled.prefixes;
   for (const std::string& name : selection.only) {
     names_.insert(name.starts_with('<') && name.ends_with('>') ? name.substr(1, name.size() - 2) : name);
     const std::size_t colon = name.find(':');
@@ -59,12 +73,25 @@ bool Reader::selects(const rete::Table& table, rete::RowId row, const rete::RowS
   return !answers_ || answers_->factsOf != "" || rete::isNTriple(world_.terms, values[0], values[1], values[2]);
 }
 
+bool Reader::isPersistent(const rete::Table& table) const {
+  if (std::exchange(lastTable_, &table) == &table) return lastIsPersistent_;
+  const rete::Declaration* declaration = schema_.find(answers_ ? answers_->factsOf.value_or("") : table.name());
+  return lastIsPersistent_ = declaration != nullptr && declaration->use == rete::Declaration::Use::Persistent;
+}
+
+FactRef Reader::originalOf(const rete::Table& table, rete::RowId row) const {
+  if (!answers_) return {table.id(), row};
+  return answered_ == nullptr ? FactRef() : world_.store.find(answered_, table.rows().tuple(row));
+}
+
 template <class Visit>
 void Reader::forEachSelected(const Visit& visit) const {
   world_.store.forEachTable([&](const rete::Table& table) {
     if (!selects(table)) return;
     for (rete::RowId row = 0; row < table.rows().size(); ++row) {
-      if (selects(table, row, table.state(row))) visit(table, row);
+      if (!selects(table, row, table.state(row))) continue;
+      const std::uint64_t extra = world_.copies.empty() ? 0 : world_.copies.extraOf(originalOf(table, row));
+      for (std::uint64_t copy = 0; copy <= extra; ++copy) visit(table, row);
     }
   });
 }
@@ -85,11 +112,30 @@ void Reader::forEachChange(const ChangeVisitor& visit) const {
       if (!selects(*table)) continue;
       table->forEachChange([&](rete::RowId row, const rete::RowState& before) {
         const rete::RowState& after = table->state(row);
-        if (selects(*table, row, added ? after : before) && !selects(*table, row, added ? before : after)) {
-          visit(added, Row(*this, *table, row));
-        }
+        if (!selects(*table, row, added ? after : before) || selects(*table, row, added ? before : after)) return;
+        const FactRef original = world_.copies.empty() ? FactRef() : originalOf(*table, row);
+        const std::uint64_t extra = added ? world_.copies.extraOf(original) : world_.copies.extraBefore(original);
+        for (std::uint64_t copy = 0; copy <= extra; ++copy) visit(added, Row(*this, *table, row));
       });
     }
+    if (!world_.copies.empty()) forEachChangeOfCopies(added, visit);
+  }
+}
+
+/// Of the facts that were there before, and still are.
+void Reader::forEachChangeOfCopies(bool added, const ChangeVisitor& visit) const {
+  for (const rete::Table* table : world_.store.changedTables()) {
+    if (answers_ ? table != answered_ : !selects(*table)) continue;
+    const rete::Table& shown = answers_ ? *world_.store.findRelation(answers_->relation, answers_->arity) : *table;
+    table->forEachChange([&](rete::RowId row, const rete::RowState& before) {
+      std::uint64_t more = world_.copies.extraOf({table->id(), row});
+      std::uint64_t fewer = world_.copies.extraBefore({table->id(), row});
+      if (!added) std::swap(more, fewer);
+      if (more <= fewer || !selects(*table, row, before) || !selects(*table, row, table->state(row))) return;
+      const rete::RowId shownRow = shown.find(table->rows().columns(row));
+      if (shownRow == rete::kNoRow || !shown.state(shownRow).visible) return;
+      for (; more > fewer; --more) visit(added, Row(*this, shown, shownRow));
+    });
   }
 }
 

@@ -13,9 +13,10 @@ namespace retex::txn {
 /// Shows rows of the store to users: the facts of a selection, or the answers of a goal.
 class Reader {
  public:
-  Reader(const World& world, const Selection& selection, const rete::Prefixes& prefixes);
-  Reader(const World& world, rete::Answers answers) : world_(world), answers_(std::move(answers)) {}
+  Reader(const World& world, const rete::Compiled& compiled, const Selection& selection);
+  Reader(const World& world, const rete::Compiled& compiled, rete::Answers answers);
 
+  // Each copy of a linear fact is a row.
   void forEachVisible(const RowVisitor& visit) const;
   [[nodiscard]] std::uint64_t count() const;
   /// The net changes of the open commit.
@@ -26,12 +27,20 @@ class Reader {
 
   [[nodiscard]] bool selects(const rete::Table& table) const;
   [[nodiscard]] bool selects(const rete::Table& table, rete::RowId row, const rete::RowState& state) const;
+  [[nodiscard]] bool isPersistent(const rete::Table& table) const;
+  /// The fact that has the row's copies, if it may have any.
+  [[nodiscard]] FactRef originalOf(const rete::Table& table, rete::RowId row) const;
+  void forEachChangeOfCopies(bool added, const ChangeVisitor& visit) const;
   template <class Visit>
   void forEachSelected(const Visit& visit) const;
 
   const World& world_;
+  const rete::Schema& schema_;
   std::optional<rete::Answers> answers_;
+  rete::Table* answered_ = nullptr;  ///< The linear relation of a goal that is one pattern.
   bool includePushed_ = true;
+  mutable const rete::Table* lastTable_ = nullptr;
+  mutable bool lastIsPersistent_ = false;
   std::set<std::string, std::less<>> names_;  ///< Of relations and predicates. Empty: all.
 };
 

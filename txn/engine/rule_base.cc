@@ -32,7 +32,13 @@ Programs::iterator findProgram(Programs& programs, const std::string& name) {
   });
 }
 
-rete::Program readProgram(rete::Terms& terms, const Change& change) {
+rete::Program readProgram(rete::Terms& terms, const Change& change, const parser::MeldSettings& settings) {
+  if (parser::isMeldFile(change.name)) {
+    const bool isText = change.kind == Change::Kind::LoadText && !change.files;
+    const std::string key = std::filesystem::path(change.name).lexically_normal();
+    return parser::readMeldFile(terms, change.name,
+                                isText ? std::make_shared<Files>(Files{{key, change.text}}) : change.files, settings);
+  }
   if (change.files) return parser::readRuleFile(terms, SentFile{change.name, change.files});
   if (change.kind == Change::Kind::Load) return parser::readRuleFile(terms, change.name);
   return parser::parseRules(terms, change.name, change.text);
@@ -112,7 +118,7 @@ rete::Sources RuleBase::changedSources(const Batch& batch) const {
       if (change.kind == Change::Kind::Unload) {
         unload(sources.programs, change.name);
       } else {
-        load(sources.programs, readProgram(world_.terms, change));
+        load(sources.programs, readProgram(world_.terms, change, meldSettings_));
       }
     } catch (const Error& error) {
       errors.insert(errors.end(), error.diagnostics().begin(), error.diagnostics().end());
@@ -121,7 +127,8 @@ rete::Sources RuleBase::changedSources(const Batch& batch) const {
   if (!errors.empty()) throw Error(std::move(errors));
   sources.retained.clear();
   for (const auto& [name, declaration] : compiled().schema.declarations()) {
-    if (!declaration.external && !pushedFacts(declaration, 1).empty()) sources.retained.push_back(declaration);
+    if (declaration.external || pushedFacts(declaration, 1).empty()) continue;
+    sources.retained.push_back({.name = name, .columns = declaration.columns, .place = declaration.place});
   }
   return sources;
 }
@@ -179,7 +186,8 @@ std::vector<FactRef> RuleBase::pushedFacts(const rete::Declaration& relation, st
 void RuleBase::checkPushedFacts(const rete::Schema& schema) const {
   for (const auto& [name, before] : compiled().schema.declarations()) {
     const rete::Declaration* after = schema.find(name);
-    if (before.external || after == nullptr || (!after->external && after->columns == before.columns)) continue;
+    if (before.external || after == nullptr) continue;
+    if (!after->external && after->columns == before.columns && after->types == before.types) continue;
     for (const FactRef fact : pushedFacts(before, std::numeric_limits<std::size_t>::max())) {
       Values values = world_.store.read(fact);
       if (const auto misfit = schema.conformFact(world_.terms, name, {values.data(), values.size()})) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "parser/meld/meld.h"
 #include "rete/compile/compile.h"
 #include "retex/batch.h"
 #include "txn/instances/scheduler.h"
@@ -17,6 +18,7 @@ class RuleBase final : public rete::Trail::Part {
   RuleBase(World& world, Scheduler& scheduler);
 
   void registerBuiltin(Builtin builtin);
+  void setMeldSettings(parser::MeldSettings settings) { meldSettings_ = std::move(settings); }
 
   /// Applies the batch's loads and unloads of rule files, if it has any. Throws `Error`.
   void change(const Batch& batch);
@@ -51,6 +53,7 @@ class RuleBase final : public rete::Trail::Part {
   World& world_;
   Scheduler& scheduler_;
   rete::Functors functors_;
+  parser::MeldSettings meldSettings_;
   Version current_;
   std::optional<Version> previous_;
   std::uint64_t goalCount_ = 0;

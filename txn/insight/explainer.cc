@@ -69,6 +69,11 @@ void Explainer::answer(const Question& question) {
   if (row && world_.store.state(row).suppressed) {
     node.note = "a rule has removed it for good";
     reasons.clear();
+  } else if (const rete::Declaration* type =
+                 question.relation == rete::kTriples ? nullptr : compiled_.schema.find(question.relation->name());
+             reasons.empty() && type != nullptr && type->use != rete::Declaration::Use::Plain) {
+    node.note = type->use == rete::Declaration::Use::Linear ? "never pushed or derived, or consumed since"
+                                                            : "not pushed, and no linear rule has derived it";
   } else if (reasons.empty()) {
     node.note = givers == 0 ? "not pushed, and no rule gives it" : "not looked into; ask why for it";
   }

@@ -18,6 +18,10 @@ std::vector<RuleProfile> profileOf(Instances& instances, const rete::Compiled& c
   std::ranges::for_each(compiled.plainRules, note);
   for (const rete::Transaction& transaction : compiled.transactions) note(transaction.rule);
 
+  for (const rete::LinearRule& rule : compiled.linearRules) {
+    if (rule.origin) accounts[rule.shown] = &profiler->accountOf(*rule.origin);
+  }
+
   std::map<rete::TableId, std::uint64_t> everDerived;
   for (const rete::Profiler::Account* account : accounts) {
     if (account == nullptr) continue;

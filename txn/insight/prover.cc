@@ -184,7 +184,7 @@ void Prover::describe(GoalId id, std::vector<GoalId>& todo) {
   Explanation::Node node{derivation.kind, book_.show(rete::relationOf(world_.store.table(goal.fact.table)),
                                                      view(world_.store.read(goal.fact)))};
   if (derivation.kind == NodeKind::Pushed && world_.store.state(goal.fact).concluded) {
-    node.note = "concluded for good by a rule that removes facts";
+    node.note = "concluded for good, by a linear rule or by one that removes facts";
   }
   if (goal.asker != 0) node.note = "taken since by del";
   if (derivation.script != nullptr) book_.attribute(node, *derivation.script, nullptr, derivation.bindings);

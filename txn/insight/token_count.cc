@@ -38,8 +38,9 @@ TokenCounter::TokenCounter(Instances& instances, const rete::Compiled& compiled)
     const std::optional<std::size_t> left = compiled.network->leftOf(at);
     Node& node = nodes_[at];
     node.terminal = source.shown.kind == ShownKind::Terminal;
-    node.ofInstances =
-        source.shown.transition || (node.terminal && source.head.empty()) || (left && nodes_[*left].ofInstances);
+    // The steps of linear rules that are no patterns come last among the kinds.
+    node.ofInstances = source.shown.transition || source.step.kind >= rete::Step::Kind::Consume ||
+                       (node.terminal && source.head.empty()) || (left && nodes_[*left].ofInstances);
     if (node.ofInstances) continue;
     (left ? nodes_[*left].children : roots_).push_back(at);
     node.head = writer.actions(source.head);

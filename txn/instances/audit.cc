@@ -100,6 +100,7 @@ void Audit::followMoves() {
     if ((last - std::exchange(first, last)) % 2 == 0) continue;
     const bool rose = world_.store.visible(fact);
     if (instances_.scripts().ofKeys(fact.table) != nullptr) movedKeys.push_back(fact);
+    instances_.linear.follow(fact);
     if (!rose) settled_.suspect(fact);
     instances_.watches.forEachKey(Channel::Visibility, fact, [&](WatchKey key) {
       instances_.watches.forEachWatcher(key, [&](InstanceId id, const Interest& interest) {

@@ -16,6 +16,7 @@ void Instance::remember(const CallRecord& answer) {
 
 Instances::Instances(World& sharedWorld, rete::Trail& trail) : world(sharedWorld) {
   trail.add(ledger);
+  trail.add(linear);
   trail.add(watches);
   trail.add(*this);
 }
@@ -88,6 +89,7 @@ std::size_t Instances::bytesOf(InstanceId id) const {
 
 void Instances::markTerms(const rete::Terms::Marker& mark) const {
   scripts_->markTerms(mark);
+  linear.markTerms(mark);
   const auto markAny = [&](Term term) {
     if (term) mark(term);
   };

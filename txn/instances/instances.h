@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "txn/instances/ledger.h"
+#include "txn/instances/linear_rules.h"
 #include "txn/instances/script.h"
 #include "txn/instances/watches.h"
 #include "txn/instances/witness.h"
@@ -52,6 +53,7 @@ class Instances final : public rete::Trail::Part {
 
   World& world;
   Ledger ledger{world};
+  LinearRules linear{world, ledger};
   Watches watches{world.store};
   Outside outside{world.terms};
   std::vector<Witness*> witnesses;

@@ -24,6 +24,7 @@ bool Ledger::push(FactRef fact) {
 
 bool Ledger::withdraw(FactRef fact) {
   if (!world_.store.state(fact).pushed) return false;
+  if (world_.copies.extraOf(fact) != 0) world_.copies.setExtra(fact, 0);  // Its relation is linear no more.
   setPushed(fact, false);
   if (const EffectId taken = takenPushes_[fact]) {
     removeSupport(taken);

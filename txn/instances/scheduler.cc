@@ -19,6 +19,7 @@ Term Scheduler::familyKey(FactRef key) {
 }
 
 void Scheduler::install(std::shared_ptr<const rete::Compiled> compiled) {
+  instances_.linear.install(compiled);
   auto scripts = std::make_unique<Scripts>(world_, std::move(compiled));
   std::vector<InstanceId> removed;
   std::vector<InstanceId> unsure;  // Other rules decide what their conditions can rest on.
@@ -51,6 +52,7 @@ void Scheduler::install(std::shared_ptr<const rete::Compiled> compiled) {
 }
 
 void Scheduler::adoptRestored() {
+  instances_.linear.dropMemories();
   std::vector<InstanceId> holders;
   for (const InstanceId id : instances_.all()) {
     (instances_[id].holding ? holders : audit_.woken).push_back(id);
@@ -84,7 +86,8 @@ void Scheduler::runToRest(std::uint64_t commit) {
 
 /// Does the most urgent thing, if there is one.
 bool Scheduler::advance() {
-  if (rollBackDoomed() || (!repairing() && (resumeAnswered() || settleFinished()))) return true;
+  if (rollBackDoomed() || instances_.linear.run() || (!repairing() && (resumeAnswered() || settleFinished())))
+    return true;
   if (repairing() || postponed_.empty()) {
     if (!queue_.empty()) {
       attempt(queue_.pop());

@@ -51,7 +51,7 @@ class Scheduler final : public rete::Trail::Part {
   void adoptOrphan(Term family, std::vector<CallRecord> calls) { orphans_.add(family, std::move(calls)); }
 
   [[nodiscard]] bool uses(const rete::Table& table) const {
-    return settled_.uses(table) || instances_.scripts().uses(table);
+    return settled_.uses(table) || instances_.linear.uses(table) || instances_.scripts().uses(table);
   }
   [[nodiscard]] std::uint64_t rollbackCount() const { return rollbackCount_; }
 

@@ -126,6 +126,10 @@ void Scripts::markTerms(const rete::Terms::Marker& mark) const {
 
 std::vector<rete::Step> observedBy(rete::Terms& terms, const rete::Compiled& compiled) {
   std::vector<rete::Step> patterns;
+  for (const auto& [name, declaration] : compiled.schema.declarations()) {
+    if (declaration.use != rete::Declaration::Use::Persistent) continue;
+    patterns.push_back(rete::pattern(name, std::vector(declaration.columns.size(), rete::Expr::named({}))));
+  }
   for (const rete::Transaction& transaction : compiled.transactions) {
     const rete::CheckedRule& rule = transaction.rule;
     patterns.push_back(rete::pattern(rule.instances(), rete::variableExprs(rule.key)));

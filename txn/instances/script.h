@@ -111,7 +111,7 @@ class Scripts {
   bool anyFed_ = false;
 };
 
-/// The patterns whose facts instances have to hear of.
+/// The patterns whose facts instances and linear rules have to hear of.
 std::vector<rete::Step> observedBy(rete::Terms& terms, const rete::Compiled& compiled);
 
 }  // namespace retex::txn

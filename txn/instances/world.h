@@ -6,6 +6,7 @@
 #include "rete/eval/evaluator.h"
 #include "rete/store/store.h"
 #include "rete/terms/terms.h"
+#include "txn/instances/copies.h"
 
 namespace retex::txn {
 
@@ -25,6 +26,7 @@ struct World {
 
   rete::Terms terms;
   rete::Store store;
+  Copies copies{store};
   rete::Budget budget;
   rete::Evaluator evaluator{terms, store, budget};
 };

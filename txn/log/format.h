@@ -20,7 +20,7 @@ enum Entry : std::uint8_t {
   kFact = 16,  ///< Plus its flags.
 };
 
-enum FactFlag : std::uint8_t { kPushed = 1, kConcluded = 2, kSuppressed = 4, kAllFactFlags = 7 };
+enum FactFlag : std::uint8_t { kPushed = 1, kConcluded = 2, kSuppressed = 4, kCopied = 8, kAllFactFlags = 15 };
 enum InstanceFlag : std::uint8_t { kHolding = 1, kAttempted = 2, kToSettle = 4 };
 enum EffectFlag : std::uint8_t { kGone = 1, kTookPush = 2 };
 enum CallFlag : std::uint8_t { kAsync = 1, kPending = 2, kOpen = 4 };

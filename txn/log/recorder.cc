@@ -42,7 +42,8 @@ void Recorder::recordCommit() {
     table->forEachChange([&](rete::RowId row, const rete::RowState& before) {
       const unsigned old = factFlags(before);
       const unsigned flags = factFlags(table->state(row));
-      if (flags == old) return;
+      const FactRef fact{table->id(), row};
+      if (flags == old && world_.copies.extraOf(fact) == world_.copies.extraBefore(fact)) return;
       census_.facts = census_.facts + flagIf(flags != 0, 1) - flagIf(old != 0, 1);
       recordFact(*table, row, flags);
     });
@@ -97,9 +98,11 @@ void Recorder::recordFact(const rete::Table& table, rete::RowId row, unsigned fl
     out_.term(table.predicate());
     relation_ = &table;
   }
-  out_.number(format::kFact + flags);
+  const std::uint64_t extra = world_.copies.extraOf({table.id(), row});
+  out_.number(format::kFact + flags + flagIf(extra != 0, format::kCopied));
   ++census_.entries;
   for (const Term term : table.rows().tuple(row)) out_.term(term);
+  if (extra != 0) out_.number(extra);
 }
 
 /// `now` in a plain rule is the one thing that a run from scratch does not derive again.

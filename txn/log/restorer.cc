@@ -86,6 +86,8 @@ void Restorer::readFact(TermCursor& in, rete::Table& table, unsigned flags) {
   } else {
     instances_.ledger.withdraw(fact);
   }
+  const std::uint64_t extra = (flags & format::kCopied) != 0 ? in.number() : 0;
+  if (extra != world_.copies.extraOf(fact)) world_.copies.setExtra(fact, extra);
   const bool suppressed = (flags & format::kSuppressed) != 0;
   if (suppressed || before.suppressed) world_.evaluator.setSuppressed(fact, suppressed);
 }

@@ -1,0 +1,81 @@
+#include "rete/linear/bag.h"
+
+#include <cstring>
+
+namespace retex::rete::linear {
+
+void Bag::makeRoom() {
+  if (live_ <= size_ / 2) compact();
+  if (size_ == capacity_) reserve(capacity_ + capacity_ / 2 + 2);
+}
+
+void Bag::compact() {
+  if (live_ == 0) {
+    std::ranges::fill(cursors_, 0);
+  } else {
+    for (std::uint32_t& cursor : cursors_) {
+      std::uint32_t passed = 0;
+      for (std::uint32_t at = first_; at < cursor; ++at) passed += *row(at) != 0 ? 1 : 0;
+      cursor = passed;
+    }
+    for (std::uint32_t from = first_, to = 0; to < live_; ++from) {
+      if (*row(from) != 0) std::memmove(row(to++), row(from), stride_ * sizeof(Word));
+    }
+  }
+  size_ = live_;
+  first_ = 0;
+  for (Index& index : indexes_) index.next.clear();
+}
+
+void Bag::reserve(std::uint32_t capacity) {
+  constexpr std::uint32_t kMostRows = 1U << 30;
+  if (capacity > kMostRows) throw Error("a node has more than a billion facts of one type");
+  void* moved = std::realloc(rows_.get(), std::size_t{capacity} * stride_ * sizeof(Word));
+  if (moved == nullptr) throw std::bad_alloc();
+  static_cast<void>(rows_.release());
+  rows_.reset(static_cast<Word*>(moved));
+  capacity_ = capacity;
+}
+
+void Bag::trim() {
+  constexpr std::uint32_t kKept = 256;
+  if (capacity_ <= kKept || live_ > capacity_ / 8) return;
+  compact();
+  reserve(2 * live_ + 2);
+  for (Index& index : indexes_) index = {};
+}
+
+void Bag::file(std::uint32_t index) {
+  Index& chains = indexes_[index];
+  if (chains.next.empty() || size_ > chains.heads.size()) {
+    chains.heads.assign(std::bit_ceil(size_ + size_ / 2), kNone);
+    chains.next.clear();
+  }
+  const std::vector<std::uint32_t>& columns = predicate_.indexes[index];
+  std::uint32_t at = chains.next.size();
+  for (chains.next.resize(size_); at < size_; ++at) {
+    const Word* values = row(at);
+    if (*values == 0) continue;
+    const std::uint64_t key = hash(index, [&](std::size_t column) { return values[columns[column]]; });
+    chains.next[at] = std::exchange(chains.heads[key & (chains.heads.size() - 1)], at);
+  }
+}
+
+Word* Bag::find(const Word* values) {
+  Word* found = nullptr;
+  const auto equals = [&](Word* candidate) {
+    for (std::uint32_t column = 1; column < stride_; ++column) {
+      if (std::is_neq(compare(candidate[column], values[column - 1], predicate_.types[column - 1]))) return false;
+    }
+    found = candidate;
+    return true;
+  };
+  if (size_ - first() > kMostToScan) {
+    probe(0, hash(0, [&](std::size_t column) { return values[column]; }), size_, equals);
+    return found;
+  }
+  for (std::uint32_t at = first_; at < size_ && (*row(at) == 0 || !equals(row(at)));) ++at;
+  return found;
+}
+
+}  // namespace retex::rete::linear

@@ -1,0 +1,113 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdlib>
+#include <memory>
+
+#include "rete/linear/code.h"
+#include "rete/store/table.h"
+
+namespace retex::rete::linear {
+
+/// The first word of a row says where its fact is known. A row whose origin is 0 has been consumed.
+constexpr Word kDerived = 1;  ///< Not in the store yet, nor is the next.
+constexpr Word kPushed = 2;
+inline Word storedAs(FactRef fact) { return Word{fact.table} << 32 | Word{fact.row} << 2 | 3; }
+inline bool isStored(Word origin) { return (origin & 3) == 3; }
+inline FactRef factOf(Word origin) { return {static_cast<TableId>(origin >> 32), static_cast<RowId>(origin) >> 2}; }
+
+/// The alpha memory of one predicate at one node: its rows, oldest first.
+///
+/// Each pattern that reads it has a cursor. Invariant: a rule has no match left among the rows before its cursors. So a
+/// row is tried once for each pattern, against the rows that have had their turn, however often priority is judged.
+class Bag {
+ public:
+  explicit Bag(const Predicate& of)
+      : stride_(of.types.size() + 1), cursors_(of.readers.size()), predicate_(of), indexes_(of.indexes.size()) {}
+
+  [[nodiscard]] std::uint32_t size() const { return size_; }
+  [[nodiscard]] std::uint32_t liveCount() const { return live_; }
+  [[nodiscard]] std::uint32_t stride() const { return stride_; }
+  [[nodiscard]] Word* row(std::uint32_t at) const { return rows_.get() + std::size_t{at} * stride_; }
+  std::uint32_t& cursor(std::uint32_t reader) { return cursors_[reader]; }
+  /// No row before it is live.
+  std::uint32_t first() {
+    while (first_ < size_ && *row(first_) == 0) ++first_;
+    return first_;
+  }
+
+  /// The caller fills it. Rows may move, so no match may be under way.
+  Word* append() {
+    if (size_ == capacity_ || (live_ == 0 && size_ != 0)) makeRoom();
+    ++live_;
+    return row(size_++);
+  }
+  void kill(Word* victim) {
+    *victim = 0;
+    --live_;
+  }
+  /// Gives back memory that a burst has left.
+  void trim();
+
+  /// The same for equal values. `valueAt(n)` is that of the index's column `n`.
+  template <class ValueAt>
+  [[nodiscard]] std::uint64_t hash(std::uint32_t index, ValueAt valueAt) const {
+    const std::vector<std::uint32_t>& columns = predicate_.indexes[index];
+    std::uint64_t sum = 0;
+    for (std::size_t at = 0; at < columns.size(); ++at) {
+      const ValueType& type = predicate_.types[columns[at] - 1];
+      sum = mixHash(sum, isFlat(type) ? valueAt(at) : hashOf(valueAt(at), type));
+    }
+    return sum;
+  }
+  /// Visits the live rows before `end` that may have this hash, until `visit` gives true, and says whether it did.
+  template <class Visit>
+  bool probe(std::uint32_t index, std::uint64_t key, std::uint32_t end, Visit visit) {
+    Index& chains = indexes_[index];
+    if (chains.next.size() != size_) file(index);
+    for (std::uint32_t* link = &chains.heads[key & (chains.heads.size() - 1)]; *link != kNone;) {
+      const std::uint32_t at = *link;
+      if (*row(at) == 0) {
+        *link = chains.next[at];
+        continue;
+      }
+      if (at < end && visit(row(at))) return true;
+      link = &chains.next[at];
+    }
+    return false;
+  }
+  /// A live row with these values, or null.
+  Word* find(const Word* values);
+
+  /// So few rows are scanned faster than an index is kept.
+  static constexpr std::uint32_t kMostToScan = 8;
+  bool hasNews = false;  ///< Some row is not in the store.
+
+ private:
+  /// Filled at the first probe. A consumed row is dropped by the probe that meets it.
+  struct Index {
+    std::vector<std::uint32_t> heads;
+    std::vector<std::uint32_t> next;
+  };
+  struct Free {
+    void operator()(Word* rows) const { std::free(rows); }
+  };
+
+  void makeRoom();
+  void compact();
+  void reserve(std::uint32_t capacity);
+  void file(std::uint32_t index);
+
+  std::unique_ptr<Word, Free> rows_;
+  std::uint32_t size_ = 0;
+  std::uint32_t capacity_ = 0;
+  std::uint32_t first_ = 0;
+  std::uint32_t live_ = 0;
+  std::uint32_t stride_;
+
+  boost::container::small_vector<std::uint32_t, 4> cursors_;
+  const Predicate& predicate_;
+  std::vector<Index> indexes_;
+};
+
+}  // namespace retex::rete::linear

@@ -1,0 +1,225 @@
+#include "rete/linear/machine.h"
+
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+namespace retex::rete::linear {
+namespace {
+
+constexpr std::size_t kLeastHeapAllowance = 4 << 20;
+
+}  // namespace
+
+class Machine::Threads {
+ public:
+  explicit Threads(unsigned count) : arena_(static_cast<int>(count)) {}
+
+  /// Calls `work(thread, item)` for each item.
+  template <class Work>
+  void share(std::size_t items, const Work& work) {
+    constexpr std::size_t kSharesPerThread = 32;
+    const std::size_t grain = items / (arena_.max_concurrency() * kSharesPerThread) + 1;
+    // oneTBB orders these accesses itself. The counter says so to ThreadSanitizer, which cannot see into the library.
+    handOvers_.fetch_add(1, std::memory_order_release);
+    arena_.execute([&] {
+      const auto runRange = [&](const tbb::blocked_range<std::size_t>& range) {
+        static_cast<void>(handOvers_.load(std::memory_order_acquire));
+        const int thread = tbb::this_task_arena::current_thread_index();
+        for (std::size_t item = range.begin(); item != range.end(); ++item) work(thread, item);
+        handOvers_.fetch_add(1, std::memory_order_release);
+      };
+      tbb::parallel_for(tbb::blocked_range<std::size_t>(0, items, grain), runRange, tbb::simple_partitioner());
+    });
+    static_cast<void>(handOvers_.load(std::memory_order_acquire));
+  }
+
+ private:
+  tbb::task_arena arena_;
+  std::atomic<std::uint64_t> handOvers_ = 0;
+};
+
+Machine::Machine(Terms& terms, Budget& budget, const Code& code, std::span<const LinearRule> rules, Settings settings)
+    : budget_(budget),
+      code_(code),
+      rules_(rules),
+      shared_{.code = code, .threads = std::max(settings.threads, 1U), .heapAllowance = kLeastHeapAllowance},
+      graph_(terms, shared_) {
+  const auto cores = static_cast<unsigned>(tbb::info::default_concurrency());
+  for (unsigned thread = 0; thread < std::min(shared_.threads, cores); ++thread) {
+    workers_.push_back(std::make_unique<Worker>(shared_, mixHash(settings.seed, thread)));
+    if (budget.profiler() != nullptr) workers_.back()->costs.resize(code.rules.size());
+  }
+  if (workers_.size() > 1) threads_ = std::make_unique<Threads>(workers_.size());
+}
+
+Machine::~Machine() = default;
+
+Node& Machine::convert(std::uint32_t predicate, Tuple values) {
+  Node& node = nodeOf(graph_.toWord(values[0], {ValueType::Kind::Node}));
+  const std::vector<ValueType>& types = code_.predicates[predicate].types;
+  values_.resize(types.size());
+  for (std::size_t at = 0; at < types.size(); ++at) values_[at] = graph_.toWord(values[at + 1], types[at]);
+  return node;
+}
+
+void Machine::load(std::uint32_t predicate, Tuple values, FactRef stored) {
+  Node& node = convert(predicate, values);
+  node.add(code_, predicate, storedAs(stored), values_.data());
+  shared_.world += predicate == 0 ? 1 : 0;
+}
+
+void Machine::start(const std::vector<bool>& isNew) {
+  const bool anyNew = std::find(isNew.begin(), isNew.end(), true) != isNew.end();
+  for (const std::unique_ptr<Node>& node : graph_.nodes()) {
+    for (std::size_t predicate = 0; predicate < node->bags.size(); ++predicate) {
+      Bag* bag = node->bags[predicate].get();
+      const std::vector<std::uint32_t>& readers = code_.predicates[predicate].readers;
+      for (std::uint32_t cursor = 0; bag != nullptr && cursor < readers.size(); ++cursor) {
+        const RuleCode& rule = code_.rules[readers[cursor]];
+        if (!rule.consumes && !isNew[rule.source]) bag->cursor(cursor) = bag->size();
+      }
+    }
+    if (anyNew) wake(*node);
+  }
+  for (const Code::Axiom& axiom : code_.axioms) {
+    if (isNew[axiom.source]) axioms_.push_back(axiom.start);
+  }
+}
+
+void Machine::add(std::uint32_t predicate, Tuple values, Word origin) {
+  Node& node = convert(predicate, values);
+  Bag* bag = node.bags[predicate].get();
+  if (isStored(origin) && bag != nullptr && bag->find(values_.data()) != nullptr) return;
+  node.add(code_, predicate, origin, values_.data());
+  wake(node);
+}
+
+Word Machine::remove(std::uint32_t predicate, Tuple values) {
+  // A node that only a withdrawal names does not become known.
+  Bag* bag = graph_.withoutNaming([&] { return convert(predicate, values).bags[predicate].get(); });
+  Word* row = bag == nullptr ? nullptr : bag->find(values_.data());
+  if (row == nullptr) return 0;
+  const Word origin = *row;
+  bag->kill(row);
+  return origin;
+}
+
+void Machine::wake(Node& node) {
+  if (!std::exchange(node.scheduled, true)) enqueue(node);
+}
+
+void Machine::enqueue(Node& node) {
+  queue_.push(node);
+  if (!std::exchange(node.listedAsChanged, true)) changed_.push_back(&node);
+}
+
+void Machine::knowNamedNodes() {
+  for (Node* node : graph_.takeNamed()) {
+    if (node->bags[0]) continue;
+    node->add(code_, 0, kDerived, nullptr);
+    wake(*node);
+    ++shared_.world;
+  }
+}
+
+void Machine::run() {
+  shared_.stopped = false;
+  knowNamedNodes();
+  for (const std::uint32_t start : std::exchange(axioms_, {})) workers_[0]->runAxiom(start);
+  gather(*workers_[0]);
+  lastRoundSteps_ = 0;
+  // With priorities, one thread keeps to them exactly, and several each take a few of the first.
+  constexpr std::size_t kOrderedPerThread = 16;
+  const std::size_t most = threads_ ? workers_.size() * kOrderedPerThread : 1;
+  for (queue_.takeRound(round_, most); !round_.empty(); queue_.takeRound(round_, most)) {
+    runRound();
+    lastRoundSteps_ = 0;
+    for (const std::unique_ptr<Worker>& worker : workers_) gather(*worker);
+    if (shared_.stopped) queue_.clear();
+    collectIfDue();
+  }
+  chargeCosts();
+}
+
+void Machine::runRound() {
+  // Waking a thread costs about as much as so many firings.
+  constexpr std::uint64_t kWorthSharing = 200;
+  if (threads_ && round_.size() > 1 && lastRoundSteps_ + round_.size() >= kWorthSharing) {
+    return threads_->share(round_.size(),
+                           [this](int thread, std::size_t at) { workers_[thread]->run(*round_[at], false); });
+  }
+  for (Node* node : round_) workers_[0]->run(*node, true);
+}
+
+void Machine::gather(Worker& worker) {
+  graph_.adopt(worker.made);
+  for (const Worker::Directed& directed : worker.directed) queue_.direct(directed);
+  worker.directed.clear();
+  for (Node* node : worker.woken) enqueue(*node);
+  worker.woken.clear();
+  lastRoundSteps_ += worker.steps;
+  const std::uint64_t steps = std::exchange(worker.steps, 0);
+  if (steps != 0 && worker.lastRule != kNone)
+    budget_.steps(rules_[code_.rules[worker.lastRule].source].origin.get(), steps);
+}
+
+void Machine::chargeCosts() {
+  for (const std::unique_ptr<Worker>& worker : workers_) {
+    for (std::size_t rule = 0; rule < worker->costs.size(); ++rule) {
+      const Worker::Cost cost = std::exchange(worker->costs[rule], {});
+      Profiler::Account& account = budget_.profiler()->accountOf(*rules_[code_.rules[rule].source].origin);
+      account.time += cost.time;
+      account.steps += cost.steps;
+    }
+  }
+}
+
+void Machine::collectIfDue() {
+  constexpr std::size_t kLeastNewNodes = 1 << 14;
+  const auto isFull = [this](const auto& worker) { return worker->heap.bytes() > shared_.heapAllowance; };
+  if (std::ranges::none_of(workers_, isFull) && graph_.heapBytes() <= keptBytes_ + shared_.heapAllowance &&
+      graph_.nodes().size() <= 2 * keptNodes_ + kLeastNewNodes) {
+    return;
+  }
+  queue_.forEach([](Node& node) { node.marked = true; });
+  const auto isIdle = [](const Node* node) {
+    return !node->scheduled &&
+           std::ranges::none_of(node->bags, [](const auto& bag) { return bag && bag->liveCount() != 0; });
+  };
+  std::erase_if(changed_, [&](Node* node) { return !(node->listedAsChanged = !isIdle(node)); });
+  for (Node* node : changed_) node->marked = true;
+  const std::size_t words = graph_.collect();
+  for (const std::unique_ptr<Worker>& worker : workers_) {
+    worker->heap = {};
+    worker->loadConstants();
+  }
+  keptBytes_ = graph_.heapBytes();
+  keptNodes_ = graph_.nodes().size();
+  shared_.heapAllowance = std::max(kLeastHeapAllowance, words * sizeof(Word) / workers_.size());
+}
+
+void Machine::drain(const std::function<FactRef(std::uint32_t, Tuple, bool)>& store,
+                    const std::function<void(FactRef)>& consume) {
+  std::vector<Term> values;
+  for (Node* node : std::exchange(changed_, {})) {
+    node->listedAsChanged = false;
+    node->addAll(code_, std::exchange(node->inbox, {}));  // The program may have been stopped.
+    for (std::uint32_t predicate = 0; predicate < node->bags.size(); ++predicate) {
+      Bag* bag = node->bags[predicate].get();
+      if (bag == nullptr || !std::exchange(bag->hasNews, false)) continue;
+      const std::vector<ValueType>& types = code_.predicates[predicate].types;
+      for (std::uint32_t at = bag->first(); at < bag->size(); ++at) {
+        Word* row = bag->row(at);
+        if (*row == 0 || isStored(*row)) continue;
+        values.assign(1, graph_.toTerm(ofNode(*node), {ValueType::Kind::Node}));
+        for (const ValueType& type : types) values.push_back(graph_.toTerm(row[values.size()], type));
+        *row = storedAs(store(predicate, values, *row == kPushed));
+      }
+    }
+  }
+  for (const std::unique_ptr<Worker>& worker : workers_) {
+    for (const Word origin : std::exchange(worker->consumed, {})) consume(factOf(origin));
+  }
+}
+
+}  // namespace retex::rete::linear
