@@ -18,9 +18,13 @@ namespace {
 
 constexpr std::size_t kRollbacksForWhy = 1'000'000;
 
+bool namesRuleFile(const std::string& word) {
+  return word.ends_with(".rules") || word.ends_with(".meld") || word.ends_with(".lm");
+}
+
 /// Whether a goal or a fact is missing before the files. Every pattern has a bracket, and file names seldom do.
 bool lacksQuestion(std::span<const std::string> operands) {
-  return operands.empty() || (operands.front().find('(') == std::string::npos && operands.front().ends_with(".rules"));
+  return operands.empty() || (operands.front().find('(') == std::string::npos && namesRuleFile(operands.front()));
 }
 
 void rejectFlagsBesideWatch() {
@@ -75,7 +79,7 @@ ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
 }
 
 ExitStatus checkLocally(std::span<const std::string> operands, Console& console) {
-  const Outline outline = compile(inputFiles(operands));
+  const Outline outline = compile(inputFiles(operands), runSettings().engineOptions());
   for (const Diagnostic& warning : outline.warnings) {
     // The one without a place lists the inputs, which every sound program has.
     console.report(warning.file.empty() ? "note: " + warning.message : warning.toString());

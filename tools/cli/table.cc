@@ -15,6 +15,7 @@ namespace {
 
 constexpr std::string_view kNotes = R"(Files:
   .rules                                rules in Jena's syntax, and transactions
+  .meld .lm                             Linear Meld
   .ttl .nt .nq .trig .n3 .rdf .owl      RDF
   .facts                                a fact a line: order(1, "tea", 2).
   .csv .tsv                             one relation, named by the file
@@ -30,6 +31,7 @@ Examples:
   retex run shop.rules stock.facts --changes=day.changes --watch='sold(?id)'
   retex query 'stock(?item, ?n), lessThan(?n, 3)' shop.rules stock.facts
   retex why 'sold(1)' shop.rules stock.facts --changes=day.changes
+  retex run paths.meld edge.csv --const=source=@1 --threads=2
   retex check shop.rules
   retex push stock.facts day.changes --server=localhost:7000
   retex watch 'sold(?id)' --server=localhost:7000
@@ -58,6 +60,7 @@ std::vector<Flag> withCommitFlags(std::vector<Flag> own) {
 bool asksDaemon(std::span<const std::string> operands, std::string_view what) {
   if (flagWasGiven("server") || (operands.size() == 1 && !serverInEnvironment().empty())) {
     rejectFlags(withFileFlags({}), fmt::format("is for {} of files, not of a daemon", what));
+    if (!trailingArguments().empty()) throw UsageError("arguments after '--' are for files, not for a daemon");
     return true;
   }
   rejectFlags(withServerFlags({}), fmt::format("is for {} of a daemon, which --server names", what));
@@ -81,7 +84,7 @@ std::vector<Command> commandTable(const RemoteActions& remote) {
            {"watch", "GOAL", "a rule body"},
        }),
        runLocally},
-      {"check", "FILE...", "Print errors, warnings and each transaction's key.", {}, checkLocally},
+      {"check", "FILE...", "Print errors, warnings and each transaction's key.", withLinearFlags({}), checkLocally},
       {"query", "GOAL FILE... | GOAL --server=ADDRESS",
        "Print the answers of GOAL, a rule body: after a run of the\nfiles, or as a daemon has them.",
        withServerFlags(withFileFlags({{"first"}})), queryHereOrThere},
@@ -130,7 +133,7 @@ int runRetex(const RemoteActions& remote, int argc, char** argv) {
       .name = "retex",
       .summary = "Retex keeps conclusions and actions in step with facts that change.",
       .commands = commandTable(remote),
-      .futureFlags = {"at", "since", "strategy", "const"},
+      .futureFlags = {"at", "since", "strategy"},
       .notes = kNotes,
   };
   return runProgram(program, argc, argv);

@@ -26,6 +26,8 @@ std::string_view kindOf(const Outline::Rule& rule) {
       return "default rule";
     case Kind::Removing:
       return "removing rule";
+    case Kind::Linear:
+      return "linear rule";
     case Kind::Plain:
       break;
   }

@@ -86,8 +86,8 @@ std::vector<RuleProfile> Engine::profile() const {
 
 Stats Engine::stats() const { return state_->stats(); }
 
-Outline compile(const std::vector<std::string>& paths) {
-  txn::Committer scratch({});
+Outline compile(const std::vector<std::string>& paths, Options options) {
+  txn::Committer scratch(std::move(options));
   Batch batch;
   for (const std::string& path : paths) batch.load(path);
   rete::Compiled compiled = scratch.rules().preview(batch);
@@ -105,6 +105,11 @@ Outline compile(const std::vector<std::string>& paths) {
     }
   }
   if (!errors.empty()) throw Error(std::move(errors));
+
+  // Linear rules are not judged, and what they may derive counts as filled.
+  for (const auto& [name, declaration] : compiled.schema.declarations()) {
+    if (declaration.use != rete::Declaration::Use::Plain) (data ? *data : data.emplace())[name] += 2;
+  }
 
   std::vector<const rete::CheckedRule*> rules;
   const auto add = [&](rete::CheckedRule& rule) {
