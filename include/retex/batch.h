@@ -73,6 +73,7 @@ class Batch {
   Batch& settle(FactInput head) { return add({Change::Kind::Settle, {}, {}, std::move(head)}); }
 
   [[nodiscard]] const std::vector<Change>& changes() const { return changes_; }
+  void reserve(std::size_t changes) { changes_.reserve(changes); }
   void clear() { changes_.clear(); }
 
  private:

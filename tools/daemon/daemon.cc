@@ -1,6 +1,7 @@
 #include "tools/daemon/daemon.h"
 
 #include <fmt/core.h>
+#include <malloc.h>
 
 #include <chrono>
 #include <optional>
@@ -17,6 +18,13 @@
 
 namespace retex::daemon {
 namespace {
+
+/// Left alone, glibc moves ever larger blocks into its heaps, where the tables that each collection of terms builds
+/// anew leave holes. It also gives back the room of each batch, which the next one then regains a page fault at a time.
+void tuneAllocator() {
+  mallopt(M_MMAP_THRESHOLD, 128 << 10);
+  mallopt(M_TRIM_THRESHOLD, 16 << 20);
+}
 
 void logStart(const Settings& settings, const Address& address) {
   const std::string& folder = settings.service.dataFolder;
@@ -57,6 +65,7 @@ tools::ExitStatus run(std::span<const std::string> files, tools::Console& consol
   const Settings settings = daemonSettings();
   const Security security(settings);
   const OwnFiles ownFiles(files);
+  tuneAllocator();
   queueSignals();
   captureLibraryLogs();
   serve(settings, security, ownFiles, console);

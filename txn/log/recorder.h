@@ -35,7 +35,8 @@ class Recorder {
   [[nodiscard]] const Census& census() const { return census_; }
 
  private:
-  static constexpr std::size_t kRecordBytes = 1 << 20;
+  /// Small, because SQLite copies each record, and the allocator keeps the room of the largest.
+  static constexpr std::size_t kRecordBytes = 1 << 17;
 
   void begin(std::uint64_t entry);
   void recordCourse();

@@ -1,6 +1,7 @@
 #include "txn/service/service.h"
 
 #include <fmt/format.h>
+#include <malloc.h>
 
 #include <atomic>
 #include <charconv>
@@ -202,6 +203,7 @@ class Service::State {
       }
       job = {};
       if (core_ && storageFault_.empty()) core_->snapshotIfDue();
+      if (ticks) releaseSnapshotMemory();
     } catch (...) {
       // No request is meant to throw, so the engine and the log may now differ.
       const std::string cause = currentCause();
@@ -247,6 +249,12 @@ class Service::State {
     for (const Job& job : left) job.fail(failure);
   }
 
+  /// A snapshot is a passing copy of all the state, and the allocator would keep its room for good.
+  void releaseSnapshotMemory() {
+    const std::uint64_t stored = snapshots_;
+    if (std::exchange(releasedSnapshots_, stored) != stored) malloc_trim(0);
+  }
+
   void setStorageFault(std::string fault) {
     const std::lock_guard lock(mutex_);
     storageFault_ = std::move(fault);
@@ -262,6 +270,7 @@ class Service::State {
 
   std::atomic<bool> interrupted_ = false;
   std::atomic<std::uint64_t> snapshots_ = 0;
+  std::uint64_t releasedSnapshots_ = 0;
 
   // Only the engine's thread changes `storageFault_` and `counted_`, so it reads those without the lock.
   mutable std::mutex mutex_;
@@ -293,7 +302,8 @@ void Service::stop(milliseconds grace) { state_->stop(grace); }
 
 void Service::commit(CommitRequest request, Done<CommitReply> done) {
   const bool writes = !request.dryRun;
-  state_->post({[request = std::move(request), done](Core& core) { core.commit(request, done); }, done, writes});
+  state_->post(
+      {[request = std::move(request), done](Core& core) { core.commit(request, done); }, std::move(done), writes});
 }
 
 void Service::query(std::string goal, RowVisitor visit, Done<std::uint64_t> done) {
@@ -306,7 +316,7 @@ void Service::query(std::string goal, RowVisitor visit, Done<std::uint64_t> done
 }
 
 void Service::watch(WatchRequest request, Done<std::unique_ptr<Watch>> done) {
-  state_->post({[request = std::move(request), done](Core& core) { core.watch(request, done); }, done});
+  state_->post({[request = std::move(request), done](Core& core) { core.watch(request, done); }, std::move(done)});
 }
 
 void Service::outline(Done<Outline> done) {

@@ -25,8 +25,8 @@ DEFINE_string(back_off, "100ms",
               "The first pause before a failed call or undo is tried\n"
               "again. It doubles up to a minute. Default: 100ms.");
 DEFINE_string(snapshot_after, "16M",
-              "Replace the log by a snapshot once it is larger than SIZE\n"
-              "and than the last snapshot. Default: 16M.");
+              "Let the log grow by at least SIZE before a snapshot\n"
+              "replaces it. Default: 16M.");
 DEFINE_string(watch_buffer, "16M", "Cut off a watch that falls SIZE behind. Default: 16M.");
 DEFINE_uint64(remembered_ids, 50'000, "Know the ids of the last N commits that had one.\nDefault: 50000.");
 

@@ -11,6 +11,12 @@
 namespace retex::daemon {
 namespace {
 
+google::protobuf::ArenaOptions largeBlocks() {
+  google::protobuf::ArenaOptions options;
+  options.max_block_size = 64 << 10;
+  return options;
+}
+
 /// Reads ahead of the replies, so that the commits of one client share their writes to the disk.
 class CommitStream final : public SharedReactor<CommitStream, CommitReactor> {
  public:
@@ -33,7 +39,7 @@ class CommitStream final : public SharedReactor<CommitStream, CommitReactor> {
   void OnReadDone(bool ok) override {
     // `reading_` is still set, so the next request cannot overtake this one.
     if (Slot* slot = ok ? addSlot() : nullptr) {
-      beginCommit(backend_, *request_, slot->reply,
+      beginCommit(backend_, *request_, slot->bytes, slot->reply,
                   [self = shared_from_this(), slot](const grpc::Status& outcome) { self->answer(*slot, outcome); });
     }
     arena_.Reset();
@@ -91,7 +97,7 @@ class CommitStream final : public SharedReactor<CommitStream, CommitReactor> {
   }
 
   Backend& backend_;
-  google::protobuf::Arena arena_;  ///< Holds `request_`. A batch of facts is many small objects.
+  google::protobuf::Arena arena_{largeBlocks()};  ///< Holds `request_`. A batch of facts is many small objects.
   v1::CommitRequest* request_ = nullptr;
 
   std::mutex mutex_;

@@ -37,11 +37,11 @@ std::size_t queuedSize(const v1::CommitRequest& request) {
   return request.ByteSizeLong() + kBytesPerRequest + kBytesPerChange * static_cast<std::size_t>(request.changes_size());
 }
 
-void beginCommit(Backend& backend, const v1::CommitRequest& request, v1::CommitReply& reply,
+void beginCommit(Backend& backend, const v1::CommitRequest& request, std::size_t size, v1::CommitReply& reply,
                  std::function<void(const grpc::Status&)> done) {
   if (!v1::FactForm_IsValid(request.form())) return done(unknownForm());
   const auto queued = std::make_shared<QueuedCommit>(backend, reply, request.form());
-  if (!queued->share.take(queuedSize(request))) return done(queueIsFull());
+  if (!queued->share.take(size)) return done(queueIsFull());
   txn::CommitRequest commit;
   try {
     commit = readCommitRequest(request, [&] { return backend.messageTypes.typesOf(backend.service.ruleFiles()); });

@@ -31,7 +31,7 @@ inline constexpr std::size_t kMaxNameBytes = 1024;
 
 /// A stream reads no further while this many of its commits, or this much of them, are unanswered.
 inline constexpr std::size_t kStreamWindow = 256;
-inline constexpr std::size_t kStreamWindowBytes = 32 * tools::kMebibyte;
+inline constexpr std::size_t kStreamWindowBytes = 8 * tools::kMebibyte;
 
 /// Of one message of a query, a watch or a backup.
 inline constexpr std::size_t kChunkBytes = tools::kMebibyte;

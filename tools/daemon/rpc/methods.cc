@@ -48,7 +48,8 @@ class Methods final : public Api::WithCallbackMethod_Serve<CommitMethods> {
   Unary* Commit(Context* context, const v1::CommitRequest* request, v1::CommitReply* reply) override {
     Unary* reactor = context->DefaultReactor();
     if (const grpc::Status access = admit(*context, Access::Write); !access.ok()) return finished(reactor, access);
-    beginCommit(backend_, *request, *reply, [reactor](const grpc::Status& outcome) { reactor->Finish(outcome); });
+    beginCommit(backend_, *request, queuedSize(*request), *reply,
+                [reactor](const grpc::Status& outcome) { reactor->Finish(outcome); });
     return reactor;
   }
 

@@ -59,6 +59,7 @@ class BatchReader {
       forEachChange(&BatchReader::changeTypes);
       types().checkClashes();
     }
+    batch_.reserve(static_cast<std::size_t>(request_.changes_size()));
     forEachChange(&BatchReader::add);
     return std::move(batch_);
   }
