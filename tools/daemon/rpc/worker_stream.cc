@@ -98,8 +98,6 @@ class WorkerStream final : public SharedReactor<WorkerStream, WorkerReactor> {
                                         .undo = onTaskThread(&WorkerStream::sendUndo),
                                         .dropped = onTaskThread(&WorkerStream::dropped)});
     backend_.metrics.countWorkers(1);
-    log(LogLevel::Info, "worker_connected",
-        fmt::format("worker '{}' serves {}", name_, fmt::join(hello.externals(), ", ")));
     v1::WorkerTask task;
     task.mutable_welcome();
     send(std::move(task));
@@ -176,7 +174,6 @@ class WorkerStream final : public SharedReactor<WorkerStream, WorkerReactor> {
     if (!worker_) return;
     worker_.reset();
     backend_.metrics.countWorkers(-1);
-    log(LogLevel::Info, "worker_gone", fmt::format("worker '{}' has gone", name_));
   }
 
   void end(const grpc::Status& status) {
