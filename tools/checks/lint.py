@@ -87,8 +87,8 @@ def check_types(files: list[Path]) -> bool:
 def units_with(files: list[Path], build: Path) -> list[Path]:
     """The build compiles a folder as one unit, which includes the folder's sources. A header stands for itself."""
     compiled = [Path(entry["file"]) for entry in json.loads((build / "compile_commands.json").read_text())]
-    texts = {unit: unit.read_text() for unit in compiled}
-    units = [next((unit for unit in compiled if f'"{ROOT / file}"' in texts[unit]), ROOT / file) for file in files]
+    texts = {unit: unit.read_text() for unit in compiled if unit.exists()}  # Some are yet to be generated.
+    units = [next((unit for unit in texts if f'"{ROOT / file}"' in texts[unit]), ROOT / file) for file in files]
     return list(dict.fromkeys(units))
 
 
