@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "rete/compile/shapes.h"
+#include "rete/network/label.h"
 #include "rete/program/steps.h"
 
 namespace retex::rete {
@@ -170,7 +171,7 @@ class Network::Chain {
 
   [[nodiscard]] std::string signature() const { return last_ ? graph_[*last_].signature : std::string(); }
   [[nodiscard]] std::string label(const Step& step) const {
-    return print(network_.terms_, shortened(step), *rule_.prefixes);
+    return labelOf(network_.terms_, shortened(step), *rule_.prefixes);
   }
 
   Network& network_;

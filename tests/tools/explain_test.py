@@ -41,6 +41,25 @@ class WhyTest(ProgramTest):
         sections = re.findall(r"^\[(\d+)\] ", done.stdout, re.M)
         self.assertTrue(sections and sections == re.findall(r"see \[(\d+)\]$", done.stdout, re.M))
 
+    def test_deep_proofs_stay_within_the_limit_of_work(self) -> None:
+        """A search that is quadratic in the depth would pass it."""
+        depth = 30_000
+        self.write("roads.rules", ROADS.replace("road(?a, ?b) -> reaches(?a, ?b)", "road(0, ?b) -> reaches(0, ?b)"))
+        self.write("d.facts", "".join(f"road({at}, {at + 1}).\n" for at in range(depth)))
+        done = self.retex("why", f"reaches(0, {depth})", "roads.rules", "d.facts")
+        self.assertEqual((done.stderr, done.stdout.count("was pushed")), ("", depth))
+        self.write("n.rules", f"@relation n(v) . [-> n(0)] [n(?x), lessThan(?x, {depth}), addOne(?x, ?y) -> n(?y)]")
+        done = self.retex("why", f"n({depth})", "n.rules")
+        self.assertEqual((done.stderr, done.stdout.count("addOne(")), ("", depth))
+
+    def test_a_question_that_takes_too_much_work_is_refused(self) -> None:
+        self.write("p.rules", """@relation seed(v) . @relation n(v) . @relation base(v) .
+            [base(?x) -> n(?x)] [n(?x), addOne(?x, ?y), lessThan(?y, 40000) -> seed(?y)] [seed(?x) -> n(?x)]""")
+        self.write("d.facts", "base(0).\n")
+        done = self.retex("why", "n(39999)", "p.rules", "d.facts")
+        self.assertEqual((done.returncode, done.stdout), (1, ""))
+        self.assertIn("too much work", done.stderr)
+
 
 class ProfileTest(ProgramTest):
     def test_each_command_lists_the_rules_by_time(self) -> None:

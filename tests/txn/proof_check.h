@@ -40,7 +40,8 @@ void checkExplanations(AnyEngine& engine, const Lines& others, bool plain) {
       if (node.kind == Kind::Pushed && plain) {
         EXPECT_TRUE(facts.contains(line) && !derived.contains(line)) << line;
       }
-      EXPECT_FALSE(node.kind == Kind::Missing && facts.contains(line)) << line;
+      EXPECT_FALSE(node.kind == Kind::Missing && facts.contains(line) && !node.note.starts_with("it holds now"))
+          << line;
       EXPECT_FALSE(node.kind == Kind::Excused && plain) << line;
     }
   }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
 
 namespace retex::txn {
 namespace {
@@ -17,10 +18,33 @@ Values keyIn(const Script& script, const Values& bindings) {
   return key;
 }
 
+constexpr std::string_view kRefused = "the outside has refused or revoked this call";
+
+/// A search that stops at such a step has failed at the pattern, as the user wrote it.
+bool isInPattern(const Script& script, std::size_t step) {
+  std::size_t start = step;
+  while (start > 0 && start < script.steps.size() && script.steps[start].kind == rete::Step::Kind::Unpack) --start;
+  return start != step && script.steps[start].kind == rete::Step::Kind::Match;
+}
+
+/// Calls `visit` when a search first reaches the step.
+class StepVisitor final : public Witness {
+ public:
+  StepVisitor(std::size_t step, std::function<void()> visit) : step_(step), visit_(std::move(visit)) {}
+  void onStep(Move move, const Script& /*script*/, std::size_t at, const Values& /*values*/) override {
+    if (move == Move::Reaches && at == step_ && visit_) std::exchange(visit_, nullptr)();
+  }
+
+ private:
+  std::size_t step_;
+  std::function<void()> visit_;
+};
+
 class FurthestStep final : public Witness {
  public:
-  void onStep(Move move, const Script& /*script*/, std::size_t at, const Values& values) override {
-    if (move == Move::Begins || (move == Move::Reaches && at > step)) std::tie(step, bindings) = std::pair(at, values);
+  void onStep(Move move, const Script& script, std::size_t at, const Values& values) override {
+    if (move == Move::Begins || (move == Move::Reaches && at > step && !isInPattern(script, at)))
+      std::tie(step, bindings) = std::pair(at, values);
   }
 
   std::size_t step = 0;
@@ -35,7 +59,8 @@ Explanation Explainer::explain(rete::Relation relation, const Values& fact) && {
   if (out_.holds) {
     prover_.prove(row);
   } else {
-    ask(relation, fact);
+    Node asker;
+    ask(asker, relation, fact);
   }
   for (; !questions_.empty(); questions_.pop_front()) answer(questions_.front());
   return std::move(out_);
@@ -46,22 +71,62 @@ std::size_t Explainer::addNode(Node node) {
   return out_.nodes.size() - 1;
 }
 
-std::optional<std::size_t> Explainer::ask(rete::Relation relation, const Values& pattern) {
+void Explainer::ask(Node& node, rete::Relation relation, const Values& pattern) {
   std::string text = book_.show(relation, view(pattern));
-  if (!asked_.insert(text).second) return std::nullopt;
-  return questions_.emplace_back(Question{addNode({Node::Kind::Missing, std::move(text)}), relation, pattern}).node;
+  const InstanceId context = within_ != 0 && !dependsOnInstances(relation, pattern) ? within_ : 0;
+  const auto [entry, isNew] = asked_.try_emplace({context, text}, out_.nodes.size());
+  if (isNew) questions_.push_back({addNode({Node::Kind::Missing, std::move(text)}), relation, pattern});
+  if (isNew || !isAbove(entry->second)) {
+    node.children.push_back(entry->second);
+  } else if (node.note.empty()) {
+    node.note = "that is the question above";
+  }
+}
+
+/// Whether a question that is being answered is this node, or below it.
+bool Explainer::isAbove(std::size_t node) const {
+  std::set<std::size_t> seen{node};
+  for (std::vector<std::size_t> todo{node}; !todo.empty();) {
+    const std::size_t at = todo.back();
+    todo.pop_back();
+    if (std::ranges::count(answering_, at) != 0) return true;
+    for (const std::size_t child : out_.nodes[at].children) {
+      if (out_.nodes[child].kind >= Node::Kind::Missing && seen.insert(child).second) todo.push_back(child);
+    }
+  }
+  return false;
+}
+
+bool Explainer::hasMatch(rete::Relation relation, const Values& pattern) {
+  Action action{.relation = relation};
+  for (std::uint32_t slot = 0; slot < pattern.size(); ++slot) action.operands.push_back({{}, slot});
+  Values bindings = pattern;
+  solver_.allow(kWorkPerRule);
+  return !solver_.extend(action, bindings, [] { return false; });
+}
+
+/// Whether its answer may have to run an instance, or to read one that is running.
+bool Explainer::dependsOnInstances(rete::Relation relation, const Values& pattern) {
+  const FactRef fact = isGround(view(pattern)) ? world_.store.find(relation, view(pattern)) : FactRef();
+  if (fact && instances_.ledger.anyTaker(fact) != 0) return true;
+  return std::ranges::any_of(book_.giversOf(relation), [&](const RuleBook::Giver& giver) {
+    return giver.kind() == rete::RuleKind::Transaction && book_.bindingsFor(giver, view(pattern));
+  });
 }
 
 void Explainer::answer(const Question& question) {
+  answering_.push_back(question.node);
   std::vector<std::size_t> reasons;
   addTakers(question, reasons);
+  const bool taken = !reasons.empty();
   std::size_t givers = 0;
   const bool full = reasonCount_ >= kMostReasons;
   for (const RuleBook::Giver& giver : book_.giversOf(question.relation)) {
     const std::optional<Values> wanted = book_.bindingsFor(giver, view(question.pattern));
     givers += wanted ? 1 : 0;
-    if (wanted && !full) addRule(giver, *wanted, reasons);
+    if (wanted && !full) addRule(giver, *wanted, taken, reasons);
   }
+  answering_.pop_back();
   reasonCount_ += reasons.size();
   Node& node = out_.nodes[question.node];
   const FactRef row =
@@ -70,9 +135,24 @@ void Explainer::answer(const Question& question) {
     node.note = "a rule has removed it for good";
     reasons.clear();
   } else if (reasons.empty()) {
-    node.note = givers == 0 ? "not pushed, and no rule gives it" : "not looked into; ask why for it";
+    node.note = givers == 0 ? "not pushed now, and no rule gives it" : "not looked into; ask why for it";
+  }
+  if (const std::string removers = describeRemovers(question); !removers.empty()) {
+    node.note += fmt::format("{}such facts are removed by {}", node.note.empty() ? "" : "; ", removers);
   }
   node.children = std::move(reasons);
+}
+
+/// A removal leaves no record, so these are the rules that could have made one.
+std::string Explainer::describeRemovers(const Question& question) {
+  std::string names;
+  const Script* last = nullptr;
+  for (const RuleBook::Giver& remover : book_.removersOf(question.relation)) {
+    if (!book_.bindingsFor(remover, view(question.pattern)) || std::exchange(last, remover.script) == remover.script)
+      continue;
+    names += (names.empty() ? "rule " : ", rule ") + remover.script->origin().name;
+  }
+  return names;
 }
 
 void Explainer::addTakers(const Question& question, std::vector<std::size_t>& reasons) {
@@ -90,7 +170,8 @@ void Explainer::addTakers(const Question& question, std::vector<std::size_t>& re
   }
 }
 
-void Explainer::addRule(const RuleBook::Giver& giver, const Values& wanted, std::vector<std::size_t>& reasons) {
+void Explainer::addRule(const RuleBook::Giver& giver, const Values& wanted, bool taken,
+                        std::vector<std::size_t>& reasons) {
   const Script& script = *giver.script;
   const std::size_t before = reasons.size();
   if (giver.kind() == rete::RuleKind::Transaction) {
@@ -100,13 +181,14 @@ void Explainer::addRule(const RuleBook::Giver& giver, const Values& wanted, std:
     for (rete::RowId row = 0; row < script.keys->rows().size() && shown < kMostInstances; ++row) {
       const InstanceId id = instances_.find({script.keys->id(), row});
       if (id == 0 || !agree(view(key), script.keys->rows().tuple(row))) continue;
+      if (taken && instances_[id].holding && !instances_[id].paused()) continue;
       // One that gave the fact is no reason. Whoever took the fact from it is.
       if (instances_[id].holding && !instances_[id].paused() && agree(view(wanted), view(instances_[id].bindings)))
         return;
-      reasons.push_back(describeInstance(giver, id));
+      reasons.push_back(describeInstance(giver, id, wanted));
       ++shown;
     }
-    if (shown != 0) return;
+    if (shown != 0 || taken) return;
   }
   const Stop stop = search(script, wanted);
   const std::size_t described =
@@ -114,7 +196,8 @@ void Explainer::addRule(const RuleBook::Giver& giver, const Values& wanted, std:
   // A rollback may have said the same.
   if (reasons.size() == before || out_.nodes[reasons.back()].text != out_.nodes[described].text)
     return reasons.push_back(described);
-  if (out_.nodes[reasons.back()].children.empty()) out_.nodes[reasons.back()].children = out_.nodes[described].children;
+  std::vector<std::size_t> below = std::exchange(out_.nodes[described].children, {});
+  if (out_.nodes[reasons.back()].children.empty()) out_.nodes[reasons.back()].children = std::move(below);
 }
 
 Explainer::Stop Explainer::search(const Script& script, const Values& wanted) {
@@ -122,7 +205,7 @@ Explainer::Stop Explainer::search(const Script& script, const Values& wanted) {
   Values bindings = wanted;
   solver_.allow(kWorkPerRule);
   const std::function<bool(std::size_t)> from = [&](std::size_t step) {
-    if (step > stop.step) stop = {step, bindings};
+    if (step > stop.step && !isInPattern(script, step)) stop = {step, bindings};
     return step < script.firstTransition &&
            solver_.extend(script.steps[step], bindings, [&] { return from(step + 1); });
   };
@@ -141,20 +224,15 @@ std::size_t Explainer::describeStop(Node::Kind kind, const Script& script, const
     book_.attribute(node, script, nullptr, stop.bindings);
     return addNode(std::move(node));
   }
-  const Action& action = script.steps[std::min(stop.step, script.steps.size() - 1)];
+  const std::size_t step = std::min(stop.step, script.steps.size() - 1);
+  const Action& action = script.steps[step];
   Values bindings = stop.bindings;
-  Node node{kind, book_.show(action, bindings), std::move(note)};
+  Node node{kind, book_.show(script, step, bindings), std::move(note)};
   book_.attribute(node, script, &action, bindings);
   if (!node.note.empty()) return addNode(std::move(node));
 
   if (action.kind == StepKind::Match) {
-    const Values pattern = action.in(bindings);
-    solver_.allow(kWorkPerRule);
-    if (!solver_.extend(action, bindings, [] { return false; })) {
-      node.note = "it holds now, but not after the instance's own earlier steps";
-    } else if (action.relation != rete::kTriples || isGround(view(pattern))) {
-      if (const auto missing = ask(action.relation, pattern)) node.children.push_back(*missing);
-    }
+    explainMatch(node, script, {step, bindings});
   } else if (action.kind == StepKind::Absent) {
     solver_.allow(kWorkPerRule);
     FactRef witness;
@@ -162,7 +240,10 @@ std::size_t Explainer::describeStop(Node::Kind kind, const Script& script, const
       witness = world_.store.find(action.body[0].relation, view(action.body[0].in(bindings)));
       return false;
     });
-    if (witness) node.children.push_back(prover_.prove(witness));
+    if (witness && within_ == 0) node.children.push_back(prover_.prove(witness));
+    if (witness && within_ != 0) {
+      node.note = book_.show(action.body[0].relation, view(world_.store.read(witness))) + " holds by then";
+    }
     if (!witness) node.note = "the instance's own earlier steps make it false";
   } else if (action.kind == StepKind::Aggregate && kind == Node::Kind::Fails) {
     solver_.conditions().holds(action, bindings);
@@ -172,12 +253,81 @@ std::size_t Explainer::describeStop(Node::Kind kind, const Script& script, const
   return addNode(std::move(node));
 }
 
-std::size_t Explainer::describeInstance(const RuleBook::Giver& giver, InstanceId id) {
+void Explainer::explainMatch(Node& node, const Script& script, const Stop& stop) {
+  Values bindings = stop.bindings;
+  const std::span<const Action> functors = functorsOf(script, stop.step);
+  for (auto functor = functors.rbegin(); functor != functors.rend(); ++functor) {
+    const Values parts = functor->in(bindings);
+    if (!isGround(view(parts).subspan(1))) return;  // A question cannot have a functor with a variable in it.
+    if (!parts[0]) bindings[functor->operands[0].slot] = world_.terms.compound(parts[1], view(parts).subspan(2));
+  }
+  const Action& action = script.steps[stop.step];
+  const Values pattern = action.in(bindings);
+  if (hasMatch(action.relation, pattern)) return;
+  if (action.relation != rete::kTriples || isGround(view(pattern))) ask(node, action.relation, pattern);
+}
+
+/// Runs the instance to the pattern at which it waits, and looks for the reasons while its own changes are in force.
+std::size_t Explainer::describeFromWithin(InstanceId id, const Stop& stop) {
+  const Script& script = instances_.scriptOf(id);
+  std::optional<std::size_t> node;
+  std::vector<Question> met;
+  std::deque<Question> outer = std::exchange(questions_, {});
+  StepVisitor visitor(stop.step, [&] {
+    within_ = id;
+    node = describeStop(Node::Kind::Waiting, script, stop, {});
+    for (; !questions_.empty(); questions_.pop_front()) {
+      met.push_back(questions_.front());
+      if (!dependsOnInstances(met.back().relation, met.back().pattern)) answer(questions_.front());
+    }
+    within_ = 0;
+  });
+  scheduler_.tryOut(id, visitor);
+  questions_.swap(outer);
+  for (const Question& question : met) {
+    Node& missing = out_.nodes[question.node];
+    if (hasMatch(question.relation, question.pattern)) {
+      missing.note = "it holds now, but not after the instance's own earlier steps";
+    } else if (missing.children.empty() && missing.note.empty()) {
+      questions_.push_back(question);
+    }
+  }
+  return node ? *node : describeStop(Node::Kind::Waiting, script, stop, {});
+}
+
+/// The first call that the instance would need for `wanted`, and that the outside has refused.
+std::optional<Explainer::Stop> Explainer::findRefusal(InstanceId id, const Values& wanted) {
+  const Script& script = instances_.scriptOf(id);
+  Values bindings = wanted;
+  const Tuple key = script.keys->rows().tuple(instances_[id].key.row);
+  for (std::size_t at = 0; at < key.size(); ++at) bindings[script.keySlots[at]] = key[at];
+  for (const std::size_t step : script.calls) {
+    const Action& action = script.steps[step];
+    const Values values = action.in(bindings);
+    const Tuple inputs = view(values).first(action.inputs);
+    if (!isGround(inputs)) continue;
+    const CallRecord* answer =
+        instances_[id].answerTo(world_.terms.compound(world_.terms.string(action.step->name), inputs));
+    if (answer != nullptr && !answer->outputs) return Stop{step, bindings};
+  }
+  return std::nullopt;
+}
+
+std::size_t Explainer::describeInstance(const RuleBook::Giver& giver, InstanceId id, const Values& wanted) {
   const Script& script = *giver.script;
   const Instance instance = instances_[id];
   const std::string obstacle = instance.obstacle ? std::string(world_.terms.text(instance.obstacle)) : "";
   if (instance.paused()) {
     return describeStop(Node::Kind::Paused, script, {instance.resumeAt - 1, instance.bindings}, obstacle);
+  }
+  const std::optional<Stop> refusal = findRefusal(id, wanted);
+  if (instance.holding && refusal) {
+    const Action& call = script.steps[refusal->step];
+    Node node{
+        Node::Kind::Fails, book_.show(call, refusal->bindings),
+        fmt::format("{}, and the instance gives {} instead", kRefused, book_.show(*giver.fact, instance.bindings))};
+    book_.attribute(node, script, &call, refusal->bindings);
+    return addNode(std::move(node));
   }
   if (instance.holding) {
     Node node{Node::Kind::Fails, book_.show(*giver.fact, instance.bindings),
@@ -201,13 +351,17 @@ std::size_t Explainer::describeInstance(const RuleBook::Giver& giver, InstanceId
   } else if (instance.settled || action == nullptr || passed) {
     note = "an instance with its key or its head has been settled";
     stop.step = 0;
+  } else if (refusal && refusal->step <= stop.step) {
+    stop = *refusal;
+    note = kRefused;
+  } else if (action->kind == rete::Step::Kind::Match && stop.step > script.firstTransition) {
+    return describeFromWithin(id, stop);
   } else if (action->kind == rete::Step::Kind::External) {
     const Values inputs = action->in(stop.bindings);
     const CallRecord* answer = instance.answerTo(
         world_.terms.compound(world_.terms.string(action->step->name), view(inputs).first(action->inputs)));
-    note = answer == nullptr
-               ? "an instance with its head has been settled"
-               : (answer->outputs ? "the call gave other outputs" : "the outside has refused or revoked this call");
+    note = answer == nullptr ? "an instance with its head has been settled"
+                             : (answer->outputs ? "the call gave other outputs" : kRefused);
   }
   return describeStop(Node::Kind::Waiting, script, stop, std::move(note));
 }
@@ -240,23 +394,28 @@ std::size_t Explainer::describeRollback(const Script& script, const RollbackLog:
   const std::vector<Action> cone =
       writer.actions(compiled_.transactions[script.order - 1].exposures[entry.cause.step].cone);
   std::vector<Node> related;
-  std::vector<Node> all;
   for (const auto& [pushed, fact] : entry.changes->first) {
     const Tuple values = world_.terms.arguments(fact);
     const rete::Relation relation =
         world_.store.relation(world_.terms.text(world_.terms.compoundName(fact)), values.size());
-    all.push_back({pushed ? Node::Kind::Push : Node::Kind::Withdrawal, book_.show(relation, values)});
     const auto reads = [&](const Action& part) {
       return part.relation == relation && agree(view(part.in(entry.bindings)), values);
     };
-    if (std::ranges::any_of(cone, reads)) related.push_back(all.back());
+    if (std::ranges::any_of(cone, reads)) {
+      related.push_back({pushed ? Node::Kind::Push : Node::Kind::Withdrawal, book_.show(relation, values)});
+    }
   }
   // With none among what the step can rest on, the change came through another instance.
-  if (related.empty() && entry.changes->count <= kMostInstances) related = std::move(all);
-  if (related.empty() && node.note.empty()) {
-    node.note = fmt::format("by one of the commit's {} changes", entry.changes->count);
+  if (related.empty() && action.kind == rete::Step::Kind::Match) {
+    const Values fact = action.in(entry.bindings);
+    if (!hasMatch(action.relation, fact)) ask(node, action.relation, fact);
   }
-  if (entry.changes->count == 0) node.note = "the commit changed rules or calls, and no fact";
+  if (related.empty() && node.children.empty() && node.note.empty()) {
+    node.note = entry.changes->count > entry.changes->first.size()
+                    ? fmt::format("by one of the commit's {} changes", entry.changes->count)
+                    : "through another instance or a change of rules";
+  }
+  if (entry.changes->count == 0 && node.children.empty()) node.note = "the commit changed rules or calls, and no fact";
   for (Node& change : related) node.children.push_back(addNode(std::move(change)));
   return addNode(std::move(node));
 }

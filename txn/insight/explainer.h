@@ -1,7 +1,7 @@
 #pragma once
 
 #include <deque>
-#include <set>
+#include <map>
 
 #include "txn/insight/prover.h"
 #include "txn/insight/rollback_log.h"
@@ -23,6 +23,8 @@ class Explainer {
   static constexpr std::size_t kMostReasons = 40;
   static constexpr std::size_t kMostInstances = 5;
   static constexpr std::uint64_t kWorkPerRule = 2'000'000;
+  /// A few seconds. In the daemon, commits wait meanwhile.
+  static constexpr std::uint64_t kWorkPerQuestion = 100'000'000;
 
   struct Question {
     std::size_t node;
@@ -36,15 +38,22 @@ class Explainer {
   };
 
   std::size_t addNode(Node node);
-  /// Gives the node, unless the pattern has been asked of already.
-  std::optional<std::size_t> ask(rete::Relation relation, const Values& pattern);
+  /// Puts the question below `node`, unless it is one of those above.
+  void ask(Node& node, rete::Relation relation, const Values& pattern);
+  [[nodiscard]] bool isAbove(std::size_t node) const;
+  bool hasMatch(rete::Relation relation, const Values& pattern);
+  bool dependsOnInstances(rete::Relation relation, const Values& pattern);
   void answer(const Question& question);
+  std::string describeRemovers(const Question& question);
   void addTakers(const Question& question, std::vector<std::size_t>& reasons);
-  void addRule(const RuleBook::Giver& giver, const Values& wanted, std::vector<std::size_t>& reasons);
+  void addRule(const RuleBook::Giver& giver, const Values& wanted, bool taken, std::vector<std::size_t>& reasons);
   void addRollbacks(const Script& script, const Values& wanted, std::vector<std::size_t>& reasons);
   std::size_t describeRollback(const Script& script, const RollbackLog::Entry& entry);
-  std::size_t describeInstance(const RuleBook::Giver& giver, InstanceId id);
+  std::size_t describeInstance(const RuleBook::Giver& giver, InstanceId id, const Values& wanted);
+  std::optional<Stop> findRefusal(InstanceId id, const Values& wanted);
+  std::size_t describeFromWithin(InstanceId id, const Stop& stop);
   std::size_t describeStop(Node::Kind kind, const Script& script, const Stop& stop, std::string note);
+  void explainMatch(Node& node, const Script& script, const Stop& stop);
   Stop search(const Script& script, const Values& wanted);
 
   Scheduler& scheduler_;
@@ -54,10 +63,13 @@ class Explainer {
   World& world_ = instances_.world;
   Explanation out_;
   RuleBook book_{instances_, compiled_};
-  Prover prover_{instances_, book_, out_};
-  Solver solver_{instances_};
+  Solver solver_{instances_, kWorkPerQuestion};
+  Prover prover_{instances_, book_, solver_, out_};
   std::deque<Question> questions_;
-  std::set<std::string> asked_;
+  /// Nodes by their text, and by the instance whose own changes were in force for the answer.
+  std::map<std::pair<InstanceId, std::string>, std::size_t> asked_;
+  std::vector<std::size_t> answering_;
+  InstanceId within_ = 0;  ///< Halfway through its steps. No other may run meanwhile, and nothing can be proved.
   std::size_t reasonCount_ = 0;
 };
 

@@ -7,8 +7,10 @@
 namespace retex::txn {
 namespace {
 
-/// After the first sound match, so many more are compared with it, for a shorter proof.
-constexpr std::size_t kMatchesToCompare = 256;
+/// After the first sound match, each rule gets so many more rows and steps to find a shorter proof.
+constexpr std::uint64_t kTriesToCompare = 256;
+/// What a derivation costs to plan, keep and print, in rows tried.
+constexpr std::uint64_t kWorkPerDerivation = 50;
 
 }  // namespace
 
@@ -89,15 +91,15 @@ void Prover::addPlainDerivations(GoalId id, bool all) {
   const rete::Rank own = world_.store.state(fact).rank;
   std::optional<Derivation> best;
   rete::Rank bestRank = 0;
-  std::size_t compared = 0;
-  solver_.allow(std::numeric_limits<std::uint64_t>::max());
+  const auto isSound = [&] { return best && bestRank < own; };
+  solver_.startScansAt(fact);
   for (const RuleBook::Giver& giver : book_.giversOf(rete::relationOf(world_.store.table(fact.table)))) {
     std::optional<Values> wanted =
         giver.kind() == rete::RuleKind::Plain ? book_.bindingsFor(giver, view(values)) : std::nullopt;
     if (!wanted) continue;
     Values& bindings = *wanted;
     const std::vector<Action>& steps = giver.standIns != nullptr ? *giver.standIns : giver.script->steps;
-    compared = 0;
+    solver_.allow(isSound() ? kTriesToCompare : Solver::kUnlimited);
     solver_.solve(solver_.plan(steps, bindings), bindings, [&] {
       rete::Rank rank = 0;
       for (const Action& step : steps) {
@@ -109,13 +111,16 @@ void Prover::addPlainDerivations(GoalId id, bool all) {
         bestRank = rank;
       }
       if (all) add(*std::exchange(best, std::nullopt), 0);
-      return all ? goals_[id].proof == kNone : bestRank >= own || ++compared < kMatchesToCompare;
+      if (isSound()) solver_.allow(std::min(solver_.workLeft(), kTriesToCompare));
+      return goals_[id].proof == kNone;
     });
   }
+  solver_.startScansAt({});
   if (best) add(std::move(*best), 0);
 }
 
 void Prover::add(Derivation derivation, InstanceId instance) {
+  solver_.charge(kWorkPerDerivation);
   derivation.byInstance = instance != 0;
   for (std::size_t step = 0; step < derivation.steps; ++step) {
     const Action& action = derivation.script->steps[step];
@@ -123,6 +128,7 @@ void Prover::add(Derivation derivation, InstanceId instance) {
       Values bindings = derivation.bindings;
       solver_.conditions().holds(action, bindings);
       std::vector<FactRef> counted = solver_.conditions().lastReading().facts;
+      solver_.charge(counted.size());
       std::ranges::sort(counted, {}, &FactRef::bits);
       counted.resize(std::min(counted.size(), kMostCounted));
       for (const FactRef fact : counted) derivation.premises.push_back({step, goalOf(fact, 0)});
@@ -191,6 +197,7 @@ void Prover::describe(GoalId id, std::vector<GoalId>& todo) {
   for (std::size_t step = 0; step < derivation.steps; ++step) {
     if (isWritten(derivation.script->steps[step])) node.children.push_back(describeStep(derivation, step, todo));
   }
+  if (derivation.kind == NodeKind::Derived && node.children.empty()) node.note = "it has no conditions";
   out_.nodes[goal.node] = std::move(node);
 }
 
@@ -213,7 +220,7 @@ std::size_t Prover::describeStep(const Derivation& derivation, std::size_t step,
     const std::size_t counted = solver_.conditions().lastReading().facts.size();
     if (action.kind == Kind::Aggregate) node.kind = NodeKind::Aggregate;
     if (counted > node.children.size()) node.note = fmt::format("{} of its {} facts", node.children.size(), counted);
-    if (!holds) node.note = "true but for this rule's own changes, and those that build on them";
+    if (!holds) node.note = "but for this rule's own changes";
   }
   return addNode(std::move(node));
 }

@@ -16,8 +16,8 @@ namespace retex::txn {
 /// the proof does not close. Nothing here recurses on the depth of a proof.
 class Prover {
  public:
-  Prover(Instances& instances, RuleBook& book, Explanation& out)
-      : instances_(instances), world_(instances.world), book_(book), out_(out) {}
+  Prover(Instances& instances, RuleBook& book, Solver& solver, Explanation& out)
+      : instances_(instances), world_(instances.world), book_(book), solver_(solver), out_(out) {}
 
   /// Appends the nodes that are not there yet, and gives the fact's own.
   std::size_t prove(FactRef fact);
@@ -70,8 +70,8 @@ class Prover {
   Instances& instances_;
   World& world_;
   RuleBook& book_;
+  Solver& solver_;
   Explanation& out_;
-  Solver solver_{instances_};
   std::deque<Goal> goals_;
   std::deque<Derivation> derivations_;
   std::map<std::pair<std::uint64_t, InstanceId>, GoalId> byFact_;

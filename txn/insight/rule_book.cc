@@ -1,8 +1,10 @@
 #include "txn/insight/rule_book.h"
 
 #include <algorithm>
+#include <cctype>
 
 #include "rete/compile/own_functors.h"
+#include "rete/network/label.h"
 #include "rete/network/network.h"
 #include "rete/program/steps.h"
 #include "txn/instances/conditions.h"
@@ -10,18 +12,40 @@
 namespace retex::txn {
 namespace {
 
-rete::Expr shownExpr(Term value, const std::string& variable) {
-  if (value) return rete::Expr::constant(value);
-  const std::string written = variable.substr(0, variable.find(' '));
-  return rete::Expr::named(written.size() > 1 && written != "?functor" ? written : "?_");
+/// Compounds are opened, so that the IRIs in them are shortened too.
+rete::Expr valueExpr(const rete::Terms& terms, Term value, int depthLeft = 8) {
+  if (depthLeft == 0 || terms.kind(value) != rete::TermKind::Compound) return rete::Expr::constant(value);
+  const std::string_view name = terms.text(terms.compoundName(value));
+  const auto isPlain = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
+  if (name.empty() || !std::ranges::all_of(name, isPlain)) return rete::Expr::constant(value);
+  rete::Expr compound{rete::Expr::Kind::Compound, terms.compoundName(value)};
+  for (const Term part : terms.arguments(value)) compound.arguments.push_back(valueExpr(terms, part, depthLeft - 1));
+  return compound;
 }
 
-rete::Step withValues(const Action& action, const Values& bindings) {
+rete::Expr shownExpr(const rete::Terms& terms, Term value, const std::string& variable) {
+  if (value) return valueExpr(terms, value);
+  const std::string written = variable.substr(0, variable.find(' '));
+  return rete::Expr::named(written.size() > 1 && written != "?functor" && written != "?_" ? written : "_");
+}
+
+rete::Step withValues(const rete::Terms& terms, const Action& action, const Values& bindings,
+                      std::span<const Action> functors) {
   rete::Step step{.kind = action.kind, .name = action.step->name, .aggregate = action.step->aggregate};
   for (std::size_t at = 0; at < action.operands.size(); ++at) {
-    step.arguments.push_back(shownExpr(action.operands[at].in(bindings), action.step->arguments[at].variable));
+    const Operand& operand = action.operands[at];
+    const auto functor = std::ranges::find_if(functors, [&](const Action& unpack) {
+      return &unpack != &action && !operand.in(bindings) && unpack.operands[0].slot == operand.slot;
+    });
+    if (functor == functors.end()) {
+      step.arguments.push_back(shownExpr(terms, operand.in(bindings), action.step->arguments[at].variable));
+      continue;
+    }
+    std::vector<rete::Expr> parts = withValues(terms, *functor, bindings, {functor + 1, functors.end()}).arguments;
+    step.arguments.push_back({rete::Expr::Kind::Compound, parts[1].term, {}, {parts.begin() + 2, parts.end()}});
   }
-  for (const Action& inner : action.body) step.body.push_back(withValues(inner, bindings));
+  for (const Action& inner : action.body) step.body.push_back(withValues(terms, inner, bindings, {}));
+  if (rete::isTemporary(terms, *action.step)) return rete::pattern("makeTemp", {step.arguments.back()});
   return step;
 }
 
@@ -29,12 +53,12 @@ rete::Step withValues(const Action& action, const Values& bindings) {
 
 std::string show(const rete::Terms& terms, const Action& action, const Values& bindings,
                  const rete::Prefixes& prefixes) {
-  return rete::print(terms, withValues(action, bindings), prefixes);
+  return rete::labelOf(terms, withValues(terms, action, bindings, {}), prefixes);
 }
 
 std::string show(const rete::Terms& terms, rete::Relation relation, Tuple pattern, const rete::Prefixes& prefixes) {
   rete::Step step = rete::pattern(relation == rete::kTriples ? std::string() : relation->name(), {});
-  for (const Term value : pattern) step.arguments.push_back(shownExpr(value, {}));
+  for (const Term value : pattern) step.arguments.push_back(shownExpr(terms, value, {}));
   return rete::print(terms, step, prefixes);
 }
 
@@ -47,6 +71,13 @@ bool isWritten(const Action& action) {
   using Kind = rete::Step::Kind;
   if (action.kind == Kind::Unpack || action.kind == Kind::Each || action.kind == Kind::ListItems) return false;
   return !rete::isHidden(action.step->name);
+}
+
+std::span<const Action> functorsOf(const Script& script, std::size_t step) {
+  if (script.steps[step].kind != rete::Step::Kind::Match) return {};
+  std::size_t end = step + 1;
+  while (end < script.steps.size() && script.steps[end].kind == rete::Step::Kind::Unpack) ++end;
+  return std::span(script.steps).subspan(step + 1, end - step - 1);
 }
 
 rete::Step withStoredTime(const rete::Compiled& compiled, const rete::Step& step, std::size_t node,
@@ -100,6 +131,8 @@ void RuleBook::addGivers(const Script& script, const std::vector<Action>* standI
     if (step.kind == rete::Step::Kind::Insert) givers_[step.relation].push_back({&script, at, &step});
   }
   for (const Action& head : script.head) {
+    if (head.kind == rete::Step::Kind::Remove)
+      removers_[head.relation].push_back({&script, script.steps.size(), &head});
     if (head.kind != rete::Step::Kind::Match) continue;
     givers_[head.relation].push_back({&script, script.steps.size(), &head, standIns});
   }
@@ -128,6 +161,11 @@ std::optional<Values> RuleBook::bindingsFor(const Giver& giver, Tuple pattern) c
     }
   }
   return bindings;
+}
+
+std::string RuleBook::show(const Script& script, std::size_t step, const Values& bindings) const {
+  return rete::labelOf(world_.terms, withValues(world_.terms, script.steps[step], bindings, functorsOf(script, step)),
+                       prefixes());
 }
 
 void RuleBook::attribute(Explanation::Node& node, const Script& script, const Action* step,

@@ -18,6 +18,9 @@ std::string show(const rete::Terms& terms, Term value, const rete::Prefixes& pre
 /// False for the steps that the compiler adds.
 bool isWritten(const Action& action);
 
+/// The `Unpack` steps that take apart the functors in the pattern at `step`. None for any other step.
+std::span<const Action> functorsOf(const Script& script, std::size_t step);
+
 /// `now` as a pattern: the times that its node keeps. Any other step stays as it is.
 rete::Step withStoredTime(const rete::Compiled& compiled, const rete::Step& step, std::size_t node,
                           std::span<const std::string> boundBefore);
@@ -39,6 +42,8 @@ class RuleBook {
 
   /// In the order of the files.
   [[nodiscard]] const std::vector<Giver>& giversOf(rete::Relation relation) { return givers_[relation]; }
+  /// The `remove` heads.
+  [[nodiscard]] const std::vector<Giver>& removersOf(rete::Relation relation) { return removers_[relation]; }
   /// What a fact of the pattern says of the rule's variables. Nothing if the rule cannot give one.
   [[nodiscard]] std::optional<Values> bindingsFor(const Giver& giver, Tuple pattern) const;
   [[nodiscard]] const rete::Prefixes& prefixes() const { return compiled_.prefixes; }
@@ -49,6 +54,8 @@ class RuleBook {
   [[nodiscard]] std::string show(rete::Relation relation, Tuple pattern) const {
     return txn::show(world_.terms, relation, pattern, prefixes());
   }
+  /// A pattern has its functors as they were written.
+  [[nodiscard]] std::string show(const Script& script, std::size_t step, const Values& bindings) const;
   /// Names the rule, at the place of `step` if there is one, with the variables that have values.
   void attribute(Explanation::Node& node, const Script& script, const Action* step, const Values& bindings) const;
 
@@ -62,6 +69,7 @@ class RuleBook {
   std::deque<Script> scripts_;
   std::deque<std::vector<Action>> standIns_;
   std::map<rete::Relation, std::vector<Giver>> givers_;
+  std::map<rete::Relation, std::vector<Giver>> removers_;
 };
 
 }  // namespace retex::txn

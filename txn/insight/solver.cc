@@ -17,10 +17,35 @@ void forEachSlot(const Action& action, const Visit& visit) {
   for (const Action& inner : action.body) forEachSlot(inner, visit);
 }
 
+bool hasKey(const Action& action, const Values& pattern) {
+  return action.relation == rete::kTriples ? pattern[0] || pattern[2]
+                                           : std::ranges::any_of(pattern, &Term::operator bool);
+}
+
 }  // namespace
 
+void Solver::charge(std::uint64_t work) {
+  world_.budget.tick(work);
+  allWork_ += work;
+  if (allWork_ > mostWork_) throw Error("the answer takes too much work to find; ask why of a fact that it rests on");
+}
+
+bool Solver::scan(const rete::Table& table, const std::function<bool(FactRef)>& visit) {
+  const rete::RowId size = table.rows().size();
+  const bool backwards = scanStart_ && scanStart_.table == table.id();
+  for (rete::RowId at = 0; at < size; ++at) {
+    const rete::RowId row = backwards ? (scanStart_.row + size - at) % size : at;
+    if (!table.state(row).visible) {
+      charge(1);
+    } else if (!visit({table.id(), row})) {
+      return false;
+    }
+  }
+  return true;
+}
+
 bool Solver::spend() {
-  world_.budget.tick();
+  charge(1);
   return work_ != 0 && --work_ != 0;
 }
 
@@ -38,17 +63,16 @@ bool Solver::match(const Action& action, Values& bindings, const Next& next) {
     return unifyAndGoOn(action.operands, view(store.read(fact)), bindings, next);
   };
   const bool isTriple = action.relation == rete::kTriples;
-  if (isTriple ? pattern[0] || pattern[2] : std::ranges::any_of(pattern, &Term::operator bool)) {
+  if (hasKey(action, pattern)) {
     std::vector<FactRef> facts;
     store.match(action.relation, view(pattern), facts);
+    charge(facts.size() / 4);
     return std::ranges::all_of(facts, visit);
   }
   // A scan needs no index, which would stay for good.
   for (const rete::Table* table : isTriple ? store.predicateTables() : std::vector{action.relation}) {
     if (isTriple && pattern[1] && pattern[1] != table->predicate()) continue;
-    for (rete::RowId row = 0; row < table->rows().size(); ++row) {
-      if (table->state(row).visible && !visit({table->id(), row})) return false;
-    }
+    if (!scan(*table, visit)) return false;
   }
   return true;
 }
@@ -56,6 +80,17 @@ bool Solver::match(const Action& action, Values& bindings, const Next& next) {
 bool Solver::extend(const Action& action, Values& bindings, const Next& next) {
   if (action.kind == StepKind::Match) return match(action, bindings, next);
   if (!spend()) return false;
+  if (action.kind == StepKind::Absent) {
+    // One match decides it, where `Conditions` would read them all.
+    std::vector<const Action*> body;
+    for (const Action& inner : action.body) body.push_back(&inner);
+    bool any = false;
+    const bool none = solve(body, bindings, [&] {
+      any = true;
+      return false;
+    });
+    return none ? next() : any;
+  }
   const std::span<const Operand> outputs =
       std::span(action.operands).subspan(std::min(action.inputs, action.operands.size()));
   const std::size_t before = bound_.size();
@@ -68,7 +103,8 @@ bool Solver::extend(const Action& action, Values& bindings, const Next& next) {
     } else if (action.isCondition()) {
       const Conditions::Reading& reading = conditions_.read(action, bindings);
       value = reading.value;
-      passes = action.kind == StepKind::Absent ? !reading.any : static_cast<bool>(value);
+      passes = static_cast<bool>(value);
+      charge(reading.facts.size() + reading.cells.size());
     } else if (action.kind == StepKind::Now && !outputs[0].in(bindings)) {
       value = rete::readClock(world_.terms);
     }
@@ -93,7 +129,48 @@ bool Solver::solve(std::span<const Action* const> steps, Values& bindings, const
   return extend(*steps[0], bindings, [&] { return solve(steps.subspan(1), bindings, next); });
 }
 
-std::vector<const Action*> Solver::plan(std::span<const Action> steps, const Values& bindings) const {
+std::size_t Solver::tableSize(const Action& action, const Values& bindings) const {
+  if (action.relation != rete::kTriples) return action.relation->visibleCount();
+  if (const Term predicate = action.operands[1].in(bindings)) {
+    const rete::Table* table = world_.store.findPredicateTable(predicate);
+    return table == nullptr ? 0 : table->visibleCount();
+  }
+  std::size_t size = 0;
+  for (const rete::Table* table : world_.store.predicateTables()) size += table->visibleCount();
+  return size;
+}
+
+/// A large bucket is counted only once.
+std::size_t Solver::bucketSize(const Action& action, const Values& bindings) {
+  const Values pattern = action.in(bindings);
+  const std::pair key(action.relation, rete::hashTuple(view(pattern)));
+  if (const auto known = largeBuckets_.find(key); known != largeBuckets_.end()) return known->second;
+  std::vector<FactRef> facts;
+  world_.store.match(action.relation, view(pattern), facts);
+  if (facts.size() > kSmallBucket) largeBuckets_[key] = facts.size();
+  return facts.size();
+}
+
+/// `first`, or a pattern with fewer matches. To look at another may build an index on its table, so that waits until
+/// large buckets have cost as much.
+const Action* Solver::narrowest(const Action* first, std::span<const Action* const> steps, const Values& bindings) {
+  const auto isProbe = [&](const Action* step) {
+    return step->kind == StepKind::Match && hasKey(*step, step->in(bindings));
+  };
+  if (!isProbe(first) || std::ranges::count_if(steps, isProbe) < 2) return first;
+  const Action* best = first;
+  std::size_t least = bucketSize(*first, bindings);
+  if (least > kSmallBucket) largeRows_ += least;
+  for (const Action* step : steps) {
+    if (least <= kSmallBucket) break;
+    if (!isProbe(step) || tableSize(*step, bindings) > largeRows_) continue;
+    if (const std::size_t size = bucketSize(*step, bindings); size < least)
+      std::tie(best, least) = std::pair(step, size);
+  }
+  return best;
+}
+
+std::vector<const Action*> Solver::plan(std::span<const Action> steps, const Values& bindings) {
   std::vector<bool> known(bindings.size());
   for (std::size_t slot = 0; slot < known.size(); ++slot) known[slot] = static_cast<bool>(bindings[slot]);
   // A step other than a pattern waits for the variables that the steps before it bind.
@@ -121,9 +198,14 @@ std::vector<const Action*> Solver::plan(std::span<const Action> steps, const Val
     return std::tuple(open == 0 ? 2 : (joined > 0 ? 1 : 0), -size, joined);
   };
   std::vector<const Action*> order;
+  bool valuesAtHand = true;  // Of every known slot, so buckets can be counted.
   while (!left.empty()) {
-    const auto best = std::ranges::max_element(left, {}, merit);
-    forEachSlot(**best, [&](std::uint32_t slot) { known[slot] = true; });
+    auto best = std::ranges::max_element(left, {}, merit);
+    if (valuesAtHand) best = std::ranges::find(left, narrowest(*best, left, bindings));
+    forEachSlot(**best, [&](std::uint32_t slot) {
+      valuesAtHand = valuesAtHand && known[slot];
+      known[slot] = true;
+    });
     order.push_back(*best);
     left.erase(best);
   }
