@@ -56,6 +56,26 @@ bool Solver::unifyAndGoOn(std::span<const Operand> operands, Tuple values, Value
   return goesOn;
 }
 
+/// Many questions probe a huge table only once, and a scan costs a fraction of an index.
+std::vector<FactRef> Solver::probe(rete::Relation relation, const Values& pattern) {
+  const bool isTriple = relation == rete::kTriples;
+  const rete::Table* table = isTriple && pattern[1] ? world_.store.findPredicateTable(pattern[1]) : relation;
+  std::vector<FactRef> facts;
+  if (table == nullptr || table->visibleCount() < kHugeTable || isGround(view(pattern)) ||
+      ++probes_[table] > kScansBeforeIndex) {
+    world_.store.match(relation, view(pattern), facts);
+    return facts;
+  }
+  const Values columns = isTriple ? Values{pattern[0], pattern[2]} : pattern;
+  const auto fits = [](Term wanted, Term value) { return !wanted || wanted == value; };
+  for (rete::RowId row = 0; row < table->rows().size(); ++row) {
+    if (std::ranges::equal(view(columns), table->rows().tuple(row), fits) && table->state(row).visible) {
+      facts.push_back({table->id(), row});
+    }
+  }
+  return facts;
+}
+
 bool Solver::match(const Action& action, Values& bindings, const Next& next) {
   const rete::Store& store = world_.store;
   const Values pattern = action.in(bindings);
@@ -64,8 +84,7 @@ bool Solver::match(const Action& action, Values& bindings, const Next& next) {
   };
   const bool isTriple = action.relation == rete::kTriples;
   if (hasKey(action, pattern)) {
-    std::vector<FactRef> facts;
-    store.match(action.relation, view(pattern), facts);
+    const std::vector<FactRef> facts = probe(action.relation, pattern);
     charge(facts.size() / 4);
     return std::ranges::all_of(facts, visit);
   }

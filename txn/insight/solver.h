@@ -42,7 +42,10 @@ class Solver {
 
  private:
   static constexpr std::size_t kSmallBucket = 64;
+  static constexpr std::size_t kHugeTable = 500'000;
+  static constexpr std::size_t kScansBeforeIndex = 2;
 
+  std::vector<FactRef> probe(rete::Relation relation, const Values& pattern);
   [[nodiscard]] std::size_t tableSize(const Action& action, const Values& bindings) const;
   std::size_t bucketSize(const Action& action, const Values& bindings);
   const Action* narrowest(const Action* first, std::span<const Action* const> steps, const Values& bindings);
@@ -58,6 +61,7 @@ class Solver {
   std::uint64_t mostWork_;
   std::uint64_t allWork_ = 0;
   FactRef scanStart_;
+  std::map<const rete::Table*, std::size_t> probes_;                              ///< Of huge tables.
   std::map<std::pair<rete::Relation, std::uint64_t>, std::size_t> largeBuckets_;  ///< By the pattern's hash.
   std::uint64_t largeRows_ = 0;  ///< Of the large buckets that plans have met, each time.
 };
