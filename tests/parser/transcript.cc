@@ -10,6 +10,7 @@
 #include "parser/jena/rules.h"
 #include "parser/text/text_reader.h"
 #include "rete/terms/print.h"
+#include "tests/parser/meld_outline.h"
 
 namespace retex::parser {
 namespace {
@@ -66,6 +67,8 @@ std::string Transcript::read(const std::string& path) {
       readChanges(path, out);
     } else if (path.ends_with(".goal")) {
       out += Outliner(terms_).show(parseGoal(terms_, readSource(path)->text, {{"ex", "urn:ex:"}})) + '\n';
+    } else if (isMeldFile(path)) {
+      out += outlineMeldFile(terms_, path);
     } else if (fileKind(path) == FileKind::Rules) {
       readRules(path, out);
     } else {
