@@ -27,7 +27,14 @@ class Run:
     answer: int | None  # None after a failure or a time-out.
 
 
-def measure(command: Command, limit: float) -> Run:
+def answer_in(output: str, job: Job) -> int | None:
+    numbers = [int(number) for number in re.findall(r"(\d+)[^\d\n]*$", output, re.M)]
+    if not numbers:
+        return None
+    return sum(numbers) if job.is_linear else numbers[-1]
+
+
+def measure(command: Command, job: Job, limit: float) -> Run:
     """Times the whole process, loading included."""
     with tempfile.TemporaryFile("w+") as output, tempfile.NamedTemporaryFile("r") as peak:
         start = time.perf_counter()
@@ -45,15 +52,15 @@ def measure(command: Command, limit: float) -> Run:
             timer.cancel()
         seconds = time.perf_counter() - start
         output.seek(0)
-        numbers, kib = re.findall(r"\d+", output.read()), re.findall(r"\d+", peak.read())
-    return Run(seconds, int(kib[-1]) / 1024 if kib else 0, int(numbers[-1]) if numbers and status == 0 else None)
+        answer, kib = answer_in(output.read(), job), re.findall(r"\d+", peak.read())
+    return Run(seconds, int(kib[-1]) / 1024 if kib else 0, answer if status == 0 else None)
 
 
-def fastest(command: Command, right: int, args: argparse.Namespace) -> Run:
+def fastest(command: Command, job: Job, right: int, args: argparse.Namespace) -> Run:
     """The fastest run, or the first that goes wrong."""
     runs = []
     for _ in range(args.runs):
-        runs.append(measure(command, args.limit))
+        runs.append(measure(command, job, args.limit))
         if runs[-1].answer != right:
             return runs[-1]
     return min(runs, key=lambda run: run.seconds)
@@ -69,18 +76,19 @@ def compare(name: str, data: Path, args: argparse.Namespace) -> bool:
     """Prints a row for each engine. False if Retex was to run and did not give the right answer."""
     workload = WORKLOADS[name]
     right = workload.write(data, args.scale)
+    job = Job(HERE / workload.programs, data, args.retex.resolve(), args.threads)
     retex_seconds = None
     for engine, command_for in ENGINES.items():
         if engine not in args.engines:
             continue
         try:
-            command = command_for(Job(HERE / workload.programs, data, args.retex.resolve()))
+            command = command_for(job)
         except Unavailable as cause:
             print(f"{name}: skipping {engine}: {cause}", file=sys.stderr)
             continue
         if command is None:
             continue
-        run = fastest(command, right, args)
+        run = fastest(command, job, right, args)
         ok = run.answer == right
         if args.json:
             row = json.dumps({"workload": name, "engine": engine, "seconds": run.seconds, "mib": run.mib, "ok": ok})
@@ -102,6 +110,7 @@ def parse_arguments() -> argparse.Namespace:
                         help=f"some of {','.join(ENGINES)}; default: all that are installed")
     parser.add_argument("--retex", type=Path, default=HERE.parents[1] / "build/bin/retex", help="the program to time")
     parser.add_argument("--scale", type=float, default=1, help="of the inputs; default: 1")
+    parser.add_argument("--threads", type=int, default=1, help="for Retex's linear rules; default: 1")
     parser.add_argument("--runs", type=int, default=1, help="the fastest counts; default: 1")
     parser.add_argument("--limit", type=float, default=300, help="seconds for one run; default: 300")
     parser.add_argument("--json", action="store_true", help="one JSON object a row")
@@ -112,8 +121,8 @@ def parse_arguments() -> argparse.Namespace:
                 parser.error(f"unknown {kind} '{name}'; choose from {', '.join(known)}")
     if not SMALLEST_SCALE <= args.scale <= LARGEST_SCALE:
         parser.error(f"--scale must be from {SMALLEST_SCALE} to {LARGEST_SCALE}")
-    if args.runs < 1 or args.limit <= 0:
-        parser.error("--runs and --limit must be positive")
+    if args.threads < 1 or args.runs < 1 or args.limit <= 0:
+        parser.error("--threads, --runs and --limit must be positive")
     return args
 
 

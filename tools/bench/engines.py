@@ -1,4 +1,7 @@
-"""How each engine runs a workload. The last number that a command prints is its answer."""
+"""How each engine runs a workload. The answer is the last number that a command prints.
+
+In a linear workload, it is the sum of the last number of each line.
+"""
 
 import shutil
 import subprocess
@@ -18,6 +21,11 @@ class Job:
     programs: Path
     data: Path
     retex: Path
+    threads: int
+
+    @property
+    def is_linear(self) -> bool:
+        return (self.programs / "program.meld").exists()
 
     @property
     def changes(self) -> Path | None:
@@ -40,25 +48,28 @@ def prepare(command: Command) -> None:
 
 def retex(job: Job) -> Command:
     inputs = [job.data / name for name in ("data.nt", "start.facts") if (job.data / name).exists()]
+    if job.is_linear:
+        program = job.programs / "program.meld"
+        return [installed(job.retex), "run", program, *inputs, "--only=answer", f"--threads={job.threads}"]
     changes = [f"--changes={job.changes}"] if job.changes else []
     return [installed(job.retex), "run", job.programs / "program.rules", *inputs, *changes, "--output=count"]
 
 
 def souffle(job: Job) -> Command | None:
-    if job.changes:
+    if job.changes or job.is_linear:
         return None
     return [installed("souffle"), "-w", "-j1", "-F", job.data, job.programs / "souffle.dl"]
 
 
 def souffle_compiled(job: Job) -> Command | None:
-    if job.changes:
+    if job.changes or job.is_linear:
         return None
     prepare([installed("souffle"), "-w", "-j1", "-o", job.data / "souffle_compiled", job.programs / "souffle.dl"])
     return [job.data / "souffle_compiled", "-F", job.data]
 
 
 def gringo(job: Job) -> Command | None:
-    if job.changes:
+    if job.changes or job.is_linear:
         return None
     pipeline = '"$0" --text "$1" "$2" | grep ^derived'
     return ["sh", "-c", pipeline, installed("gringo"), job.programs / "gringo.lp", job.data / "data.lp"]
@@ -70,12 +81,18 @@ def clips(job: Job) -> Command | None:
         program = job.data / "clips_driver"
         prepare([installed("gcc"), "-O2", "-I/usr/include/clips", driver, "-lclips", "-lm", "-o", program])
         return [program, rules, job.data / "clips.changes"]
-    if job.changes:
+    if job.changes or job.is_linear:
         return None
     script = job.data / "run.clp"
     script.write_text(f'(defglobal ?*derived* = 0)\n(load* "{rules}")\n(reset)\n(load-facts "{job.data}/data.clp")\n'
                       "(run)\n(printout t ?*derived* crlf)\n(exit)\n")
     return [installed("clips"), "-f2", script]
+
+
+def swi_chr(job: Job) -> Command | None:
+    if not job.is_linear:
+        return None
+    return [installed("swipl"), "-O", "--stack-limit=8g", job.programs / "chr.pl", "--", job.data / "data.pl"]
 
 
 # An engine gives no command for work that it cannot do. Retex is first, since the others are reported against it.
@@ -85,4 +102,5 @@ ENGINES: dict[str, Callable[[Job], Command | None]] = {
     "souffle": souffle,
     "gringo": gringo,
     "clips": clips,
+    "swi-chr": swi_chr,
 }

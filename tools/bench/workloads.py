@@ -1,5 +1,8 @@
 """Seeded inputs for each workload, written in every engine's format, with the right answer."""
 
+import heapq
+import itertools
+import math
 import random
 import re
 import subprocess
@@ -187,6 +190,67 @@ def write_orders(out: Path, scale: float) -> int:
     return 2 * sum(1 for _, (_, customer, _) in orders if customer % 10 and customer not in blocked)
 
 
+def write_linear(out: Path, facts: list[str], clauses: list[str]) -> None:
+    """The same input for Retex and for SWI-Prolog."""
+    (out / "start.facts").write_text("".join(f"{fact}.\n" for fact in facts))
+    (out / "data.pl").write_text("".join(f"{clause}.\n" for clause in clauses))
+
+
+def distance_sum(successors: dict[int, list[tuple[int, int]]], source: int) -> int:
+    distances: dict[int, int] = {}
+    heap = [(0, source)]
+    while heap:
+        distance, a = heapq.heappop(heap)
+        if a not in distances:
+            distances[a] = distance
+            for b, weight in successors[a]:
+                heapq.heappush(heap, (distance + weight, b))
+    return sum(distances.values())
+
+
+def write_distances(out: Path, scale: float) -> int:
+    """The sum of the shortest distances from 100 sources. A ring lets each reach every node."""
+    rng, nodes = random.Random(5), max(100, int(4000 * scale))
+    weights = {(a, rng.randrange(nodes)): rng.randrange(1, 20) for a in range(nodes) for _ in range(4)}
+    weights |= {(a, (a + 1) % nodes): rng.randrange(1, 20) for a in range(nodes)}
+    sources = rng.sample(range(nodes), 100)
+    write_linear(out,
+                 [f"!edge(@{a}, @{b}, {weight})" for (a, b), weight in weights.items()]
+                 + [f"offer(@{node}, {number}, 0)" for number, node in enumerate(sources)],
+                 [f"edge({a}, {b}, {weight})" for (a, b), weight in weights.items()]
+                 + [f"source({node}, {number})" for number, node in enumerate(sources)])
+    successors: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for (a, b), weight in weights.items():
+        successors[a].append((b, weight))
+    return sum(distance_sum(successors, source) for source in sources)
+
+
+def placements(size: int, queens: tuple[int, ...] = ()) -> int:
+    if len(queens) == size:
+        return 1
+    attacked = {other + sign * rows for rows, other in enumerate(queens, 1) for sign in (-1, 0, 1)}
+    return sum(placements(size, (column, *queens)) for column in range(size) if column not in attacked)
+
+
+def write_queens(out: Path, scale: float) -> int:
+    """Eleven queens at scale 1. One more is about five times the work."""
+    size = 11 + round(math.log(scale, 5))
+    squares = [(a, size - 1 - a // size, a % size) for a in range(size * size)]
+    below = [(a, b) for a, b in itertools.product(range(size * size), repeat=2) if b // size == a // size + 1]
+    write_linear(out,
+                 [f"!square(@{a}, {rows}, {column})" for a, rows, column in squares]
+                 + [f"!below(@{a}, @{b})" for a, b in below] + [f"place(@{a}, [])" for a in range(size)],
+                 [f"square({a}, {rows}, {column})" for a, rows, column in squares]
+                 + [f"below({a}, {b})" for a, b in below] + [f"first({a})" for a in range(size)])
+    return placements(size)
+
+
+def write_counter(out: Path, scale: float) -> int:
+    limit = int(10_000_000 * scale)
+    write_linear(out, [f"!limit(@0, {limit})"], [f"limit({limit})"])
+    return limit
+
+
 @dataclass(frozen=True)
 class Workload:
     programs: str  # The folder with its program for each engine.
@@ -200,4 +264,7 @@ WORKLOADS = {
     "closure-churn": Workload("closure", lambda out, scale: write_graph_churn(out, random_graph(scale))),
     "packages-churn": Workload("closure", lambda out, scale: write_graph_churn(out, package_graph(scale))),
     "orders": Workload("orders", write_orders),
+    "distances": Workload("distances", write_distances),
+    "queens": Workload("queens", write_queens),
+    "counter": Workload("counter", write_counter),
 }
