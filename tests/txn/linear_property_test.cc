@@ -17,6 +17,17 @@ constexpr std::uint64_t kStepLimit = 5000;
 /// It never ends, so its commit is refused. Being last, it starts once the other rules at its node have fired.
 constexpr const char* kRunaway = "type linear spin(node, int).\nspin(A, N) -o spin(A, N + 1).\n";
 
+/// The engine keeps a little work on one thread. These facts bounce between other nodes, and leave nothing behind.
+constexpr const char* kBallast =
+    "type linear ball(node, node, int).\nball(A, B, 0) -o 1.\nball(A, B, N) -o ball(B, A, N - 1).\n";
+constexpr int kBalls = 256;
+constexpr int kBounces = 3;
+
+void addBallast(Batch& batch) {
+  const auto node = [](int number) { return Value::compound("@", {kNodes + number}); };
+  for (int ball = 0; ball < kBalls; ++ball) batch.push(Fact{"ball", {node(ball), node(kBalls + ball), kBounces}});
+}
+
 using Copies = std::multiset<std::string>;
 
 class RuleMaker {
@@ -139,9 +150,9 @@ Copies linesOf(const State& state) {
 class Scenario {
  public:
   Scenario(unsigned seed, unsigned threads)
-      : dice_(seed), engine_({.maxSteps = kStepLimit, .threads = threads, .seed = seed}) {
+      : dice_(seed), threaded_(threads > 1), engine_({.maxSteps = kStepLimit, .threads = threads, .seed = seed}) {
     for (int count = 2 + dice_.below(4); count > 0; --count) rules_.push_back(RuleMaker(dice_).make());
-    story_ = textOf(rules_) + kRunaway;
+    story_ = textOf(rules_) + kBallast + kRunaway;
     engine_.subscribe({}, [this](const Commit&, const Delta& delta) {
       delta.forEach([this](bool added, const RowView& row) { mirror(added, row.toFact().toString()); });
     });
@@ -222,6 +233,7 @@ class Scenario {
       const GroundFact fact = randomFact();
       if (!withdrawn.contains(fact)) push(fact, batch, states);
     }
+    if (threaded_) addBallast(batch);
     return batch;
   }
 
@@ -254,6 +266,7 @@ class Scenario {
   }
 
   Dice dice_;
+  bool threaded_;
   std::vector<Rule> rules_;
   std::string story_;                   ///< The program, then its changes file.
   std::set<State> states_ = {State()};  ///< Those that agree with all that the engine has shown.
