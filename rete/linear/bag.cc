@@ -6,7 +6,7 @@ namespace retex::rete::linear {
 
 void Bag::makeRoom() {
   if (live_ <= size_ / 2) compact();
-  if (size_ == capacity_) reserve(capacity_ + capacity_ / 2 + 2);
+  if (size_ == capacity_) reserve(capacity_ == 0 ? nextCapacity_ : 2 * capacity_);
 }
 
 void Bag::compact() {
@@ -38,11 +38,33 @@ void Bag::reserve(std::uint32_t capacity) {
 }
 
 void Bag::trim() {
-  constexpr std::uint32_t kKept = 256;
+  constexpr std::uint32_t kKept = 32;
+  constexpr std::uint32_t kLargeBurst = 1024;
   if (capacity_ <= kKept || live_ > capacity_ / 8) return;
+  // Bursts of messages tend to come again, and growing by steps each time would cost more than firing.
+  nextCapacity_ = std::bit_ceil(std::clamp(size_, kKept, kLargeBurst));
   compact();
-  reserve(2 * live_ + 2);
-  for (Index& index : indexes_) index = {};
+  if (capacity_ > kLargeBurst) {
+    for (Index& index : indexes_) index = {};
+  }
+  if (live_ != 0) return reserve(2 * live_);
+  rows_.reset();
+  capacity_ = 0;
+}
+
+void Bag::prefetch() const {
+  constexpr std::size_t kLine = 64;
+  static constexpr std::size_t kMostBytes = 8192;
+  const auto fetch = [](const void* start, std::size_t bytes) {
+    for (std::size_t at = 0; at < std::min(bytes, kMostBytes); at += kLine)
+      __builtin_prefetch(static_cast<const char*>(start) + at);
+  };
+  fetch(row(first_), std::size_t{size_ - first_} * stride_ * sizeof(Word));
+  for (const Index& index : indexes_) {
+    if (index.next.empty()) continue;
+    fetch(index.heads.data(), index.heads.size() * sizeof(std::uint32_t));
+    fetch(index.next.data(), index.next.size() * sizeof(std::uint32_t));
+  }
 }
 
 void Bag::file(std::uint32_t index) {

@@ -30,6 +30,8 @@ class Bag {
   [[nodiscard]] std::uint32_t stride() const { return stride_; }
   [[nodiscard]] Word* row(std::uint32_t at) const { return rows_.get() + std::size_t{at} * stride_; }
   std::uint32_t& cursor(std::uint32_t reader) { return cursors_[reader]; }
+  /// Rows that its first reader has yet to try.
+  [[nodiscard]] std::uint32_t unseen() const { return cursors_.empty() ? 0 : size_ - cursors_[0]; }
   /// No row before it is live.
   std::uint32_t first() {
     while (first_ < size_ && *row(first_) == 0) ++first_;
@@ -60,6 +62,8 @@ class Bag {
     }
     return sum;
   }
+  /// Fetches the rows of a small bag, which the next firings would otherwise miss one by one.
+  void prefetch() const;
   /// Visits the live rows before `end` that may have this hash, until `visit` gives true, and says whether it did.
   template <class Visit>
   bool probe(std::uint32_t index, std::uint64_t key, std::uint32_t end, Visit visit) {
@@ -101,6 +105,7 @@ class Bag {
   std::unique_ptr<Word, Free> rows_;
   std::uint32_t size_ = 0;
   std::uint32_t capacity_ = 0;
+  std::uint32_t nextCapacity_ = 2;  ///< For when it has none.
   std::uint32_t first_ = 0;
   std::uint32_t live_ = 0;
   std::uint32_t stride_;

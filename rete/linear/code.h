@@ -20,9 +20,9 @@ constexpr std::uint32_t kNone = ~std::uint32_t{0};
 struct Predicate {
   std::string name;
   bool linear = false;
-  std::vector<ValueType> types;        ///< Without the node.
-  std::vector<std::uint32_t> readers;  ///< The rule of each cursor.
-  std::vector<std::uint64_t> wakes;    ///< The same as bits.
+  std::vector<ValueType> types;                            ///< Without the node.
+  std::vector<std::uint32_t> readers;                      ///< The rule of each cursor.
+  boost::container::small_vector<std::uint64_t, 1> wakes;  ///< The same as bits.
   /// The columns of each. The first has them all.
   std::vector<std::vector<std::uint32_t>> indexes;
 };

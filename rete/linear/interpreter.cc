@@ -11,7 +11,10 @@ inline bool Worker::match(const Pattern& pattern, std::uint32_t rest) {
   const std::uint32_t first = bag->first();
   const auto visit = [&](Word* row) { return enter(pattern, *bag, row) && execute(rest) && !pattern.resumes; };
   if (pattern.index != kNone && end > first + Bag::kMostToScan) {
-    const std::uint64_t key = bag->hash(pattern.index, [&](std::size_t at) { return registers_[pattern.key[at]]; });
+    const auto keyAt = [&](std::size_t at) { return registers_[pattern.key[at]]; };
+    // With one key and one check, that column is flat.
+    const bool simple = pattern.key.size() == 1 && pattern.checks.size() == 1;
+    const std::uint64_t key = simple ? mixHash(0, keyAt(0)) : bag->hash(pattern.index, keyAt);
     return bag->probe(pattern.index, key, end, visit);
   }
   for (std::uint32_t at = first; at < end; ++at) {

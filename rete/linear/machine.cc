@@ -116,7 +116,7 @@ void Machine::enqueue(Node& node) {
 void Machine::knowNamedNodes() {
   for (Node* node : graph_.takeNamed()) {
     if (node->bags[0]) continue;
-    node->add(code_, 0, kDerived, nullptr);
+    node->add(code_, 0, kDerived, values_.data());
     wake(*node);
     ++shared_.world;
   }

@@ -42,6 +42,7 @@ class Machine {
   /// Gives `store` each fact that the store lacks, to hear where it is, and then `consume` each that is gone.
   void drain(const std::function<FactRef(std::uint32_t predicate, Tuple values, bool pushed)>& store,
              const std::function<void(FactRef)>& consume);
+  [[nodiscard]] std::size_t nodeCount() const { return graph_.nodes().size(); }
   void markTerms(const Terms::Marker& mark) const { graph_.markTerms(mark); }
 
  private:

@@ -7,6 +7,15 @@
 
 namespace retex::rete::linear {
 
+/// Rows are short, and a call of `memmove` or a vector loop costs more than the words.
+inline void copyWords(const Word* from, std::size_t count, Word* to) {
+  if (count > 4) return static_cast<void>(std::copy_n(from, count, to));
+  if (count > 0) to[0] = from[0];
+  if (count > 1) to[1] = from[1];
+  if (count > 2) to[2] = from[2];
+  if (count > 3) to[3] = from[3];
+}
+
 struct NodeName {
   /// `@7`, `@depot`, or `@_7`, which `exists` made.
   enum class Kind : std::uint8_t { Number, Text, Made };
@@ -23,10 +32,12 @@ struct Node {
       : bags(code.predicates.size()), awake(code.predicates[0].wakes.size()), name(std::move(ownName)) {}
 
   /// Adds a fact, unless it is persistent and there already, and wakes the rules that read it.
-  void add(const Code& code, std::uint32_t number, Word origin, const Word* values) {
+  [[gnu::always_inline]] void add(const Code& code, std::uint32_t number, Word origin, const Word* values) {
     const Predicate& predicate = code.predicates[number];
     std::unique_ptr<Bag>& bag = bags[number];
-    if (!bag) bag = std::make_unique<Bag>(predicate);
+    if (!bag) [[unlikely]] {
+      bag = std::make_unique<Bag>(predicate);
+    }
     bag->hasNews = bag->hasNews || !isStored(origin);
     if (Word* known = predicate.linear ? nullptr : bag->find(values)) {
       // What a plain rule has derived may go again, but not once a linear rule has derived it too.
@@ -35,8 +46,9 @@ struct Node {
     }
     Word* row = bag->append();
     row[0] = origin;
-    for (std::uint32_t column = 1; column < bag->stride(); ++column) row[column] = values[column - 1];
-    for (std::size_t at = 0; at < awake.size(); ++at) awake[at] |= predicate.wakes[at];
+    copyWords(values, bag->stride() - 1, row + 1);
+    awake[0] |= predicate.wakes[0];
+    for (std::size_t at = 1; at < awake.size(); ++at) awake[at] |= predicate.wakes[at];
   }
   /// Adds the facts of messages, each a predicate and its values.
   void addAll(const Code& code, std::span<const Word> messages) {

@@ -57,6 +57,12 @@ void Worker::run(Node& node, bool alone) {
     messages.swap(node.inbox);
   }
   node.addAll(code_, messages);
+  const auto hasBurst = [](const std::unique_ptr<Bag>& bag) { return bag && bag->unseen() > Bag::kMostToScan; };
+  if (std::ranges::any_of(node.bags, hasBurst)) {
+    for (const std::unique_ptr<Bag>& bag : node.bags) {
+      if (bag) bag->prefetch();
+    }
+  }
   fireAll();
   for (const std::unique_ptr<Bag>& bag : node.bags) {
     if (bag) bag->trim();
