@@ -27,8 +27,9 @@ class TermsTest(unittest.TestCase):
         self.assertEqual(str(fact), 'f(1, true, "a\\"b", "thé"@fr, g(<urn:x>)).')
 
     def test_what_is_no_value_or_no_fact_is_an_error(self) -> None:
-        wrong: Any = [1]
+        wrong: Any = {1}
         self.assertRaises(TypeError, push, Fact("f", wrong))
+        self.assertRaises(TypeError, push, Fact("f", [wrong]))
         self.assertRaises(TypeError, push, wrong)
         self.assertRaises(ValueError, push, Fact("f", 2**63))
 
