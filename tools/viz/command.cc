@@ -100,9 +100,7 @@ ExitStatus drawFiles(const std::vector<std::string>& files, Console& console) {
   const tools::RunSettings settings = tools::runSettings();
   const auto isData = [](const std::string& file) { return parser::fileKind(file) == parser::FileKind::Data; };
   if (settings.changesFile.empty() && !settings.stats && std::ranges::none_of(files, isData)) {
-    const Outline outline = compile(files);
-    console.report(outline.warnings);
-    printOutline(console, outline);
+    printOutline(console, compile(files));
     return ExitStatus::Success;
   }
   tools::Runner runner(settings, console);

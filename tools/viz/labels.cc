@@ -1,11 +1,9 @@
 #include "tools/viz/labels.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <charconv>
 #include <map>
 #include <set>
+#include <vector>
 
 namespace retex::viz {
 namespace {
@@ -38,22 +36,6 @@ std::vector<std::string_view> wordsOf(std::string_view text) {
 std::string_view untyped(std::string_view variable) { return variable.substr(0, variable.find("~typed")); }
 std::string_view writtenName(std::string_view variable) { return variable.substr(0, variable.find('~')); }
 
-/// What all spellings of a constant have in common. Files differ in their prefixes, and numbers match by value.
-std::string essenceOf(std::string_view term) {
-  if (term.starts_with('?') || term == "_" || term.find("\"^^") != std::string_view::npos) return {};
-  if (term.starts_with('"')) return std::string(term);
-  double number = 0;
-  const char* end = term.data() + term.size();
-  if (std::from_chars(term.data(), end, number).ptr == end) return fmt::to_string(number);
-  if (term.ends_with('>')) term.remove_suffix(1);
-  return std::string(term.substr(term.find_last_of("<:/#") + 1));
-}
-
-std::string_view relationOf(std::string_view name) {
-  if (name == "ins" || name == "del") return {};
-  return name.starts_with("ins:") || name.starts_with("del:") ? name.substr(4) : name;
-}
-
 }  // namespace
 
 std::string withUserNames(std::string_view text) {
@@ -75,31 +57,6 @@ std::string withUserNames(std::string_view text) {
     }
   }
   return out;
-}
-
-std::vector<Pattern> patternsIn(std::string_view label) {
-  std::vector<Pattern> patterns;
-  std::string_view name;
-  bool inside = false;
-  for (const std::string_view word : wordsOf(label)) {
-    if (word == "(") {
-      // A second bracket is that of the pattern in a `remove`.
-      if (inside) patterns.pop_back();
-      patterns.push_back({std::string(relationOf(name)), {}});
-    } else if (inside && kSeparators.find(word) == std::string_view::npos) {
-      patterns.back().constants.push_back(essenceOf(word));
-    }
-    if (word == "(" || word == ")") inside = word == "(";
-    name = kSeparators.find(word) == std::string_view::npos ? word : std::string_view();
-  }
-  return patterns;
-}
-
-bool overlap(const Pattern& left, const Pattern& right) {
-  const auto agree = [](const std::string& one, const std::string& other) {
-    return one.empty() || other.empty() || one == other;
-  };
-  return left.relation == right.relation && std::ranges::equal(left.constants, right.constants, agree);
 }
 
 }  // namespace retex::viz

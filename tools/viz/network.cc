@@ -72,32 +72,6 @@ void linkRollbacks(std::vector<Node>& nodes) {
   }
 }
 
-bool changesFacts(const Node& node) {
-  if (node.look != Look::Transition) return node.look == Look::Terminal || node.look == Look::Axiom;
-  const std::string_view start = std::string_view(node.label).substr(0, 4);
-  return start == "ins:" || start == "ins(" || start == "del:" || start == "del(" || node.label.starts_with("remove(");
-}
-
-/// From the labels, for an outline that came from a daemon and so has none.
-void guessReaders(std::vector<Node>& nodes) {
-  std::map<std::string, std::vector<std::pair<Pattern, std::size_t>>> alphasByRelation;
-  for (std::size_t index = 0; index < nodes.size(); ++index) {
-    if (nodes[index].look != Look::Alpha) continue;
-    for (const Pattern& read : patternsIn(nodes[index].label))
-      alphasByRelation[read.relation].emplace_back(read, index);
-  }
-  for (Node& node : nodes) {
-    if (!changesFacts(node)) continue;
-    for (const Pattern& written : patternsIn(node.label)) {
-      for (const auto& [read, alpha] : alphasByRelation[written.relation]) {
-        if (overlap(written, read)) node.readers.push_back(alpha);
-      }
-    }
-    std::ranges::sort(node.readers);
-    node.readers.erase(std::unique(node.readers.begin(), node.readers.end()), node.readers.end());
-  }
-}
-
 }  // namespace
 
 Network networkOf(const Outline& outline, std::string_view onlyRule) {
@@ -126,8 +100,6 @@ Network networkOf(const Outline& outline, std::string_view onlyRule) {
     std::erase_if(node.readers, [&](std::size_t reader) { return !newIndex.contains(reader); });
     for (std::size_t& reader : node.readers) reader = newIndex.at(reader);
   }
-  const auto hasReaders = [](const Outline::Node& node) { return !node.readers.empty(); };
-  if (std::ranges::none_of(outline.nodes, hasReaders)) guessReaders(network.nodes);
   return network;
 }
 

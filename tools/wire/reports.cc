@@ -46,6 +46,7 @@ void writeNode(const Outline::Node& node, v1::Network::Node& message) {
   message.set_stored(node.stored);
   message.set_transition(node.transition);
   message.set_starts(node.starts);
+  for (const std::size_t reader : node.readers) message.add_readers(static_cast<std::uint32_t>(reader));
   message.set_file(validText(node.file));
   message.set_line(static_cast<std::uint32_t>(node.line));
   message.set_tokens(node.tokens);
@@ -86,6 +87,7 @@ Outline read(const v1::Network& network) {
                              .stored = node.stored(),
                              .transition = node.transition(),
                              .starts = node.starts(),
+                             .readers = readIndexes(node.readers(), network.nodes().size()),
                              .file = node.file(),
                              .line = node.line(),
                              .tokens = node.tokens(),
