@@ -83,6 +83,7 @@ void Tracer::add(Kind kind, const Script& script, std::size_t step, const Values
 /// Calls are told as they really happen, since a search may only suppose one and a repair may keep one.
 void Tracer::addCalls(std::optional<std::size_t> asking) {
   const std::vector<CallEvent>& calls = instances_.outside.report().calls;
+  if (callsSeen_ >= calls.size() || !rules_.compiled().network) return;  // There is none before the first rules.
   const rete::Network& network = *rules_.compiled().network;
   for (; callsSeen_ < calls.size(); ++callsSeen_) {
     const auto& [kind, call] = calls[callsSeen_];
