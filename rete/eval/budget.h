@@ -63,6 +63,10 @@ class Budget {
 
   void start();
   Limits exchangeLimits(Limits limits) { return std::exchange(limits_, std::move(limits)); }
+  [[nodiscard]] std::uint64_t stepsLeft() const {
+    return limits_.maxSteps == 0 ? ~std::uint64_t{0}
+                                 : limits_.maxSteps - std::min(limits_.maxSteps, steps_ - firstStep_);
+  }
   [[nodiscard]] std::uint64_t totalSteps() const { return steps_; }
 
  private:

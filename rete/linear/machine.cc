@@ -142,6 +142,8 @@ void Machine::run() {
 }
 
 void Machine::runRound() {
+  constexpr std::uint64_t kMostStepsPerRound = 1 << 20;
+  shared_.stepsPerRound = std::min(kMostStepsPerRound - 1, budget_.stepsLeft()) + 1;
   // Waking a thread costs about as much as so many firings.
   constexpr std::uint64_t kWorthSharing = 200;
   if (threads_ && round_.size() > 1 && lastRoundSteps_ + round_.size() >= kWorthSharing) {
@@ -195,7 +197,7 @@ void Machine::collectIfDue() {
   }
   keptBytes_ = graph_.heapBytes();
   keptNodes_ = graph_.nodes().size();
-  shared_.heapAllowance = std::max(kLeastHeapAllowance, words * sizeof(Word) / workers_.size());
+  shared_.heapAllowance = std::max(kLeastHeapAllowance, 2 * words * sizeof(Word) / workers_.size());
 }
 
 void Machine::drain(const std::function<FactRef(std::uint32_t, Tuple, bool)>& store,
@@ -203,7 +205,7 @@ void Machine::drain(const std::function<FactRef(std::uint32_t, Tuple, bool)>& st
   std::vector<Term> values;
   for (Node* node : std::exchange(changed_, {})) {
     node->listedAsChanged = false;
-    node->addAll(code_, std::exchange(node->inbox, {}));  // The program may have been stopped.
+    node->emptyInbox(code_);  // The program may have been stopped.
     for (std::uint32_t predicate = 0; predicate < node->bags.size(); ++predicate) {
       Bag* bag = node->bags[predicate].get();
       if (bag == nullptr || !std::exchange(bag->hasNews, false)) continue;

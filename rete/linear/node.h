@@ -26,7 +26,7 @@ struct NodeName {
   friend auto operator<=>(const NodeName&, const NodeName&) = default;
 };
 
-/// One node's facts. While it runs, other threads touch only its inbox and `scheduled`, under its lock.
+/// One node's facts. Other threads change it only under its lock, and while it runs only its inbox and `scheduled`.
 struct Node {
   Node(NodeName ownName, const Code& code)
       : bags(code.predicates.size()), awake(code.predicates[0].wakes.size()), name(std::move(ownName)) {}
@@ -58,10 +58,16 @@ struct Node {
     }
   }
 
+  /// Before any later message.
+  void emptyInbox(const Code& code) {
+    if (!inbox.empty()) addAll(code, std::exchange(inbox, {}));
+  }
+
   std::vector<std::unique_ptr<Bag>> bags;                  ///< By predicate. Null: it never had a fact.
   boost::container::small_vector<std::uint64_t, 1> awake;  ///< Bits: the rules that may have a match.
   std::vector<Word> inbox;
   std::atomic_flag lock;
+  bool running = false;
   bool scheduled = false;
   bool listedAsChanged = false;
   bool marked = false;

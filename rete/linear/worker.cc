@@ -6,7 +6,7 @@
 namespace retex::rete::linear {
 namespace {
 
-/// Held for one append or swap, so waiting is shorter than sleeping.
+/// Held for one batch, so waiting is shorter than sleeping.
 class SpinLock {
  public:
   explicit SpinLock(std::atomic_flag& flag) : flag_(flag) {
@@ -42,7 +42,7 @@ Worker::Worker(Shared& shared, std::uint64_t seed)
 void Worker::loadConstants() { std::ranges::copy(shared_.constants, file_.begin()); }
 
 bool Worker::mustPause() const {
-  return steps >= kStepsPerRound || heap.bytes() > shared_.heapAllowance ||
+  return steps >= shared_.stepsPerRound || heap.bytes() > shared_.heapAllowance ||
          shared_.stopped.load(std::memory_order_relaxed);
 }
 
@@ -50,13 +50,12 @@ void Worker::run(Node& node, bool alone) {
   home_ = &node;
   alone_ = alone;
   registers_[kHome] = ofNode(node);
-  std::vector<Word> messages;
   {
     const SpinLock lock(node.lock);
     node.scheduled = false;
-    messages.swap(node.inbox);
+    node.running = true;
+    node.emptyInbox(code_);
   }
-  node.addAll(code_, messages);
   const auto hasBurst = [](const std::unique_ptr<Bag>& bag) { return bag && bag->unseen() > Bag::kMostToScan; };
   if (std::ranges::any_of(node.bags, hasBurst)) {
     for (const std::unique_ptr<Bag>& bag : node.bags) {
@@ -68,6 +67,8 @@ void Worker::run(Node& node, bool alone) {
     if (bag) bag->trim();
   }
   postOutbox();
+  const SpinLock lock(node.lock);
+  node.running = false;
 }
 
 void Worker::runAxiom(std::uint32_t start) {
@@ -160,8 +161,7 @@ void Worker::consider(const Instruction& instruction) {
 
 void Worker::send(Node& node, std::uint32_t predicate, const Word* values) {
   if (alone_) {
-    // What other threads have sent comes first.
-    if (!node.inbox.empty()) node.addAll(code_, std::exchange(node.inbox, {}));
+    node.emptyInbox(code_);
     node.add(code_, predicate, kDerived, values);
     if (!std::exchange(node.scheduled, true)) woken.push_back(&node);
     return;
@@ -178,7 +178,12 @@ void Worker::postOutbox() {
   if (batchOf_.empty()) return;
   for (auto& [node, batch] : std::span(outbox_).first(batchOf_.size())) {
     const SpinLock lock(node->lock);
-    node->inbox.insert(node->inbox.end(), batch.begin(), batch.end());
+    if (node->running) {
+      node->inbox.insert(node->inbox.end(), batch.begin(), batch.end());
+    } else {
+      node->emptyInbox(code_);
+      node->addAll(code_, batch);
+    }
     batch.clear();
     if (!std::exchange(node->scheduled, true)) woken.push_back(node);
   }

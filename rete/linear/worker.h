@@ -15,7 +15,8 @@ struct Shared {
   std::vector<Word> constants;  ///< The first is last, as in the registers.
   std::int64_t world = 0;
   unsigned threads = 1;
-  std::size_t heapAllowance = 0;  ///< For each worker, until the next collection.
+  std::uint64_t stepsPerRound = 0;  ///< For each worker, until the machine checks its limits.
+  std::size_t heapAllowance = 0;    ///< For each worker, until the next collection.
   std::atomic<std::int64_t> madeNodes = 0;
   std::atomic<bool> stopped = false;
 };
@@ -51,9 +52,6 @@ class alignas(128) Worker {
   std::vector<Cost> costs;  ///< By rule. Empty unless it is to measure.
 
  private:
-  /// After so many steps in a round, the machine checks its limits.
-  static constexpr std::uint64_t kStepsPerRound = 1 << 20;
-
   struct Held {
     Bag* bag;
     Word* row;

@@ -64,6 +64,13 @@ TEST(Linear, ARefusedCommitGivesBackAFactThatWasRemadeAMillionTimes) {
   EXPECT_THAT(factsOf(engine), testing::ElementsAre("count(@1, 1000000)."));
 }
 
+TEST(Linear, ARunawayRuleStopsAtTheLimitOfSteps) {
+  Engine engine({.maxSteps = 100});
+  const Commit commit = engine.commit(meld("type linear t(node). t(@1). t(A) -o t(A)."));
+  EXPECT_THAT(errorsOf(commit), testing::HasSubstr("limit of 100 steps"));
+  EXPECT_EQ(engine.stats().steps, 101);
+}
+
 TEST(Linear, OnlyLinearRulesMayWriteALinearFact) {
   Engine engine;
   const Commit commit = engine.commit(meld("type linear t(node).").loadText("q.rules", "[t(?a) & del:t(?a) -> ]"));
