@@ -200,6 +200,21 @@ TEST_F(ServiceTest, AFolderThatIsInUseNewerOrDamagedIsRefused) {
   EXPECT_THAT(errorOfStart(), HasSubstr("damaged: the file is empty"));
 }
 
+TEST_F(ServiceTest, AFolderThatHasLostItsWriteAheadLogIsRefused) {
+  start(kAgency);
+  start();
+  commit(*service, push("order(1)."));
+  std::filesystem::copy("data", "crashed");
+  service.reset();
+  std::filesystem::remove_all("data");
+  std::filesystem::rename("crashed", "data");
+  std::filesystem::rename("data/retex.db-wal", "wal");
+  EXPECT_THAT(errorOfStart(), HasSubstr("it has 1 commits, but retex.commits says that there were 2"));
+  std::filesystem::rename("wal", "data/retex.db-wal");
+  start();
+  EXPECT_THAT(answers(*service, "order(?id)"), ElementsAre("order(1)."));
+}
+
 TEST_F(ServiceTest, AFailedWriteLosesNothingAndItsCallsAreUndone) {
   start(std::string(kAgency) + "@relation note(text) .");
   connect();

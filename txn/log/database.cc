@@ -6,6 +6,7 @@
 #include <unistd.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <array>
 #include <fstream>
 #include <random>
@@ -101,9 +102,11 @@ Database::Database(const std::string& folder)
   // SQLite would take it for a new database, and discard the write-ahead log.
   if (fs::is_empty(path_)) throw Damaged("the file is empty");
   connection_.emplace(path_, false);
+  connection_->tidyOnClose(false);
   checkFormat();
   connection_->execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 33554432");
   identity_ = connection_->ask("SELECT name FROM identity");
+  highWater_.emplace(fs::path(folder) / HighWater::kFileName, identity_);
   statements_ = std::make_unique<Statements>(*connection_);
 }
 
@@ -154,6 +157,14 @@ void Database::read(Table table, const std::function<void(std::string_view bytes
   }
 }
 
+void Database::confirm(std::uint64_t commits) {
+  if (commits < highWater_->commits()) {
+    throw Damaged(fmt::format("it has {} commits, but {} says that there were {}", commits, HighWater::kFileName,
+                              highWater_->commits()));
+  }
+  connection_->tidyOnClose(true);
+}
+
 void Database::apply(const Write& write) {
   if (write.snapshot) connection_->execute("DELETE FROM records");
   for (const std::string& record : write.records) statements_->addRecord.with(checksum(record)).with(record).run();
@@ -177,6 +188,7 @@ void Database::write(std::span<const Write* const> writes) {
     connection_->rollBack();
     throw;
   }
+  highWater_->raise(std::ranges::max(writes, {}, &Write::commits)->commits);
 }
 
 void Database::probe() {

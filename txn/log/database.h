@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "txn/log/high_water.h"
 #include "txn/log/sqlite.h"
 
 namespace retex::txn {
@@ -21,6 +22,8 @@ struct Write {
   std::optional<std::string> rules;
   /// Unfinished calls by id. None: it is finished.
   std::map<std::uint64_t, std::optional<std::string>> calls;
+
+  std::uint64_t commits = 0;  ///< How many are stored once this is.
 
   [[nodiscard]] bool empty() const { return records.empty() && !rules && calls.empty() && !probe; }
 };
@@ -44,6 +47,8 @@ class Database {
   enum class Table : std::uint8_t { Rules, Records, Calls };
   /// Oldest first.
   void read(Table table, const std::function<void(std::string_view bytes)>& visit);
+  /// After reading: so many commits were found. Until they prove to be all, closing leaves the files as they are.
+  void confirm(std::uint64_t commits);
   /// All or none, and on disk when it returns.
   void write(std::span<const Write* const> writes);
   /// Gives `write` the bytes of a copy, until it returns false.
@@ -61,6 +66,7 @@ class Database {
   std::unique_ptr<Lock> lock_;
   std::string path_;
   std::string identity_;
+  std::optional<HighWater> highWater_;
   std::optional<sqlite::Connection> connection_;
   std::unique_ptr<Statements> statements_;
 };

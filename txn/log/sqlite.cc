@@ -36,6 +36,10 @@ std::string Connection::ask(const std::string& sql) {
   return statement.next() ? std::string(statement.bytes(0)) : std::string();
 }
 
+void Connection::tidyOnClose(bool tidy) {
+  check(sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, tidy ? 0 : 1, nullptr));
+}
+
 void Connection::rollBack() noexcept { sqlite3_exec(handle_.get(), "ROLLBACK", nullptr, nullptr, nullptr); }
 
 void Connection::copyTo(Connection& target) {

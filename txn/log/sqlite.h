@@ -25,6 +25,8 @@ class Connection {
   void execute(const std::string& sql);
   /// The first column of the first row.
   std::string ask(const std::string& sql);
+  /// Whether closing copies the write-ahead log into the file, and removes it.
+  void tidyOnClose(bool tidy);
   /// After a failure, which may or may not have ended the transaction.
   void rollBack() noexcept;
   /// Writes one consistent state of the database into an empty one.

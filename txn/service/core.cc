@@ -73,6 +73,7 @@ void Core::restore(Database& database) {
     });
     return restorer.finish();
   });
+  database.confirm(commits());
   recorder_.emplace(engine_, restorer.census());
 
   for (const InstanceId id : instances.all()) {
@@ -147,6 +148,7 @@ void Core::store(Journal::Then then) {
     if (recorder_) write.rules = recorder_->rules();
     publishRules();
   }
+  write.commits = commits();
   Broker::Staged staged = broker_->finishCommit(write);
   journal_->append(std::move(write),
                    [this, staged = std::move(staged), updates = audience_.takeUpdates(),
