@@ -72,7 +72,7 @@ def main() -> None:
         parser.error("--runs must be positive")
     seconds: dict[str, list[float]] = defaultdict(list)
     with tempfile.TemporaryDirectory(prefix="retex-bench-") as data:
-        job = Job(HERE / "closure", Path(data), args.retex.resolve())
+        job = Job(HERE / "closure", Path(data), args.retex.resolve(), threads=1)
         turns = list(checked_commands(job, package_graph(1)).items())
         for _ in range(args.runs):
             for name, command in turns:

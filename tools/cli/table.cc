@@ -60,7 +60,9 @@ std::vector<Flag> withCommitFlags(std::vector<Flag> own) {
 bool asksDaemon(std::span<const std::string> operands, std::string_view what) {
   if (flagWasGiven("server") || (operands.size() == 1 && !serverInEnvironment().empty())) {
     rejectFlags(withFileFlags({}), fmt::format("is for {} of files, not of a daemon", what));
-    if (!trailingArguments().empty()) throw UsageError("arguments after '--' are for files, not for a daemon");
+    if (!trailingArguments().empty()) {
+      throw UsageError(fmt::format("arguments after '--' are for {} of files, not of a daemon", what));
+    }
     return true;
   }
   rejectFlags(withServerFlags({}), fmt::format("is for {} of a daemon, which --server names", what));

@@ -78,7 +78,10 @@ std::string namedValue(std::string_view name, std::string_view value) {
 }
 
 void printKeys(Console& console, const Outline& outline) {
+  std::size_t linearRules = 0;
   for (const Outline::Rule& rule : outline.rules) {
+    if (rule.kind == Outline::Rule::Kind::Linear)
+      console.print(fmt::format("{}:{}: linear rule, priority {}", rule.file, rule.line, ++linearRules));
     if (rule.kind != Outline::Rule::Kind::Transaction) continue;
     console.print(fmt::format("{}:{}: transaction {}, {}", rule.file, rule.line, rule.name, keyOf(rule)));
   }
