@@ -1,8 +1,5 @@
 #include "rete/linear/machine.h"
 
-#include <oneapi/tbb/parallel_for.h>
-#include <oneapi/tbb/task_arena.h>
-
 namespace retex::rete::linear {
 namespace {
 
@@ -10,41 +7,13 @@ constexpr std::size_t kLeastHeapAllowance = 4 << 20;
 
 }  // namespace
 
-class Machine::Threads {
- public:
-  explicit Threads(unsigned count) : arena_(static_cast<int>(count)) {}
-
-  /// Calls `work(thread, item)` for each item.
-  template <class Work>
-  void share(std::size_t items, const Work& work) {
-    constexpr std::size_t kSharesPerThread = 32;
-    const std::size_t grain = items / (arena_.max_concurrency() * kSharesPerThread) + 1;
-    // oneTBB orders these accesses itself. The counter says so to ThreadSanitizer, which cannot see into the library.
-    handOvers_.fetch_add(1, std::memory_order_release);
-    arena_.execute([&] {
-      const auto runRange = [&](const tbb::blocked_range<std::size_t>& range) {
-        static_cast<void>(handOvers_.load(std::memory_order_acquire));
-        const int thread = tbb::this_task_arena::current_thread_index();
-        for (std::size_t item = range.begin(); item != range.end(); ++item) work(thread, item);
-        handOvers_.fetch_add(1, std::memory_order_release);
-      };
-      tbb::parallel_for(tbb::blocked_range<std::size_t>(0, items, grain), runRange, tbb::simple_partitioner());
-    });
-    static_cast<void>(handOvers_.load(std::memory_order_acquire));
-  }
-
- private:
-  tbb::task_arena arena_;
-  std::atomic<std::uint64_t> handOvers_ = 0;
-};
-
 Machine::Machine(Terms& terms, Budget& budget, const Code& code, std::span<const LinearRule> rules, Settings settings)
     : budget_(budget),
       code_(code),
       rules_(rules),
       shared_{.code = code, .threads = std::max(settings.threads, 1U), .heapAllowance = kLeastHeapAllowance},
       graph_(terms, shared_) {
-  const auto cores = static_cast<unsigned>(tbb::info::default_concurrency());
+  const unsigned cores = shared_.threads == 1 ? 1 : Threads::cores();
   for (unsigned thread = 0; thread < std::min(shared_.threads, cores); ++thread) {
     workers_.push_back(std::make_unique<Worker>(shared_, mixHash(settings.seed, thread)));
     if (budget.profiler() != nullptr) workers_.back()->costs.resize(code.rules.size());

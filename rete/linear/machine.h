@@ -5,6 +5,7 @@
 
 #include "rete/eval/budget.h"
 #include "rete/linear/graph.h"
+#include "rete/linear/threads.h"
 
 namespace retex::rete::linear {
 
@@ -46,8 +47,6 @@ class Machine {
   void markTerms(const Terms::Marker& mark) const { graph_.markTerms(mark); }
 
  private:
-  class Threads;
-
   Node& convert(std::uint32_t predicate, Tuple values);
   void wake(Node& node);
   void enqueue(Node& node);

@@ -26,7 +26,7 @@ std::string ruleAndPlace(const std::string& name, const std::string& file, std::
 /// A line of `--stats` or of `status`.
 std::string namedValue(std::string_view name, std::string_view value);
 
-/// The key of each transaction.
+/// The key of each transaction, and the priority of each linear rule.
 void printKeys(Console& console, const Outline& outline);
 
 }  // namespace retex::tools
