@@ -5,7 +5,7 @@
 namespace retex::rete::linear {
 
 void Bag::makeRoom() {
-  if (live_ <= size_ / 2) compact();
+  if (live_ <= size_ - size_ / 4) compact();
   if (size_ == capacity_) reserve(capacity_ == 0 ? nextCapacity_ : 2 * capacity_);
 }
 

@@ -4,21 +4,19 @@
 
 namespace retex::rete::linear {
 
-inline bool Worker::match(const Pattern& pattern, std::uint32_t rest) {
-  Bag* bag = home_->bags[pattern.predicate].get();
-  if (bag == nullptr || bag->liveCount() == 0) return false;
-  const std::uint32_t end = pattern.cursor == kNone ? bag->size() : bag->cursor(pattern.cursor);
-  const std::uint32_t first = bag->first();
-  const auto visit = [&](Word* row) { return enter(pattern, *bag, row) && execute(rest) && !pattern.resumes; };
+inline bool Worker::match(const Pattern& pattern, Bag& bag, std::uint32_t rest) {
+  const std::uint32_t end = pattern.cursor == kNone ? bag.size() : bag.cursor(pattern.cursor);
+  const std::uint32_t first = bag.first();
+  const auto visit = [&](Word* row) { return enter(pattern, bag, row) && execute(rest) && !pattern.resumes; };
   if (pattern.index != kNone && end > first + Bag::kMostToScan) {
     const auto keyAt = [&](std::size_t at) { return registers_[pattern.key[at]]; };
     // With one key and one check, that column is flat.
     const bool simple = pattern.key.size() == 1 && pattern.checks.size() == 1;
-    const std::uint64_t key = simple ? mixHash(0, keyAt(0)) : bag->hash(pattern.index, keyAt);
-    return bag->probe(pattern.index, key, end, visit);
+    const std::uint64_t key = simple ? mixHash(0, keyAt(0)) : bag.hash(pattern.index, keyAt);
+    return bag.probe(pattern.index, key, end, visit);
   }
   for (std::uint32_t at = first; at < end; ++at) {
-    if (*bag->row(at) != 0 && visit(bag->row(at))) return true;
+    if (*bag.row(at) != 0 && visit(bag.row(at))) return true;
   }
   return false;
 }
@@ -51,8 +49,17 @@ bool Worker::execute(std::uint32_t at) {
       case Op::Found:
         ++steps;
         return true;
-      case Op::Match:
-        return match(code_.patterns[now.a], at);
+      case Op::Match: {
+        // Most bags have one row, and then there is nothing to come back for.
+        const Pattern& pattern = code_.patterns[now.a];
+        Bag* bag = home_->bags[pattern.predicate].get();
+        if (bag == nullptr || bag->liveCount() == 0) return false;
+        if (bag->liveCount() > 1 || pattern.resumes) return match(pattern, *bag, at);
+        const std::uint32_t only = bag->first();
+        if (pattern.cursor != kNone && only >= bag->cursor(pattern.cursor)) return false;
+        if (!enter(pattern, *bag, bag->row(only))) return false;
+        break;
+      }
       case Op::Each:
         execute(std::exchange(at, now.a));
         break;

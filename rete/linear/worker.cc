@@ -108,22 +108,28 @@ void Worker::fireAll() {
 
 bool Worker::fire(const RuleCode& rule) {
   if (rule.selector != RuleCode::Selector::None) return fireSelected(rule);
+  bool fired = false;
   for (const RuleCode::Plan& plan : rule.plans) {
     const Pattern& driver = code_.patterns[plan.pattern];
     Bag* bag = home_->bags[driver.predicate].get();
     if (bag == nullptr) continue;
-    for (std::uint32_t& cursor = bag->cursor(driver.cursor); cursor < bag->size(); ++cursor) {
+    for (std::uint32_t& cursor = bag->cursor(driver.cursor); cursor < bag->size();) {
       Word* row = bag->row(cursor);
-      if (*row == 0 || !enter(driver, *bag, row)) continue;
       const std::uint64_t before = steps;
-      execute(plan.start);
-      if (steps == before) continue;
+      if (*row != 0 && enter(driver, *bag, row)) execute(plan.start);
       // A rule that consumes may have another match with this row. One that does not has had them all.
-      if (!rule.consumes) ++cursor;
-      return true;
+      if (steps == before || !rule.consumes) ++cursor;
+      if (steps == before) continue;
+      if (!own_.empty() || !isStillFirst()) return true;
+      fired = true;
     }
   }
-  return false;
+  return fired;
+}
+
+/// Whether the rule that has just fired may go on without priority being judged anew.
+bool Worker::isStillFirst() const {
+  return lastRule < 64 && (home_->awake[0] & ((std::uint64_t{1} << lastRule) - 1)) == 0 && !mustPause();
 }
 
 bool Worker::fireSelected(const RuleCode& rule) {

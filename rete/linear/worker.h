@@ -58,13 +58,14 @@ class alignas(128) Worker {
   };
 
   [[nodiscard]] bool mustPause() const;
+  [[nodiscard]] bool isStillFirst() const;
   void fireAll();
   bool fire(const RuleCode& rule);
   bool fireSelected(const RuleCode& rule);
   void consider(const Instruction& instruction);
   bool execute(std::uint32_t at);
   void evaluate(const Instruction& instruction);
-  bool match(const Pattern& pattern, std::uint32_t rest);
+  bool match(const Pattern& pattern, Bag& bag, std::uint32_t rest);
   bool enter(const Pattern& pattern, Bag& bag, Word* row);
   void derive(const Instruction& instruction);
   void send(Node& node, std::uint32_t predicate, const Word* values);
