@@ -13,7 +13,7 @@ class SlowCourier final : public txn::Courier {
  public:
   explicit SlowCourier(Books& books) : books_(books) {}
 
-  Reply apply(const Call& call, Context context) override {
+  Reply apply(const Call& call, const Context& context) override {
     if (call.name == down) return {Reply::Kind::Blocked, {}, "down"};
     if (context.async) {
       pending.emplace(call.id, call);
@@ -22,8 +22,8 @@ class SlowCourier final : public txn::Courier {
     const Outputs outputs = books_.apply(call);
     return outputs ? Reply{Reply::Kind::Passed, *outputs} : Reply{Reply::Kind::Refused};
   }
-  void undo(const Call& call, Context context, const Beneath& beneath) override {
-    static_cast<void>(beneath());
+  void undo(const Call& call, const Context& context) override {
+    static_cast<void>(context.followers());
     if (context.async || call.name == down) {
       undone_.emplace(call.id, call);
     } else {

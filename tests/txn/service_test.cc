@@ -94,6 +94,28 @@ TEST_F(ServiceTest, AFailingUndoHoldsUpWhatItBuiltOnAndEqualCallsOnly) {
   EXPECT_THAT(ledger.events(), ElementsAre("undo ship(1).", "undo charge(1).", "apply charge(1).", "apply ship(1)."));
 }
 
+TEST_F(ServiceTest, ACallThatACrashLeftOpenHoldsUpWhatItBuiltOn) {
+  start(R"(@relation order(id) . @relation paid(id) . @relation packed(id) . @relation shipped(id) .
+           @external charge(id) . @external ship(id) .
+           [pay: order(?id) & charge(?id) -> paid(?id)] [send: packed(?id) & paid(?id) & ship(?id) -> shipped(?id)])");
+  ledger.unanswered = {"ship(1)."};
+  connect();
+  commit(*service, push("order(1)."));
+  service->commit({push("packed(1).")}, [](const auto&) {});
+  ASSERT_TRUE(eventually([&] { return ledger.calls().size() == 2; }));
+  std::filesystem::copy("data", "crashed");
+  worker.reset();
+  service.reset();
+  std::filesystem::remove_all("data");
+  std::filesystem::rename("crashed", "data");
+  start();
+  commit(*service, withdraw("order(1)."));
+  EXPECT_EQ(service->status().undos.at(0).reason, "it follows the undo of a newer call");
+  connect();
+  EXPECT_TRUE(undosEnd());
+  EXPECT_THAT(ledger.events(), ElementsAre("apply charge(1).", "apply ship(1).", "undo ship(1).", "undo charge(1)."));
+}
+
 TEST_F(ServiceTest, ARepairEndsAlthoughNoCallCanBeMade) {
   start(kAgency);
   connect();

@@ -28,14 +28,14 @@ class Courier {
   /// What a courier has to know beside the call itself.
   struct Context {
     bool async = false;
-    std::uint64_t previous = 0;  ///< The instance's call before this one. 0: none.
+    /// The older calls that must not be undone before this one is: the instance's call before it, or for a first one
+    /// those of the instances that it built on. That can be costly, so it is asked only of a call that has to be
+    /// stored.
+    std::function<std::vector<std::uint64_t>()> followers;
   };
-  /// The calls of the instances that this call's own built on. Costly, so it is asked only of an undo that waits.
-  using Beneath = std::function<std::vector<std::uint64_t>()>;
 
-  virtual Reply apply(const Call& call, Context context) = 0;
-  /// The previous call, or those beneath a first one, must not be undone before this one is.
-  virtual void undo(const Call& call, Context context, const Beneath& beneath) = 0;
+  virtual Reply apply(const Call& call, const Context& context) = 0;
+  virtual void undo(const Call& call, const Context& context) = 0;
 
   /// A remote courier answers `async` calls later, and can be held up. The rest is asked only of one that is.
   [[nodiscard]] virtual bool isRemote() const { return false; }
@@ -54,11 +54,11 @@ class Courier {
 /// For a dry run: every call passes, and nobody hears of it.
 class PretendCourier final : public Courier {
  public:
-  Reply apply(const Call& call, Context /*context*/) override {
+  Reply apply(const Call& call, const Context& /*context*/) override {
     if (call.outputTypes.empty()) return {};
     return {Reply::Kind::NeedsOutputs, {}, "a dry run has no outputs"};
   }
-  void undo(const Call& /*call*/, Context /*context*/, const Beneath& /*beneath*/) override {}
+  void undo(const Call& /*call*/, const Context& /*context*/) override {}
 };
 
 }  // namespace retex::txn

@@ -38,6 +38,11 @@ Call Outside::request(const rete::Declaration& external, const CallRecord& recor
   return call;
 }
 
+Courier::Context Outside::contextOf(std::uint64_t id, bool async, std::uint64_t previous) const {
+  if (previous != 0) return {async, [previous] { return std::vector{previous}; }};
+  return {async, [this, id] { return beneath_(id); }};
+}
+
 Term Outside::termOf(const Call& call) { return terms_.intern(Value::compound(call.name, call.inputs)); }
 
 Term Outside::obstacleTo(Term call) { return obstacleTerm(courier_->obstacleTo(describe({call}))); }
@@ -45,7 +50,7 @@ Term Outside::obstacleTo(Term call) { return obstacleTerm(courier_->obstacleTo(d
 Outside::Answer Outside::apply(const rete::Declaration& external, Term call, std::uint64_t previous) {
   CallRecord record{call, {}, ++lastId_, external.async};
   Call asked = request(external, record);
-  Courier::Reply reply = courier_->apply(asked, {external.async, previous});
+  Courier::Reply reply = courier_->apply(asked, contextOf(record.id, external.async, previous));
   switch (reply.kind) {
     case Said::Passed:
       asked.outputs = std::move(reply.outputs);
@@ -123,7 +128,7 @@ void Outside::undo(const CallRecord& record, std::uint64_t previous) {
 void Outside::rollBack(Call call, bool async, std::uint64_t previous) {
   ++totals.undone;
   try {
-    courier_->undo(call, {async, previous}, [&] { return beneath_(call.id); });
+    courier_->undo(call, contextOf(call.id, async, previous));
   } catch (...) {
     warn(fmt::format("undoing {} failed: {}", withoutStop(call), currentCause()));
   }

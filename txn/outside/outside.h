@@ -81,6 +81,7 @@ class Outside {
 
  private:
   [[nodiscard]] Call describe(const CallRecord& record) const;
+  [[nodiscard]] Courier::Context contextOf(std::uint64_t id, bool async, std::uint64_t previous) const;
   Term obstacleTerm(const std::string& text) { return text.empty() ? Term() : terms_.string(text); }
   Term internOutputs(const rete::Declaration& external, const Call& call);
   Answer pass(const rete::Declaration& external, CallRecord record, Call call, std::uint64_t previous);

@@ -34,7 +34,7 @@ Transition* Transitions::find(const std::string& name) const {
   return found == named_.end() ? default_.get() : found->second.get();
 }
 
-Courier::Reply Transitions::apply(const Call& call, Context /*context*/) {
+Courier::Reply Transitions::apply(const Call& call, const Context& /*context*/) {
   Transition* transition = find(call.name);
   if (transition == nullptr) throw rete::EvaluationError(fmt::format("no transition performs '{}'", call.name));
   try {
@@ -45,7 +45,7 @@ Courier::Reply Transitions::apply(const Call& call, Context /*context*/) {
   }
 }
 
-void Transitions::undo(const Call& call, Context /*context*/, const Beneath& /*beneath*/) {
+void Transitions::undo(const Call& call, const Context& /*context*/) {
   if (Transition* transition = find(call.name)) transition->rollback(call);
 }
 

@@ -14,8 +14,8 @@ class Transitions final : public Courier {
   void add(std::string name, std::shared_ptr<Transition> transition);
   void setDefault(std::shared_ptr<Transition> transition) { default_ = std::move(transition); }
 
-  Reply apply(const Call& call, Context context) override;
-  void undo(const Call& call, Context context, const Beneath& beneath) override;
+  Reply apply(const Call& call, const Context& context) override;
+  void undo(const Call& call, const Context& context) override;
 
  private:
   [[nodiscard]] Transition* find(const std::string& name) const;

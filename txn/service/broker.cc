@@ -9,10 +9,8 @@
 namespace retex::txn {
 namespace {
 
-std::string encodeOpen(const Call& call, Courier::Context context) {
-  UnfinishedCall unfinished{call, false, true};
-  if (context.previous != 0) unfinished.followers = {context.previous};
-  return unfinished.encode();
+std::string encodeOpen(const Call& call, const Courier::Context& context) {
+  return UnfinishedCall{call, false, true, context.followers()}.encode();
 }
 
 std::string timeOutObstacle(const std::string& external) {
@@ -34,7 +32,7 @@ void Broker::restoreUndos(std::vector<UnfinishedCall> calls) {
   for (UnfinishedCall& call : calls) {
     const std::uint64_t id = call.call.id;
     const bool open = std::exchange(call.open, false);
-    // What rested on what went with the process, so these go strictly newest first.
+    // An instance that was only trusted left no trace of what it rested on, so these go strictly newest first.
     if (open && previousOpen != 0) call.followers.push_back(previousOpen);
     undos_.add({std::move(call), UndoQueue::Undo::Stage::Staged, false});
     if (open) {
@@ -74,7 +72,7 @@ std::string Broker::obstacleTo(const Call& call) {
 }
 
 /// Gives the fault, if it is not on disk.
-std::string Broker::storeOpen(Lock& lock, const Call& call, Context context) {
+std::string Broker::storeOpen(Lock& lock, const Call& call, const Context& context) {
   if (!journal_.stores() || !open_.insert(call.id).second) return {};
   Write write = std::exchange(lateWrite_, {});
   write.calls[call.id] = encodeOpen(call, context);
@@ -97,7 +95,7 @@ ApplyResult Broker::sendAndWait(Lock& lock, const Call& call, bool undo, WorkerI
   return {ApplyResult::Kind::Unknown, {}, inTime ? "the daemon is stopping" : "it timed out"};
 }
 
-Courier::Reply Broker::apply(const Call& call, Context context) {
+Courier::Reply Broker::apply(const Call& call, const Context& context) {
   Lock lock(mutex_);
   if (std::string obstacle = callObstacle(call); !obstacle.empty()) return {Reply::Kind::Blocked, {}, obstacle};
   if (context.async) {
@@ -134,7 +132,7 @@ void Broker::reject(const Call& call, const std::string& cause) {
   dispatch();
 }
 
-void Broker::undo(const Call& call, Context context, const Beneath& beneath) {
+void Broker::undo(const Call& call, const Context& context) {
   Lock lock(mutex_);
   if (std::ranges::binary_search(staged_.applies, call.id)) {
     slow_.erase(call.id);
@@ -152,7 +150,7 @@ void Broker::undo(const Call& call, Context context, const Beneath& beneath) {
     undo.failure = result.error;
     options_.log(LogLevel::Warning, "undo_failed", fmt::format("{}: {}", withoutStop(call), result.error));
   }
-  undo.followers = context.previous != 0 ? std::vector{context.previous} : beneath();
+  undo.followers = context.followers();
   undos_.add(std::move(undo));
   staged_.undos.push_back(call.id);
 }

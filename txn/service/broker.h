@@ -31,8 +31,8 @@ class Broker final : public Courier, public std::enable_shared_from_this<Broker>
   /// The call of a restored instance that is paused. It is sent again.
   void restorePending(Call call);
 
-  Reply apply(const Call& call, Context context) override;
-  void undo(const Call& call, Context context, const Beneath& beneath) override;
+  Reply apply(const Call& call, const Context& context) override;
+  void undo(const Call& call, const Context& context) override;
   [[nodiscard]] bool isRemote() const override { return true; }
   std::string obstacleTo(const std::string& external) override;
   std::string obstacleTo(const Call& call) override;
@@ -86,7 +86,7 @@ class Broker final : public Courier, public std::enable_shared_from_this<Broker>
 
   std::string externalObstacle(const std::string& external) const;
   std::string callObstacle(const Call& call) const;
-  std::string storeOpen(Lock& lock, const Call& call, Context context);
+  std::string storeOpen(Lock& lock, const Call& call, const Context& context);
   ApplyResult sendAndWait(Lock& lock, const Call& call, bool undo, WorkerId& worker);
   void releaseUndo(std::uint64_t id);
   void removeUndo(std::uint64_t id);
