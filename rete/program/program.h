@@ -34,7 +34,15 @@ struct Expr {
   [[nodiscard]] bool isVariable() const { return kind == Kind::Variable; }
 };
 
-enum class Aggregate : std::uint8_t { Count, Sum, Min, Max };
+enum class Aggregate : std::uint8_t {
+  Count,
+  Sum,
+  Min,
+  Max,
+  // Only in a `Contribute`:
+  Product,
+  Only,  ///< All values must be equal.
+};
 
 /// One element of a body or a head.
 struct Step {
@@ -48,6 +56,10 @@ struct Step {
     Delete,
     Once,
     Settle,
+    /// In a head. `name` is a valued relation, and `arguments` are an item's key and a value. The item's own value is
+    /// the
+    /// `aggregate` of those of all matches of all its rules.
+    Contribute,
     // The compiler writes these.
     External,
     Compute,    ///< A call of `functor`.
@@ -77,6 +89,7 @@ struct Step {
   Aggregate aggregate = Aggregate::Count;
   const Functor* functor = nullptr;
   std::size_t inputs = 0;  ///< Of an `External`, whose outputs the compiler moves to the end.
+  bool stated = false;     ///< A `Match` that is blind to the triples which only backward rules prove.
   Place place;
 };
 
@@ -86,8 +99,8 @@ struct Rule {
   std::vector<Step> head;
   std::vector<Rule> nested;  ///< Rules in the head. They see the variables of this one.
   bool serial = false;       ///< The body has an `&`.
-  bool backward = false;
-  bool linear = false;  ///< With no body, it is an axiom.
+  bool backward = false;     ///< It runs on demand, unless a policy says otherwise.
+  bool linear = false;       ///< With no body, it is an axiom.
   Place place;
   std::size_t length = 0;  ///< Of its text.
 };

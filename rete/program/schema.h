@@ -38,6 +38,8 @@ struct Declaration {
   bool external = false;
   bool async = false;
   Place place;
+  /// Its facts are items: the last column is a value, and the others are its key. They print as `name(key) = value.`
+  bool valued = false;
 
   // Of a `type` of Linear Meld:
   enum class Use : std::uint8_t { Plain, Persistent, Linear };

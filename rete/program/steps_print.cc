@@ -41,6 +41,11 @@ class Printer {
         return (step.name.empty() ? "del" : "del:") + atom(step.name, arguments);
       case Kind::Remove:
         return "remove(" + atom(step.name, arguments) + ")";
+      case Kind::Contribute: {
+        constexpr std::array kOperators{"", "+=", "min=", "max=", "*=", "="};
+        return fmt::format("{} {} {}", atom(step.name, arguments.first(arguments.size() - 1)),
+                           kOperators.at(static_cast<int>(step.aggregate)), expr(arguments.back()));
+      }
       case Kind::Once:
         return atom("once", arguments);
       case Kind::Settle:

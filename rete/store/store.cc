@@ -9,10 +9,9 @@ namespace {
 void matchIn(Table& table, Tuple pattern, std::vector<FactRef>& found) {
   if (table.visibleCount() == 0) return;
   const auto addIfEqual = [&](RowId row) {
-    const auto fits = [](Term wanted, Term value) { return !wanted || wanted == value; };
-    if (std::ranges::equal(pattern, table.rows().tuple(row), fits)) found.push_back({table.id(), row});
+    if (fits(pattern, table.rows().tuple(row))) found.push_back({table.id(), row});
   };
-  if (std::ranges::all_of(pattern, [](Term term) { return static_cast<bool>(term); })) {
+  if (isGround(pattern)) {
     const RowId row = table.find(pattern.data());
     if (row != kNoRow && table.state(row).visible) found.push_back({table.id(), row});
     return;

@@ -194,6 +194,13 @@ std::string printFact(const Terms& terms, std::string_view relation, Tuple argum
   return out;
 }
 
+void appendItem(std::string& out, const Terms& terms, std::string_view relation, Tuple arguments) {
+  appendCall(out, terms, relation, arguments.first(arguments.size() - 1));
+  out += " = ";
+  appendTerm(out, terms, arguments.back());
+  out += '.';
+}
+
 bool isNTriple(const Terms& terms, Term subject, Term predicate, Term object) {
   const TermKind subjectKind = terms.kind(subject);
   return (subjectKind == TermKind::Iri || subjectKind == TermKind::Blank) && terms.kind(predicate) == TermKind::Iri &&

@@ -15,6 +15,9 @@ std::string printTerm(const Terms& terms, Term term);
 void appendFact(std::string& out, const Terms& terms, std::string_view relation, Tuple arguments);
 std::string printFact(const Terms& terms, std::string_view relation, Tuple arguments);
 
+/// The line of a valued relation, `dist("b") = 3.`, whose last argument is the value.
+void appendItem(std::string& out, const Terms& terms, std::string_view relation, Tuple arguments);
+
 /// False for a triple with a literal subject, a predicate that is no IRI, or a compound anywhere.
 bool isNTriple(const Terms& terms, Term subject, Term predicate, Term object);
 

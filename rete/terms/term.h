@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
@@ -43,6 +44,15 @@ class Term {
 };
 
 using Tuple = std::span<const Term>;
+
+inline bool isGround(Tuple values) {
+  return std::ranges::all_of(values, [](Term term) { return static_cast<bool>(term); });
+}
+
+/// Whether `values` equal `pattern` wherever that has a term.
+inline bool fits(Tuple pattern, Tuple values) {
+  return std::ranges::equal(pattern, values, [](Term wanted, Term value) { return !wanted || wanted == value; });
+}
 
 constexpr std::uint64_t mixHash(std::uint64_t hash, std::uint64_t value) {
   hash = (hash ^ value) * 0x9E3779B97F4A7C15ULL;

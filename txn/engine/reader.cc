@@ -19,7 +19,9 @@ class Reader::Row final : public RowView {
   }
 
   void appendTo(std::string& out) const override {
-    if (reader_.isPersistent(table_)) out += '!';
+    const rete::Declaration* declaration = reader_.declarationOf(table_);
+    if (declaration != nullptr && declaration->use == rete::Declaration::Use::Persistent) out += '!';
+    if (declaration != nullptr && declaration->valued) return rete::appendItem(out, terms_, *relation_, view(values_));
     if (relation_ != nullptr) return rete::appendFact(out, terms_, *relation_, view(values_));
     for (std::size_t at = 0; at < values_.size(); ++at) {
       if (at != 0) out += '\t';
@@ -73,10 +75,9 @@ bool Reader::selects(const rete::Table& table, rete::RowId row, const rete::RowS
   return !answers_ || answers_->factsOf != "" || rete::isNTriple(world_.terms, values[0], values[1], values[2]);
 }
 
-bool Reader::isPersistent(const rete::Table& table) const {
-  if (std::exchange(lastTable_, &table) == &table) return lastIsPersistent_;
-  const rete::Declaration* declaration = schema_.find(answers_ ? answers_->factsOf.value_or("") : table.name());
-  return lastIsPersistent_ = declaration != nullptr && declaration->use == rete::Declaration::Use::Persistent;
+const rete::Declaration* Reader::declarationOf(const rete::Table& table) const {
+  if (std::exchange(lastTable_, &table) == &table) return lastDeclaration_;
+  return lastDeclaration_ = schema_.find(answers_ ? answers_->factsOf.value_or("") : table.name());
 }
 
 FactRef Reader::originalOf(const rete::Table& table, rete::RowId row) const {

@@ -27,7 +27,7 @@ class Reader {
 
   [[nodiscard]] bool selects(const rete::Table& table) const;
   [[nodiscard]] bool selects(const rete::Table& table, rete::RowId row, const rete::RowState& state) const;
-  [[nodiscard]] bool isPersistent(const rete::Table& table) const;
+  [[nodiscard]] const rete::Declaration* declarationOf(const rete::Table& table) const;
   /// The fact that has the row's copies, if it may have any.
   [[nodiscard]] FactRef originalOf(const rete::Table& table, rete::RowId row) const;
   void forEachChangeOfCopies(bool added, const ChangeVisitor& visit) const;
@@ -40,7 +40,7 @@ class Reader {
   rete::Table* answered_ = nullptr;  ///< The linear relation of a goal that is one pattern.
   bool includePushed_ = true;
   mutable const rete::Table* lastTable_ = nullptr;
-  mutable bool lastIsPersistent_ = false;
+  mutable const rete::Declaration* lastDeclaration_ = nullptr;
   std::set<std::string, std::less<>> names_;  ///< Of relations and predicates. Empty: all.
 };
 

@@ -7,7 +7,7 @@
 
 #include "builtins/standard.h"
 #include "parser/files.h"
-#include "parser/jena/rules.h"
+#include "parser/languages.h"
 #include "rete/compile/names.h"
 #include "rete/program/steps.h"
 #include "rete/terms/print.h"
@@ -30,18 +30,6 @@ Programs::iterator findProgram(Programs& programs, const std::string& name) {
   return std::ranges::find_if(programs, [&](const auto& program) {
     return program->name == name || (!program->files && resolved(program->name) == resolved(name));
   });
-}
-
-rete::Program readProgram(rete::Terms& terms, const Change& change, const parser::MeldSettings& settings) {
-  if (parser::isMeldFile(change.name)) {
-    const bool isText = change.kind == Change::Kind::LoadText && !change.files;
-    const std::string key = std::filesystem::path(change.name).lexically_normal();
-    return parser::readMeldFile(terms, change.name,
-                                isText ? std::make_shared<Files>(Files{{key, change.text}}) : change.files, settings);
-  }
-  if (change.files) return parser::readRuleFile(terms, SentFile{change.name, change.files});
-  if (change.kind == Change::Kind::Load) return parser::readRuleFile(terms, change.name);
-  return parser::parseRules(terms, change.name, change.text);
 }
 
 void load(Programs& programs, rete::Program program) {
@@ -118,7 +106,7 @@ rete::Sources RuleBase::changedSources(const Batch& batch) const {
       if (change.kind == Change::Kind::Unload) {
         unload(sources.programs, change.name);
       } else {
-        load(sources.programs, readProgram(world_.terms, change, meldSettings_));
+        load(sources.programs, parser::readProgram(world_.terms, change, meldSettings_));
       }
     } catch (const Error& error) {
       errors.insert(errors.end(), error.diagnostics().begin(), error.diagnostics().end());
@@ -128,7 +116,8 @@ rete::Sources RuleBase::changedSources(const Batch& batch) const {
   sources.retained.clear();
   for (const auto& [name, declaration] : compiled().schema.declarations()) {
     if (declaration.external || pushedFacts(declaration, 1).empty()) continue;
-    sources.retained.push_back({.name = name, .columns = declaration.columns, .place = declaration.place});
+    sources.retained.push_back(
+        {.name = name, .columns = declaration.columns, .place = declaration.place, .valued = declaration.valued});
   }
   return sources;
 }
@@ -152,7 +141,8 @@ void RuleBase::restore(std::span<const SentFile> files, std::vector<rete::Declar
 rete::Answers RuleBase::addGoal(std::string_view text) {
   rete::Sources sources = current_.sources;
   sources.goals.push_back(
-      {fmt::format("answers {}", ++goalCount_), parser::parseGoal(world_.terms, text, compiled().prefixes)});
+      {fmt::format("answers {}", ++goalCount_),
+       parser::readGoal(world_.terms, text, {sources.programs, compiled().schema, compiled().prefixes})});
   install(std::move(sources), false);
   return compiled().answers.back();
 }

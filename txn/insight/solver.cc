@@ -67,9 +67,8 @@ std::vector<FactRef> Solver::probe(rete::Relation relation, const Values& patter
     return facts;
   }
   const Values columns = isTriple ? Values{pattern[0], pattern[2]} : pattern;
-  const auto fits = [](Term wanted, Term value) { return !wanted || wanted == value; };
   for (rete::RowId row = 0; row < table->rows().size(); ++row) {
-    if (std::ranges::equal(view(columns), table->rows().tuple(row), fits) && table->state(row).visible) {
+    if (rete::fits(view(columns), table->rows().tuple(row)) && table->state(row).visible) {
       facts.push_back({table->id(), row});
     }
   }

@@ -45,9 +45,8 @@ std::vector<UndoOrder::Holder> UndoOrder::suppliers(rete::Relation relation, con
                                                     std::uint64_t sequence) {
   std::vector<Holder> found;
   const auto consider = [&](const Supply& supply) {
-    const auto fits = [](Term wanted, Term value) { return !wanted || wanted == value; };
     if (supply.relation == relation && departed_[supply.holder].sequence < sequence &&
-        std::ranges::equal(pattern, supply.fact, fits)) {
+        rete::fits(view(pattern), view(supply.fact))) {
       found.push_back(departed_[supply.holder]);
     }
   };

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-
 #include "rete/eval/budget.h"
 #include "rete/eval/evaluator.h"
 #include "rete/store/store.h"
@@ -11,14 +9,11 @@
 namespace retex::txn {
 
 using rete::FactRef;
+using rete::isGround;
 using rete::Term;
 using rete::Tuple;
 using rete::Values;
 using rete::view;
-
-inline bool isGround(Tuple values) {
-  return std::ranges::all_of(values, [](Term term) { return static_cast<bool>(term); });
-}
 
 /// The facts and the network that transactions act on.
 struct World {

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string_view>
+
+#include "parser/meld/meld.h"
+#include "rete/program/program.h"
+#include "retex/batch.h"
+
+// Picks the parser for a rule file or a goal. Each function throws `Error` for bad syntax.
+namespace retex::parser {
+
+/// What a goal is read against.
+struct Loaded {
+  std::span<const std::shared_ptr<const rete::Program>> programs;
+  const rete::Schema& schema;
+  const rete::Prefixes& prefixes;
+};
+
+/// The rules of a `Load` or a `LoadText`, in the language that the name's ending says.
+rete::Program readProgram(rete::Terms& terms, const Batch::Change& change, const MeldSettings& settings);
+/// A rule with no head, in a language of the loaded files.
+rete::Rule readGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded);
+
+}  // namespace retex::parser
