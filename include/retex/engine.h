@@ -4,11 +4,13 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "retex/batch.h"
+#include "retex/demand.h"
 #include "retex/error.h"
 #include "retex/explanation.h"
 #include "retex/extension.h"
@@ -33,6 +35,8 @@ struct Stats {
   std::uint64_t holdingInstances = 0;
   std::uint64_t waitingInstances = 0;
   std::uint64_t pausedInstances = 0;  ///< At an `async` call. They do not count as holding.
+  std::uint64_t memos = 0;            ///< Goals and listings whose answers are kept.
+  std::uint64_t memoBytes = 0;
 };
 
 struct Options {
@@ -52,6 +56,11 @@ struct Options {
   std::uint64_t seed = 0;
   std::map<std::string, std::string> constants;  ///< Each is an expression, and replaces any `const` of its name.
   std::vector<std::string> arguments;            ///< `@arg1` is the first.
+
+  /// For each relation that has no `@memo`. Without it, backward and weighted rules are lazy, and forward rules eager.
+  std::optional<MemoPolicy> memo;
+  /// The memos of the questions that were asked longest ago are dropped while all take more bytes than this.
+  std::uint64_t memoBudget = std::uint64_t{512} << 20;
 };
 
 /// A fact or an answer inside the engine. Valid only during the call that receives it.
@@ -69,11 +78,18 @@ class RowView {
 using RowVisitor = std::function<void(const RowView& row)>;
 using ChangeVisitor = std::function<void(bool added, const RowView& row)>;
 
-/// Which facts to read. Triples that N-Triples cannot say are never selected.
+/// Which facts to read. Triples that N-Triples cannot say are never selected, nor those that `hide` names. Lazy
+/// relations are computed in full, unless their rules need arguments: only the pushed facts of those are selected.
 struct Selection {
   bool includePushed = true;
   /// Names of relations, and predicates as IRIs or prefixed names. Empty: all.
   std::vector<std::string> only;
+};
+
+struct QueryOptions {
+  /// At most so many answers. A search on demand stops once it has them, unless a later step could take one back. 0:
+  /// all.
+  std::uint64_t limit = 0;
 };
 
 struct CallEvent {
@@ -107,7 +123,8 @@ class Delta {
   ~Delta() = default;
 };
 
-/// Told of every commit, refused ones too. It may read facts, but not commit, query or subscribe.
+/// Told of every commit, refused ones too. It may read facts, of lazy relations as far as a subscription
+/// selects them, but not commit, query or subscribe.
 /// An exception reaches the caller of `commit` after all listeners were told. The commit stands.
 using Listener = std::function<void(const Commit& commit, const Delta& delta)>;
 using SubscriptionId = std::uint64_t;
@@ -136,7 +153,10 @@ class Engine {
   [[nodiscard]] std::uint64_t count(const Selection& selection = {}) const;
   /// The distinct answers of a rule body. Throws `Error` for a bad goal or a passed limit.
   void query(std::string_view goal, const RowVisitor& visit);
+  void query(std::string_view goal, const QueryOptions& options, const RowVisitor& visit);
   [[nodiscard]] std::vector<Fact> query(std::string_view goal);
+  /// Frees what earlier queries and listings have left of lazy relations. No answer changes.
+  void flushMemos();
 
   /// Follows the selected facts from the next commit on.
   SubscriptionId subscribe(Selection selection, Listener listener);

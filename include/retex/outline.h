@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "retex/demand.h"
 #include "retex/error.h"
 
 namespace retex {
@@ -20,6 +21,8 @@ struct Outline {
     std::string name;
     bool external = false;
     std::vector<Column> columns;
+    MemoPolicy memo = MemoPolicy::Eager;
+    bool listable = true;  ///< False if its rules need arguments, so that only a goal can show what they derive.
   };
 
   struct Rule {
@@ -36,6 +39,7 @@ struct Outline {
     Kind kind = Kind::Plain;
     std::vector<std::string> key;  ///< Variables, with their `?`. Empty for a plain rule.
     std::string text;              ///< As it was written.
+    bool backward = false;
   };
 
   /// A node of the network. Parents come before their children.

@@ -134,9 +134,9 @@ rete::MemoDirective parseMemo(Scanner& scanner) {
   const std::size_t start = scanner.offset();
   const std::string_view policy = scanner.takeWhile(inIdentifier);
   if (policy == "lazy") {
-    memo.policy = rete::MemoPolicy::Lazy;
+    memo.policy = MemoPolicy::Lazy;
   } else if (policy == "none") {
-    memo.policy = rete::MemoPolicy::None;
+    memo.policy = MemoPolicy::None;
   } else if (policy != "eager") {
     scanner.seek(start);
     scanner.failExpecting("eager, lazy or none");

@@ -23,6 +23,8 @@ using RuleKind = Outline::Rule::Kind;
 constexpr std::string_view kUnit = "the unit";
 /// `(bindings, arguments)` for each match of a rule with `print`.
 constexpr std::string_view kPrinted = "printed lines";
+/// The arguments of `hide`.
+constexpr std::string_view kHiddenNodes = "hidden nodes";
 
 /// A rule whose names are resolved. Nested rules are rules of their own.
 struct CheckedRule {
@@ -33,6 +35,19 @@ struct CheckedRule {
   std::vector<Step> body;
   std::vector<Step> head;
   const Prefixes* prefixes = nullptr;  ///< For labels.
+
+  bool backward = false;
+  /// Its file has forward rules that write backward ones, and so relies on the ways of Jena's hybrid engine.
+  bool hybrid = false;
+  /// Variables of the head that a question must give, and must leave open, for the rule to answer it.
+  std::vector<std::string> given;
+  std::vector<std::string> open;
+
+  // Set when questions are added:
+  bool replaced = false;  ///< Other rules stand for it in the network.
+  bool essential = true;  ///< Its heads are kept up to date even if no rule reads them.
+  bool quiet = false;     ///< A builtin's error just fails the match.
+  std::uint32_t stratum = 0;
 
   // Set when the network is built:
   std::size_t shown = 0;           ///< Its place in the outline.

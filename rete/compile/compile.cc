@@ -49,10 +49,14 @@ class Compiler {
     }
     for (const Goal& goal : sources.goals) collectErrors([&] { addGoal(goal); });
     throwErrors();
-    breakNegativeCycles(context_.terms, rules_);
-    buildNetwork();
+    breakNegativeCycles(context_, rules_);
     std::vector<std::vector<Exposure>> exposures = findExposures(context_.terms, rules_);
+    policies_.otherwise = sources.memo;
+    Demand demand = addDemand(context_, rules_, exposures, policies_);
+    buildNetwork(demand);
+    noteDemand(demand);
     for (std::size_t at = 0; at < rules_.size(); ++at) {
+      if (!rules_[at].essential) continue;
       if (rules_[at].kind == RuleKind::Plain) {
         compiled_.plainRules.push_back(std::move(rules_[at]));
       } else {
@@ -95,7 +99,11 @@ class Compiler {
   }
 
   void addRules(const Program& program) {
-    for (const MemoDirective& memo : program.memos) collectErrors([&] { checkMemo(memo); });
+    for (const MemoDirective& memo : program.memos) collectErrors([&] { addMemo(memo); });
+    std::set<const Source*> hybrid;
+    for (const Rule& rule : program.rules) {
+      if (std::ranges::any_of(rule.nested, &Rule::backward)) hybrid.insert(rule.place.source.get());
+    }
     std::map<std::string, int> copies;
     for (const Rule& rule : program.rules) {
       if (rule.linear) continue;
@@ -103,7 +111,8 @@ class Compiler {
       const std::string name = rule.name.empty() ? fmt::format("{}:{}", place.source->name, place.line()) : rule.name;
       CheckedRule blank{.origin = std::make_shared<Origin>(Origin{name, place, rule.length}),
                         .family = fmt::format("{} [{}]", program.name, rule.name),
-                        .prefixes = &program.prefixes};
+                        .prefixes = &program.prefixes,
+                        .hybrid = hybrid.contains(place.source.get())};
       blank.identity = fmt::format("{} {}", blank.family, print(context_.terms, rule));
       blank.identity += fmt::format(" copy {}", copies[blank.identity]++);
       collectErrors([&] { std::ranges::move(checkRule(context_, rule, blank), std::back_inserter(rules_)); });
@@ -123,54 +132,53 @@ class Compiler {
     }
   }
 
-  /// No policy changes an answer, and every relation is kept eagerly.
-  void checkMemo(const MemoDirective& memo) const {
+  void addMemo(const MemoDirective& memo) {
     const Declaration* declaration = compiled_.schema.find(memo.relation);
-    if (declaration != nullptr && !declaration->external) return;
-    throw Error(memo.place.error(fmt::format("unknown relation '{}'", memo.relation)));
+    if (declaration == nullptr || declaration->external) {
+      throw Error(memo.place.error(fmt::format("unknown relation '{}'", memo.relation)));
+    }
+    policies_.byRelation[memo.relation] = memo.policy;
   }
 
   void addGoal(const Goal& goal) {
     const CheckedRule blank{.origin = std::make_shared<Origin>(Origin{"goal", goal.rule.place, goal.rule.length}),
                             .identity = goal.relation,
-                            .prefixes = &compiled_.prefixes};
-    Rule rule = goal.rule;
-    rule.serial = false;
-    rule.head = {pattern(goal.relation, {})};
-    const CheckedRule resolved = resolveNames(context_, rule, blank).front();
-    if (resolved.kind != RuleKind::Plain) throw Error(rule.place.error("a goal can only have conditions"));
-
-    Answers answers{goal.relation};
-    if (resolved.body.size() == 1 && resolved.body[0].kind == Step::Kind::Match) {
-      answers.factsOf = resolved.body[0].name;
-      rule.head[0].arguments = resolved.body[0].arguments;
-    } else {
-      rule.head[0].arguments = answerVariables(resolved.body);
-    }
-    answers.arity = rule.head[0].arguments.size();
+                            .prefixes = &compiled_.prefixes,
+                            .essential = goal.standing};
+    const Rule rule = collectingRule(context_, goal, blank, compiled_.goals[goal.shape].answers);
     CheckedRule checked = std::move(checkRule(context_, rule, blank).front());
     std::erase_if(checked.head, [&](const Step& head) { return head.name != goal.relation; });
     rules_.push_back(std::move(checked));
-    compiled_.answers.push_back(std::move(answers));
   }
 
-  /// Those that the user named, in the order of the text.
-  static std::vector<Expr> answerVariables(std::span<const Step> body) {
-    std::vector<Expr> uses;
-    for (const Step& step : body) {
-      forEachVariable(step, [&](const Expr& expr) {
-        if (!isHidden(expr.variable) && expr.place.source) uses.push_back(expr);
-      });
+  void noteDemand(Demand& demand) {
+    std::map<std::string_view, Priority> priorities;
+    for (const Clause& clause : compiled_.circuit.clauses)
+      priorities[clause.heads[0].fact.name] = clause.heads[0].priority;
+    for (auto& [shape, goal] : compiled_.goals) {
+      goal.reach = demand.goals.at(goal.answers.relation);
+      goal.priority = priorities.at(goal.answers.relation);
     }
-    std::ranges::stable_sort(uses, {}, [](const Expr& expr) { return expr.place.offset; });
-    Variables seen;
-    std::vector<Expr> variables;
-    std::ranges::copy_if(uses, std::back_inserter(variables),
-                         [&](const Expr& expr) { return seen.insert(expr.variable).second; });
-    return variables;
+    for (Outline::Declaration& shown : compiled_.outline.declarations) {
+      const auto found = demand.relations.find(shown.name);
+      if (found != demand.relations.end())
+        std::tie(shown.memo, shown.listable) = std::tie(found->second.policy, found->second.listable);
+    }
+    compiled_.onDemand = std::move(demand.relations);
+    compiled_.circuit.mirrored = std::move(demand.mirrored);
   }
 
-  void buildNetwork() {
+  /// What transactions read must be up to date at every commit.
+  [[nodiscard]] std::vector<Read> readByInstances() const {
+    std::vector<Read> reads;
+    for (const CheckedRule& rule : rules_) {
+      if (rule.kind == RuleKind::Plain) continue;
+      for (const Step& step : rule.body) std::ranges::move(readsOf(context_.terms, step), std::back_inserter(reads));
+    }
+    return reads;
+  }
+
+  void buildNetwork(Demand& demand) {
     const auto owned = std::make_shared<Network>(context_.terms);
     Network& network = *owned;
     compiled_.network = owned;
@@ -184,10 +192,19 @@ class Compiler {
         shown.back().text = place.source->text.substr(place.offset, rule.origin->length);
       }
       if (rule.kind != RuleKind::Plain) describe(rule, shown[entry->second]);
+      shown[entry->second].backward = shown[entry->second].backward || rule.backward;
       rule.shown = entry->second;
-      rule.nodes = network.add(rule);
+      if (!rule.replaced) rule.nodes = network.add(rule);
     };
-    std::ranges::for_each(rules_, add);
+    std::map<std::string_view, CheckedRule*> replaced;
+    for (CheckedRule& rule : rules_) {
+      if (rule.essential) add(rule);
+      if (rule.replaced) replaced[rule.identity] = &rule;
+    }
+    for (CheckedRule& rule : std::span(demand.rules).first(demand.shown)) {
+      add(rule);
+      if (const auto found = replaced.find(rule.identity); found != replaced.end()) found->second->nodes = rule.nodes;
+    }
     for (LinearRule& linear : compiled_.linearRules) {
       if (!linear.origin) continue;
       const std::string identity = fmt::format("{} {}", linear.origin->name, linear.rule->place.offset);
@@ -198,7 +215,8 @@ class Compiler {
       linear.shown = rule.shown;
     }
     compiled_.outline.nodes = network.outline();
-    compiled_.circuit = circuitOf(context_.terms, network);
+    for (const CheckedRule& rule : std::span(demand.rules).subspan(demand.shown)) network.add(rule);
+    compiled_.circuit = circuitOf(context_.terms, network, readByInstances());
   }
 
   void describe(const CheckedRule& rule, Outline::Rule& shown) {
@@ -216,6 +234,7 @@ class Compiler {
   Compiled compiled_;
   CompileContext context_;
   std::vector<CheckedRule> rules_;
+  Policies policies_;
   std::vector<Diagnostic> errors_;
 };
 
@@ -225,6 +244,10 @@ void Compiled::markTerms(const Terms::Marker& mark) const {
   for (const Clause& clause : circuit.clauses) {
     rete::markTerms(clause.body, mark);
     for (const Clause::Head& head : clause.heads) rete::markTerms({&head.fact, 1}, mark);
+  }
+  for (const CheckedRule& rule : plainRules) {
+    rete::markTerms(rule.body, mark);
+    rete::markTerms(rule.head, mark);
   }
   for (const Transaction& transaction : transactions) {
     rete::markTerms(transaction.rule.body, mark);

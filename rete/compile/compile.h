@@ -7,6 +7,8 @@
 
 #include "rete/compile/checked_rule.h"
 #include "rete/compile/exposure.h"
+#include "rete/compile/goal.h"
+#include "rete/demand/demand.h"
 #include "rete/network/clause.h"
 #include "retex/outline.h"
 
@@ -14,18 +16,10 @@ namespace retex::rete {
 
 class Network;
 
-/// A rule body whose answers are kept as the facts of a hidden relation.
-struct Goal {
-  std::string relation;
-  Rule rule;
-};
-
-/// The head that collects a goal's answers.
-struct Answers {
-  std::string relation;
-  std::size_t arity = 0;
-  /// For a single pattern, whose answers are facts: its relation, which is empty for a triple.
-  std::optional<std::string> factsOf;
+struct CompiledGoal {
+  Answers answers;
+  Reach reach;
+  Priority priority = 0;  ///< At which its answers move.
 };
 
 struct Transaction {
@@ -46,12 +40,13 @@ struct Compiled {
   Prefixes prefixes;
   std::shared_ptr<const Network> network;
   Circuit circuit;
-  std::vector<CheckedRule> plainRules;
+  std::vector<CheckedRule> plainRules;    ///< As they were written. The network may run others in their place.
   std::vector<Transaction> transactions;  ///< In the order of their files and lines.
   std::vector<std::shared_ptr<const Program>> linearPrograms;
   std::vector<LinearRule> linearRules;  ///< By priority.
   bool lowestPriorityFirst = false;
-  std::vector<Answers> answers;  ///< By goal.
+  std::map<std::string, CompiledGoal, std::less<>> goals;  ///< By shape.
+  std::map<std::string, OnDemand, std::less<>> onDemand;   ///< By relation. Triples have the empty name.
   Outline outline;
 
   void markTerms(const Terms::Marker& mark) const;
@@ -62,6 +57,7 @@ struct Sources {
   /// Relations that still have facts, although their file is gone. A program's own declaration wins.
   std::vector<Declaration> retained;
   std::vector<Goal> goals;
+  std::optional<MemoPolicy> memo;  ///< As `Policies::otherwise`.
 };
 
 /// Throws `Error` with a diagnostic for each faulty rule.

@@ -52,10 +52,15 @@ Dependencies::Dependencies(std::span<const Unit> units) : reads_(units.size()), 
   component_.resize(boost::num_vertices(graph));
   if (component_.empty()) return;
   depth_ = depths(graph, component_, boost::strong_components(graph, component_.data()));
+  Edges edges;
+  for (const auto edge : boost::make_iterator_range(boost::edges(graph))) {
+    edges.emplace_back(component_[boost::source(edge, graph)], component_[boost::target(edge, graph)]);
+  }
+  placeIdle(units, edges);
 
   deadline_.assign(component_.size(), kNoDeadline);
   for (std::size_t unit = 0; unit < units.size(); ++unit) {
-    for (std::size_t at = 0; at < reads_[unit].size(); ++at) {
+    for (std::size_t at = 0; at < reads_[unit].size() && !isIdle(unit); ++at) {
       const bool before = units[unit].reads[at].strict && !readIsRecursive(unit, at);
       deadline_[reads_[unit][at]] = std::min(deadline_[reads_[unit][at]], priority(unit) - (before ? 1 : 0));
     }
@@ -64,6 +69,30 @@ Dependencies::Dependencies(std::span<const Unit> units) : reads_(units.size()), 
     for (const std::size_t next : boost::make_iterator_range(boost::adjacent_vertices(vertex, graph))) {
       deadline_[vertex] = std::min(deadline_[vertex], deadline_[next]);
     }
+  }
+}
+
+/// `edges` are between components.
+void Dependencies::placeIdle(std::span<const Unit> units, const Edges& edges) {
+  std::vector<bool> needed(depth_.size());
+  for (std::size_t unit = 0; unit < units.size(); ++unit) {
+    if (!units[unit].essential) continue;
+    needed[component_[unit]] = true;
+    for (const std::size_t vertex : writes_[unit]) needed[component_[vertex]] = true;
+  }
+  Edges sinksFirst = edges;
+  std::ranges::sort(sinksFirst);
+  sinksFirst.erase(std::unique(sinksFirst.begin(), sinksFirst.end()), sinksFirst.end());
+  for (const auto& [from, to] : sinksFirst) needed[from] = needed[from] || needed[to];
+
+  Priority depth = *std::ranges::max_element(depth_) + 1;
+  idle_.first = 2 * depth;
+  for (std::size_t component = depth_.size(); component-- > 0;) {
+    if (!needed[component]) depth_[component] = depth++;
+  }
+  idle_.feeders.resize(depth - idle_.first / 2);
+  for (const auto& [from, to] : sinksFirst) {
+    if (from != to && !needed[from]) idle_.feeders[depth_[to] - idle_.first / 2].push_back(2 * depth_[from]);
   }
 }
 

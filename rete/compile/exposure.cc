@@ -106,7 +106,8 @@ class Analysis {
   /// What a plain rule reads when it concludes `goal`.
   std::vector<Step> premises(const Writer& concluder, const Step& goal) {
     std::map<std::string, Expr> values;
-    for (std::size_t at = 0; at < goal.arguments.size(); ++at) {
+    const std::size_t columns = goal.arguments.size() - (concluder.written->kind == Kind::Contribute ? 1 : 0);
+    for (std::size_t at = 0; at < columns; ++at) {
       const Expr& formal = concluder.written->arguments[at];
       if (formal.isVariable() && !isWildcard(goal.arguments[at])) values.emplace(formal.variable, goal.arguments[at]);
     }

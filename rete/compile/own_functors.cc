@@ -26,6 +26,10 @@ bool conformOrThrow(Terms& terms, Tuple inputs, std::span<Term> outputs) {
       fmt::format("{} has type {}, but gets {}", terms.text(inputs[0]), typeName(type), printTerm(terms, inputs[2])));
 }
 
+bool throwText(Terms& terms, Tuple inputs, std::span<Term> /*outputs*/) {
+  throw EvaluationError(std::string(terms.text(inputs[0])));
+}
+
 Step call(std::string name, const Functor& functor, std::vector<Expr> arguments, Place place) {
   return {.kind = Step::Kind::Compute,
           .name = std::move(name),
@@ -58,6 +62,12 @@ Step failingStep(Place place) {
                                .call = [](Terms&, Tuple, std::span<Term>) { return false; },
                                .filter = true};
   return call("never true", functor, {}, std::move(place));
+}
+
+Step faultStep(Terms& terms, const std::string& message, std::vector<Expr> outputs, Place place) {
+  static const Functor functor{.inputs = [](std::size_t) -> std::size_t { return 1; }, .call = throwText};
+  outputs.insert(outputs.begin(), Expr::constant(terms.string(message)));
+  return call("error if reached", functor, std::move(outputs), std::move(place));
 }
 
 bool isPacking(const Step& step) { return step.name == kPacking; }

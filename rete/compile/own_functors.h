@@ -14,6 +14,8 @@ Step packStep(Term name, std::vector<Expr> arguments, Expr result);
 /// message.
 Step conformStep(Terms& terms, ColumnType type, const std::string& column, Expr value, Expr result);
 Step failingStep(Place place);
+/// Stands in for what would bind `outputs`. A match that gets to it is an error.
+Step faultStep(Terms& terms, const std::string& message, std::vector<Expr> outputs, Place place);
 
 /// Whether `packStep` made it: the name, the arguments, the result.
 bool isPacking(const Step& step);

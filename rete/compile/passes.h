@@ -18,6 +18,7 @@ void findKey(CheckedRule& rule);
 void flattenCompounds(CheckedRule& rule);
 
 /// Checks that each variable is bound before it is needed. A condition of a plain rule waits for its variables.
+/// Those of a backward rule's head count as bound.
 void orderSteps(const CompileContext& context, CheckedRule& rule);
 
 /// Checks arguments against the declared types, and adds a check at run time where the type is not known.

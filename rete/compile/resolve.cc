@@ -30,10 +30,10 @@ class Resolver {
       : context_(context), rule_(std::move(blank)), results_(results) {}
 
   void resolve(const Rule& rule) {
-    if (rule.backward) fail(rule.place, "backward rules (<-) are not supported yet; write the rule with ->");
     if (rule.serial || std::ranges::any_of(rule.body, [this](const Step& step) { return acts(step); })) {
       rule_.kind = RuleKind::Transaction;
     }
+    if (rule.backward) startBackward(rule);
     resolveBody(rule.body);
     for (const Step& step : rule.head) resolveHead(rule, step);
     if (!rule_.head.empty() || rule_.kind != RuleKind::Plain) emit(rule_);
@@ -46,6 +46,15 @@ class Resolver {
   }
 
  private:
+  void startBackward(const Rule& rule) {
+    if (rule_.kind != RuleKind::Plain) fail(rule.place, "a backward rule cannot act; write a transaction with ->");
+    if (!rule.nested.empty()) fail(rule.nested[0].place, "only a forward rule can have a rule in its head");
+    rule_.backward = true;
+    for (const Step& head : rule.head) {
+      forEachVariable(head, [this](const Expr& expr) { asked_.insert(expr.variable); });
+    }
+  }
+
   [[nodiscard]] bool acts(const Step& step) const {
     const Declaration* declaration = step.kind == Kind::Named ? context_.schema.find(step.name) : nullptr;
     return isTransition(step) || step.kind == Kind::Once || step.kind == Kind::Settle ||
@@ -60,6 +69,11 @@ class Resolver {
   Expr fresh(const Place& place) { return Expr::named(fmt::format("? {}", ++freshCount_), place); }
 
   void add(Step step) {
+    const auto markStated = [this](Step& one) {
+      one.stated = rule_.hybrid && !rule_.backward && one.kind == Kind::Match && one.name.empty();
+    };
+    markStated(step);
+    std::ranges::for_each(step.body, markStated);
     addAll(bound_, boundBy(step));
     rule_.body.push_back(std::move(step));
   }
@@ -111,8 +125,9 @@ class Resolver {
     }
     const std::vector<Expr> result(step.arguments.begin(), step.arguments.begin() + (step.arguments.empty() ? 0 : 1));
     const int scope = ++freshCount_;
-    renameVariables(
-        step, [&](const std::string& name) { return outer.contains(name) ? name : fmt::format("{} {}", name, scope); });
+    renameVariables(step, [&](const std::string& name) {
+      return outer.contains(name) || asked_.contains(name) ? name : fmt::format("{} {}", name, scope);
+    });
     std::ranges::copy(result, step.arguments.begin());
     add(std::move(step));
   }
@@ -120,11 +135,7 @@ class Resolver {
   void expandInBody(const Step& step) {
     const std::vector<Expr>& arguments = step.arguments;
     if (step.name == "bound" || step.name == "unbound") {
-      const Variables scope = inScope();
-      const auto holds = [&](const Expr& expr) {
-        return (!expr.isVariable() || scope.contains(expr.variable)) == (step.name == "bound");
-      };
-      if (!std::ranges::all_of(arguments, holds)) add(failingStep(step.place));
+      addBoundTest(step, step.name == "bound");
     } else if (step.name == "now") {
       add(named("now", arguments, step.place, Kind::Now));
     } else if (step.name == "makeSkolem") {
@@ -139,8 +150,29 @@ class Resolver {
       addEnclosing(std::move(count), inScope());
     } else if (step.name == "print") {
       addPrint(step);
+    } else if (step.name == "hide") {
+      addHiding(step);
     }
-    // table, tableAll and hide speak to the backward engine, and change nothing in forward rules.
+    // Every goal is tabled, so table and tableAll have nothing to do.
+  }
+
+  /// A backward rule runs from left to right, and its question decides about the variables of its head.
+  void addBoundTest(const Step& step, bool wanted) {
+    const Variables scope = rule_.backward ? bound_ : inScope();
+    for (const Expr& expr : step.arguments) {
+      const bool isBound = !expr.isVariable() || scope.contains(expr.variable);
+      if (!isBound && asked_.contains(expr.variable)) {
+        (wanted ? rule_.given : rule_.open).push_back(expr.variable);
+      } else if (isBound != wanted) {
+        return add(failingStep(step.place));
+      }
+    }
+  }
+
+  void addHiding(const Step& step) {
+    if (rule_.kind != RuleKind::Plain) return;
+    for (const Expr& node : step.arguments)
+      rule_.head.push_back(pattern(std::string(kHiddenNodes), {node}, step.place));
   }
 
   void addSkolem(std::vector<Expr> inputs, const Expr& node, const Place& place) {
@@ -175,10 +207,14 @@ class Resolver {
 
   void resolveHead(const Rule& rule, const Step& step) {
     if (specialForm(context_, step, Use::Head) == nullptr) {
-      if (step.kind != Kind::Match && step.kind != Kind::Named) fail(step.place, "this belongs in the body of a rule");
+      if (step.kind != Kind::Match && step.kind != Kind::Named && step.kind != Kind::Contribute) {
+        fail(step.place, "this belongs in the body of a rule");
+      }
       rule_.head.push_back(resolvePattern(context_, step));
     } else if (step.name == "print") {
       addPrint(step);
+    } else if (step.name == "hide") {
+      addHiding(step);
     } else if (step.name == "remove" || step.name == "drop") {
       for (const Expr& position : step.arguments) addRemoval(rule, position);
     } else if (step.name.starts_with("listMap") || step.name == "assertDisjointPairs") {
@@ -189,6 +225,7 @@ class Resolver {
 
   void addRemoval(const Rule& rule, const Expr& position) {
     if (rule_.kind == RuleKind::Transaction) fail(position.place, "a transaction deletes with del, not remove or drop");
+    if (rule_.backward) fail(position.place, "a backward rule cannot remove facts");
     const bool number =
         position.kind == Expr::Kind::Constant && context_.terms.kind(position.term) == TermKind::Integer;
     const auto at = static_cast<std::size_t>(number ? context_.terms.asInteger(position.term) : -1);
@@ -228,6 +265,7 @@ class Resolver {
   std::vector<CheckedRule>& results_;
   Variables bound_;
   Variables matchedLater_;
+  Variables asked_;  ///< Those of a backward rule's head, which a question may give.
   int freshCount_ = 0;
 };
 

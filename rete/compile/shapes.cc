@@ -24,6 +24,7 @@ std::vector<Read> readsOf(Terms& terms, const Step& step) {
 ShapeIndex::Shape ShapeIndex::shapeOf(const Step& pattern) {
   Shape shape;
   for (const Expr& argument : pattern.arguments) shape.push_back(argument.isVariable() ? 0 : argument.term.value());
+  if (pattern.kind == Step::Kind::Contribute) shape.back() = 0;  // The item gets another value than this one.
   return shape;
 }
 

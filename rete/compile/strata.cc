@@ -22,8 +22,16 @@ Dependencies::Unit unitOf(Terms& terms, const CheckedRule& rule) {
   return unit;
 }
 
+std::vector<Dependencies::Unit> unitsOf(Terms& terms, std::span<const CheckedRule> rules) {
+  std::vector<Dependencies::Unit> units;
+  units.reserve(rules.size());
+  for (const CheckedRule& rule : rules) units.push_back(unitOf(terms, rule));
+  return units;
+}
+
 /// Makes `rule` grant its matches, and gives the rule that concludes from them.
-CheckedRule splitOffConclusion(CheckedRule& rule) {
+CheckedRule splitOffConclusion(const CompileContext& context, CheckedRule& rule) {
+  if (std::exchange(rule.backward, false)) orderSteps(context, rule);
   const Step granted = pattern("granted by " + rule.identity, variableExprs(boundBy(rule.body)), rule.origin->place);
   CheckedRule conclusion = rule;
   conclusion.identity += " conclusion";
@@ -37,17 +45,22 @@ CheckedRule splitOffConclusion(CheckedRule& rule) {
 
 }  // namespace
 
-void breakNegativeCycles(Terms& terms, std::vector<CheckedRule>& rules) {
-  std::vector<Dependencies::Unit> units;
-  units.reserve(rules.size());
-  for (const CheckedRule& rule : rules) units.push_back(unitOf(terms, rule));
+void breakNegativeCycles(const CompileContext& context, std::vector<CheckedRule>& rules) {
+  const std::vector<Dependencies::Unit> units = unitsOf(context.terms, rules);
   const Dependencies dependencies(units);
   for (std::size_t unit = 0; unit < units.size(); ++unit) {
     for (std::size_t read = 0; read < units[unit].reads.size(); ++read) {
       if (!units[unit].reads[read].strict || !dependencies.readIsRecursive(unit, read)) continue;
-      rules.push_back(splitOffConclusion(rules[unit]));
+      rules.push_back(splitOffConclusion(context, rules[unit]));
       break;
     }
+  }
+}
+
+void numberStrata(Terms& terms, std::span<CheckedRule> rules) {
+  const Dependencies dependencies(unitsOf(terms, rules));
+  for (std::size_t unit = 0; unit < rules.size(); ++unit) {
+    rules[unit].stratum = rules[unit].kind == RuleKind::Plain ? dependencies.priority(unit) : kLastStratum;
   }
 }
 

@@ -11,6 +11,10 @@ namespace retex::rete {
 /// then costs instances: support through the rule's patterns stays exact and cheap, in cycles too.
 ///
 /// Afterwards the plain rules are stratified.
-void breakNegativeCycles(Terms& terms, std::vector<CheckedRule>& rules);
+void breakNegativeCycles(const CompileContext& context, std::vector<CheckedRule>& rules);
+
+constexpr std::uint32_t kLastStratum = 1U << 30;
+/// Gives each rule an even `stratum`, above those of all that it negates or counts.
+void numberStrata(Terms& terms, std::span<CheckedRule> rules);
 
 }  // namespace retex::rete

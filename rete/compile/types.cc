@@ -80,7 +80,7 @@ class TypeChecker {
 void checkTypes(const CompileContext& context, CheckedRule& rule) {
   TypeChecker checker(context);
   rule.body = checker.checkBody(std::move(rule.body));
-  for (Step& head : rule.head) checker.check(head, head.kind == Kind::Match ? head.arguments.size() : 0, rule.body);
+  for (Step& head : rule.head) checker.check(head, head.kind == Kind::Remove ? 0 : head.arguments.size(), rule.body);
 }
 
 }  // namespace retex::rete

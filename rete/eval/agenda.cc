@@ -4,8 +4,15 @@
 
 namespace retex::rete {
 
+bool Agenda::sleeps(std::size_t slot) const {
+  const auto priority = static_cast<Priority>(slot / kPhases);
+  return !allWoken_ && idle_ != nullptr && priority >= idle_->first && priority < idle_->end() &&
+         !woken_.contains(priority);
+}
+
 void Agenda::open(std::size_t slot) {
   if (slot >= queues_.size()) queues_.resize(slot + 1);
+  if (sleeps(slot)) return asleep_.push_back(slot);
   open_.push_back(slot);
   std::ranges::push_heap(open_, std::greater());
 }
@@ -13,7 +20,7 @@ void Agenda::open(std::size_t slot) {
 std::optional<Agenda::Turn> Agenda::pop(std::vector<FactRef>& batch) {
   if (open_.empty()) return std::nullopt;
   const std::size_t slot = open_.front();
-  auto& [facts, taken] = queues_[slot];
+  auto& [facts, taken, kept] = queues_[slot];
   const std::span<const FactRef> next = std::span(facts).subspan(taken, std::min(kBatchSize, facts.size() - taken));
   batch.assign(next.begin(), next.end());
   taken += next.size();
@@ -27,9 +34,63 @@ std::optional<Agenda::Turn> Agenda::pop(std::vector<FactRef>& batch) {
   return Turn{static_cast<Priority>(slot / kPhases), static_cast<Phase>(slot % kPhases)};
 }
 
-void Agenda::clear() {
+void Agenda::wake(Priority priority) {
+  if (!sleeps(slotOf({priority, Phase::Fall}))) return;
+  woken_.insert(priority);
+  for (std::vector<Priority> todo{priority}; !todo.empty();) {
+    const std::vector<Priority>& feeders = idle_->feeders[(todo.back() - idle_->first) / 2];
+    todo.pop_back();
+    std::ranges::copy_if(feeders, std::back_inserter(todo), [this](Priority one) { return woken_.insert(one).second; });
+  }
+  openWoken();
+}
+
+void Agenda::wakeAll() {
+  allWoken_ = true;
+  openWoken();
+}
+
+void Agenda::openWoken() {
+  for (std::size_t at = asleep_.size(); at-- > 0;) {
+    const std::size_t slot = asleep_[at];
+    if (sleeps(slot)) continue;
+    Queue& queue = queues_[slot];
+    const std::span<const FactRef> kept = std::span(queue.facts).first(queue.kept);
+    if (!kept.empty()) beforeWaking_.emplace_back(slot, std::vector(kept.begin(), kept.end()));
+    queue.kept = 0;
+    open(slot);
+    asleep_.erase(asleep_.begin() + static_cast<std::ptrdiff_t>(at));
+  }
+}
+
+std::size_t Agenda::backlog() const {
+  std::size_t count = 0;
+  for (const std::size_t slot : asleep_) count += queues_[slot].facts.size();
+  return count;
+}
+
+void Agenda::fallAsleep() {
+  allWoken_ = false;
+  if (!woken_.empty()) woken_.clear();
+  beforeWaking_.clear();
+}
+
+void Agenda::keep() {
+  for (const std::size_t slot : asleep_) queues_[slot].kept = queues_[slot].facts.size();
+  fallAsleep();
+}
+
+void Agenda::undo() {
   for (const std::size_t slot : open_) queues_[slot] = {};
   open_.clear();
+  for (const std::size_t slot : asleep_) queues_[slot].facts.resize(queues_[slot].kept);
+  std::erase_if(asleep_, [this](std::size_t slot) { return queues_[slot].facts.empty(); });
+  for (auto& [slot, facts] : beforeWaking_) {
+    queues_[slot].kept = facts.size();
+    queues_[slot].facts = std::move(facts);
+    asleep_.push_back(slot);
+  }
+  fallAsleep();
 }
 
 }  // namespace retex::rete

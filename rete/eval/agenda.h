@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/unordered/unordered_flat_set.hpp>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -12,18 +13,20 @@ namespace retex::rete {
 /// The facts that have to move and the keyed nodes that have to answer, by priority.
 ///
 /// Within a priority all falls come first, so that no fact rises on a support which is about to go, and keyed nodes
-/// answer before anything rises on their stale results.
+/// answer before anything rises on their stale results. The `late` nodes come last.
+///
+/// Idle priorities *sleep*: what is pushed to them waits, across commits, until they are woken.
 class Agenda {
  public:
-  enum class Phase : std::uint8_t { Fall, Answer, Rise };
+  enum class Phase : std::uint8_t { Fall, Answer, Rise, Late };
   struct Turn {
     Priority priority;
     Phase phase;
   };
 
-  /// For `Answer`, the fact is a group of a keyed node.
+  /// For `Answer` and `Late`, the fact is a group of a keyed node.
   void push(Priority priority, Phase phase, FactRef fact) {
-    const std::size_t slot = std::size_t{priority} * kPhases + static_cast<std::size_t>(phase);
+    const std::size_t slot = slotOf({priority, phase});
     if (slot >= queues_.size() || queues_[slot].facts.empty()) open(slot);
     queues_[slot].facts.push_back(fact);
   }
@@ -39,22 +42,46 @@ class Agenda {
   /// Moves the next facts of the earliest turn into `batch`.
   std::optional<Turn> pop(std::vector<FactRef>& batch);
   [[nodiscard]] bool empty() const { return open_.empty(); }
-  void clear();
+  /// Whether anything that is awake comes before the turn, or in it.
+  [[nodiscard]] bool hasUpTo(Turn turn) const { return !open_.empty() && open_.front() <= slotOf(turn); }
+
+  /// `idle` must outlive its use. Nothing may be waiting at what begins to sleep, nor at what stops.
+  void setIdle(const Dependencies::Idle& idle) { idle_ = &idle; }
+  /// Until the end of the commit, and with all that feeds it.
+  void wake(Priority priority);
+  void wakeAll();
+  /// How many facts are asleep.
+  [[nodiscard]] std::size_t backlog() const;
+
+  void keep();
+  void undo();
 
  private:
-  static constexpr std::size_t kPhases = 3;
+  static constexpr std::size_t kPhases = 4;
   /// A batch stays in the cache from when it is marked until it has been joined.
   static constexpr std::size_t kBatchSize = 2048;
 
   struct Queue {
     std::vector<FactRef> facts;
     std::size_t taken = 0;
+    std::size_t kept = 0;  ///< Of a sleeping one: its size at the start of the commit.
   };
 
+  static std::size_t slotOf(Turn turn) {
+    return std::size_t{turn.priority} * kPhases + static_cast<std::size_t>(turn.phase);
+  }
+  [[nodiscard]] bool sleeps(std::size_t slot) const;
   void open(std::size_t slot);
+  void openWoken();
+  void fallAsleep();
 
   std::vector<Queue> queues_;
-  std::vector<std::size_t> open_;  ///< A heap of the slots that have facts.
+  std::vector<std::size_t> open_;    ///< A heap of the slots that have facts and are awake.
+  std::vector<std::size_t> asleep_;  ///< The other slots that have facts.
+  const Dependencies::Idle* idle_ = nullptr;
+  bool allWoken_ = false;
+  boost::unordered_flat_set<Priority> woken_;
+  std::vector<std::pair<std::size_t, std::vector<FactRef>>> beforeWaking_;
 };
 
 }  // namespace retex::rete

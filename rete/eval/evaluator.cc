@@ -18,27 +18,33 @@ class Evaluator::State {
     store.keep();
   }
 
-  void install(std::shared_ptr<const Circuit> circuit, std::span<const Step> observed) {
+  void install(std::shared_ptr<const Circuit> circuit, std::span<const Step> observed,
+               const std::function<int(FactRef)>& given) {
+    agenda_.wakeAll();
     Plans::KeyedMemories keyed;
     for (const KeyedNode& node : circuit->keyedNodes) {
       const auto kept = wiring_->keyed().find(node.signature);
-      keyed[node.signature] = kept != wiring_->keyed().end()
-                                  ? kept->second
-                                  : std::make_shared<KeyedMemory>(terms_, store_, agenda_, node, changedKeyed_);
+      keyed[node.signature] =
+          kept != wiring_->keyed().end()
+              ? kept->second
+              : std::make_shared<KeyedMemory>(terms_, store_, agenda_, sweeps_, node, changedKeyed_);
     }
     auto next = std::make_unique<Wiring>(terms_, store_, std::move(circuit), std::move(keyed), observed,
                                          budget_.profiler() != nullptr);
     previous_ = std::exchange(wiring_, std::move(next));
-    wiring_->scheduleKeyed();
+    schedule();
+    matchClausesOnlyIn(*previous_, *wiring_, -1);
     for (const auto& [signature, memory] : previous_->keyed()) {
       if (!wiring_->keyed().contains(signature)) memory->withdrawResults();
     }
-    matchClausesOnlyIn(*previous_, *wiring_, -1);
     matchClausesOnlyIn(*wiring_, *previous_, 1);
+    mirrorOnlyIn(*previous_, *wiring_, given, -1);
+    mirrorOnlyIn(*wiring_, *previous_, given, 1);
   }
 
   void addSupport(FactRef fact, int change) {
     Table& table = store_.table(fact.table);
+    if (Table* mirror = wiring_->mirrorOf(table)) addSupport(imageOf(fact, *mirror), change);
     table.addSupport(fact.row, true, change);
     if (table.state(fact.row).queued || wiring_->isRead(table)) return agenda_.reconsider(table, fact.row, 0);
     // No match can come of it, so it need not wait for its turn.
@@ -54,6 +60,7 @@ class Evaluator::State {
   }
 
   void setSuppressed(FactRef fact, bool suppressed) {
+    if (Table* mirror = wiring_->mirrorOf(store_.table(fact.table))) setSuppressed(imageOf(fact, *mirror), suppressed);
     store_.edit(fact).suppressed = suppressed ? 1 : 0;
     agenda_.reconsider(store_.table(fact.table), fact.row, 0);
   }
@@ -61,18 +68,36 @@ class Evaluator::State {
   void presetTime(const std::string& signature, RowId result) { wiring_->keyed().at(signature)->presetTime(result); }
 
   void propagate() {
-    while (const std::optional<Agenda::Turn> turn = agenda_.pop(batch_)) {
-      if (turn->phase != Agenda::Phase::Answer) {
-        move(turn->priority, turn->phase == Agenda::Phase::Rise);
-        continue;
-      }
-      for (const FactRef group : batch_) {
-        KeyedMemory* memory = wiring_->outlet(store_.table(group.table)).groupsOf;
-        if (memory != nullptr) memory->answer(group.row, turn->priority, faults_);
-      }
+    while (advance()) {
     }
   }
 
+  /// Takes one turn, if there is any.
+  bool advance() {
+    if (const std::optional<Priority> late = sweeps_.priority();
+        late && !agenda_.hasUpTo({*late, Agenda::Phase::Late})) {
+      const Sweeps::Turn turn = sweeps_.next();
+      answer(turn.group, turn.priority);
+      return true;
+    }
+    const std::optional<Agenda::Turn> turn = agenda_.pop(batch_);
+    if (!turn) {
+      sweeps_.clear();
+    } else if (turn->phase == Agenda::Phase::Answer) {
+      for (const FactRef group : batch_) answer(group, turn->priority);
+    } else if (turn->phase == Agenda::Phase::Late) {
+      for (const FactRef group : batch_) {
+        const KeyedMemory* memory = wiring_->outlet(store_.table(group.table)).groupsOf;
+        sweeps_.add(group, turn->priority, memory == nullptr ? 0 : memory->stratum());
+      }
+    } else {
+      move(turn->priority, turn->phase == Agenda::Phase::Rise);
+    }
+    return turn.has_value();
+  }
+
+  [[nodiscard]] Agenda& agenda() { return agenda_; }
+  [[nodiscard]] bool hasFaults() const { return faults_.any(); }
   void checkFaults() const { faults_.throwIfAny(); }
   [[nodiscard]] bool uses(const Table& table) const {
     return wiring_->outlet(table).used || &table == &faults_.table();
@@ -99,17 +124,19 @@ class Evaluator::State {
   }
 
   void keep() {
+    agenda_.keep();
     for (KeyedMemory* memory : changedKeyed_) memory->keep();
     finishCommit();
     if (clock_ > kRenumberFrom) renumberRanks();
   }
 
   void undo() {
-    agenda_.clear();
+    agenda_.undo();
+    sweeps_.clear();
     for (KeyedMemory* memory : changedKeyed_) memory->undo();
     if (previous_) {
       std::swap(wiring_, previous_);
-      wiring_->scheduleKeyed();
+      schedule();
     }
     finishCommit();
   }
@@ -120,6 +147,34 @@ class Evaluator::State {
   Rank nextRank() {
     if (++clock_ == 0) throw Error("the commit has more than two billion rounds");
     return clock_;
+  }
+
+  void schedule() {
+    wiring_->scheduleKeyed();
+    agenda_.setIdle(wiring_->circuit().idle);
+  }
+
+  void answer(FactRef group, Priority turn) {
+    store_.edit(group).unanswered = 0;
+    if (KeyedMemory* memory = wiring_->outlet(store_.table(group.table)).groupsOf)
+      memory->answer(group.row, turn, faults_);
+  }
+
+  FactRef imageOf(FactRef fact, Table& mirror) { return store_.intern(&mirror, view(store_.read(fact))); }
+
+  void mirrorOnlyIn(const Wiring& wiring, const Wiring& other, const std::function<int(FactRef)>& given, int sign) {
+    if (wiring.circuit().mirrored.empty()) return;
+    store_.forEachTable([&](const Table& table) {
+      Table* mirror = wiring.mirrorOf(table);
+      if (mirror == nullptr || other.mirrorOf(table) != nullptr) return;
+      for (RowId row = 0; row < table.rows().size(); ++row) {
+        const int supports = table.state(row).supported() ? given({table.id(), row}) : 0;
+        if (supports == 0) continue;
+        const FactRef image = imageOf({table.id(), row}, *mirror);
+        mirror->addSupport(image.row, true, sign * supports);
+        setSuppressed(image, table.state(row).suppressed);
+      }
+    });
   }
 
   void finishCommit() {
@@ -211,6 +266,7 @@ class Evaluator::State {
   std::vector<Move>& moves_;
   Table& unit_;
   Agenda agenda_;
+  Sweeps sweeps_;
   Faults faults_{terms_, store_};
   Matcher matcher_{terms_, store_, agenda_, budget_, faults_};
   std::vector<KeyedMemory*> changedKeyed_;
@@ -226,13 +282,22 @@ Evaluator::Evaluator(Terms& terms, Store& store, Budget& budget)
     : state_(std::make_unique<State>(terms, store, budget, moves_)) {}
 Evaluator::~Evaluator() = default;
 
-void Evaluator::install(std::shared_ptr<const Circuit> circuit, std::span<const Step> observed) {
-  state_->install(std::move(circuit), observed);
+void Evaluator::install(std::shared_ptr<const Circuit> circuit, std::span<const Step> observed,
+                        const std::function<int(FactRef)>& given) {
+  state_->install(std::move(circuit), observed, given);
 }
 void Evaluator::addSupport(FactRef fact, int change) { state_->addSupport(fact, change); }
 void Evaluator::setSuppressed(FactRef fact, bool suppressed) { state_->setSuppressed(fact, suppressed); }
 void Evaluator::presetTime(const std::string& signature, RowId result) { state_->presetTime(signature, result); }
 void Evaluator::propagate() { state_->propagate(); }
+void Evaluator::propagateUntil(const std::function<bool()>& enough) {
+  while (!enough() && state_->advance()) {
+  }
+}
+void Evaluator::wake(Priority priority) { state_->agenda().wake(priority); }
+void Evaluator::wakeAll() { state_->agenda().wakeAll(); }
+std::size_t Evaluator::backlog() const { return state_->agenda().backlog(); }
+bool Evaluator::hasFaults() const { return state_->hasFaults(); }
 void Evaluator::checkFaults() const { state_->checkFaults(); }
 bool Evaluator::uses(const Table& table) const { return state_->uses(table); }
 std::uint64_t Evaluator::fallCount() const { return state_->fallCount(); }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
@@ -32,14 +33,24 @@ class Evaluator final : public Trail::Part {
 
   /// Replaces the rules, at most once in a commit and before its other changes. Only the clauses that differ are run.
   /// The moves of facts that fit a flat pattern of `observed` are recorded, and maybe others.
-  void install(std::shared_ptr<const Circuit> circuit, std::span<const Step> observed);
+  /// Nothing may be asleep. `given` counts the supports that a fact has from `addSupport`.
+  void install(std::shared_ptr<const Circuit> circuit, std::span<const Step> observed,
+               const std::function<int(FactRef)>& given);
 
   void addSupport(FactRef fact, int change);
   void setSuppressed(FactRef fact, bool suppressed);
   /// For a row of the results of the `now` node with this signature, as in `KeyedMemory`.
   void presetTime(const std::string& signature, RowId result);
-  /// Runs until no fact has to move.
+  /// Runs until no fact has to move, apart from those that are asleep.
   void propagate();
+  /// The same, but stops as soon as `enough` says so. The commit must then be undone.
+  void propagateUntil(const std::function<bool()>& enough);
+  /// What only queries need is asleep: changes wait at its edge. These wake it until the end of the commit.
+  void wake(Priority priority);
+  void wakeAll();
+  /// How many facts wait to be woken.
+  [[nodiscard]] std::size_t backlog() const;
+  [[nodiscard]] bool hasFaults() const;
   /// At rest: throws `Error` if a builtin fails on facts that hold.
   void checkFaults() const;
 

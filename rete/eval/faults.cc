@@ -15,12 +15,16 @@ FactRef Faults::intern(const Origin& rule, const Place& place, const std::string
   return {table_.id(), row};
 }
 
-void Faults::throwIfAny() const {
+RowId Faults::first() const {
   RowId first = kNoRow;
   for (const auto& [row, diagnostic] : diagnostics_) {
     if (table_.state(row).supported()) first = std::min(first, row);
   }
-  if (first != kNoRow) throw Error(diagnostics_.at(first));
+  return first;
+}
+
+void Faults::throwIfAny() const {
+  if (any()) throw Error(diagnostics_.at(first()));
 }
 
 }  // namespace retex::rete

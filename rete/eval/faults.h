@@ -18,13 +18,17 @@ class Faults {
   [[nodiscard]] Table& table() const { return table_; }
   /// The fact for this error. The caller adds or takes a support.
   FactRef intern(const Origin& rule, const Place& place, const std::string& cause);
-  /// Throws `Error` if a fault has a support.
+  /// Whether a fault has a support.
+  [[nodiscard]] bool any() const { return first() != kNoRow; }
+  /// Throws `Error` if so.
   void throwIfAny() const;
   void clear() {
     if (!diagnostics_.empty()) diagnostics_ = {};
   }
 
  private:
+  [[nodiscard]] RowId first() const;
+
   Terms& terms_;
   Table& table_;
   boost::unordered_flat_map<RowId, Diagnostic> diagnostics_;

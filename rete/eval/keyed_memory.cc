@@ -1,16 +1,21 @@
 #include "rete/eval/keyed_memory.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
+#include <cmath>
 
 #include "rete/eval/readings.h"
+#include "rete/terms/print.h"
 
 namespace retex::rete {
 
-KeyedMemory::KeyedMemory(Terms& terms, Store& store, Agenda& agenda, const KeyedNode& node,
+KeyedMemory::KeyedMemory(Terms& terms, Store& store, Agenda& agenda, Sweeps& sweeps, const KeyedNode& node,
                          std::vector<KeyedMemory*>& changed)
     : terms_(terms),
       store_(store),
       agenda_(agenda),
+      sweeps_(sweeps),
       step_(node.step),
       origin_(node.origin),
       groups_(*store.relation(node.groups(), node.keySize)),
@@ -24,21 +29,50 @@ KeyedMemory::Group& KeyedMemory::edit(RowId group) {
   return state_[group];
 }
 
-void KeyedMemory::addMatch(RowId group, Term value, int change) {
-  Tally& tally = edit(group).tally;
-  const bool wasEmpty = tally.empty();
+void KeyedMemory::schedule(const KeyedNode& node, Priority last) {
+  origin_ = node.origin;
+  step_.place = node.step.place;
+  priority_ = node.priority;
+  last_ = last;
+  late_ = node.late;
+  stratum_ = node.stratum;
+}
+
+void KeyedMemory::count(RowId group, Term value, int change) {
+  if (weighs() && !value) {
+    state_[group].vetoes += change;
+  } else {
+    state_[group].tally.add(terms_, step_.aggregate, value, change);
+  }
+}
+
+void KeyedMemory::addMatch(const Term* key, Term value, int change) {
+  const RowId group = weighs() ? groups_.intern(key) : groups_.find(key);
+  const bool wasEmpty = edit(group).tally.empty();
   // A step of 0 until the tally has changed, so that the record is right wherever an allocation fails.
   Match& match = matchesAdded_.emplace_back(Match{group, value, 0});
-  tally.add(terms_, step_.aggregate, value, change);
+  count(group, value, change);
   match.change = change;
-  if (step_.kind != Step::Kind::Absent || wasEmpty != tally.empty()) groupMoved(group);
+  if (weighs()) {
+    groups_.addSupport(group, true, change);  // It only keeps the row.
+    if (undermines(group, value, change)) setResult(group, {});
+  }
+  if (step_.kind != Step::Kind::Absent || wasEmpty != state_[group].tally.empty()) groupMoved(group);
+}
+
+bool KeyedMemory::undermines(RowId group, Term value, int change) const {
+  const FactRef result = state_[group].result;
+  if (!late_ || !result || (value ? change > 0 : change < 0)) return false;
+  const bool picksOne = step_.aggregate == Aggregate::Min || step_.aggregate == Aggregate::Max;
+  if (value && picksOne && value != valueOf(result)) return false;
+  return !sweeps_.hasAnswered({groups_.id(), group});
 }
 
 void KeyedMemory::groupMoved(RowId group) {
-  Group& state = edit(group);
-  if (state.queued) return;
-  agenda_.push(priority_, Agenda::Phase::Answer, {groups_.id(), group});
-  state.queued = true;
+  if (late_) sweeps_.noteReader({groups_.id(), group});
+  if (groups_.state(group).unanswered) return;
+  agenda_.push(priority_, late_ ? Agenda::Phase::Late : Agenda::Phase::Answer, {groups_.id(), group});
+  groups_.edit(group).unanswered = 1;
 }
 
 void KeyedMemory::cellChanged(Term cell) {
@@ -50,8 +84,10 @@ void KeyedMemory::cellChanged(Term cell) {
 }
 
 void KeyedMemory::answer(RowId group, Priority turn, Faults& faults) {
-  edit(group).queued = false;
-  if (groups_.state(group).visible) {
+  edit(group);
+  if (weighs()) {
+    setResult(group, weigh(group, faults));
+  } else if (groups_.state(group).visible) {
     setResult(group, resultOf(group, faults));
   } else if (turn == last_) {
     setResult(group, {});
@@ -80,6 +116,48 @@ FactRef KeyedMemory::resultOf(RowId group, Faults& faults) {
     if (!result.back()) return {};
   }
   return store_.intern(&results_, view(result));
+}
+
+/// No term for a fault.
+Term KeyedMemory::valueOf(FactRef result) const {
+  return result && result.table == results_.id() ? results_.rows().tuple(result.row).back() : Term();
+}
+
+std::string KeyedMemory::itemName(RowId group) const {
+  if (groups_.rows().arity() == 0) return step_.name;
+  const std::string line = printFact(terms_, step_.name, groups_.rows().tuple(group));
+  return line.substr(0, line.size() - 1);
+}
+
+FactRef KeyedMemory::weigh(RowId group, Faults& faults) {
+  const Group& state = state_[group];
+  Term value;
+  FactRef result;
+  try {
+    if (!state.tally.empty() && state.vetoes == 0) value = state.tally.result(terms_, step_.aggregate);
+  } catch (const EvaluationError& error) {
+    result = faults.intern(*origin_, step_.place, fmt::format("{}: {}", itemName(group), error.what()));
+  }
+  const Term before = valueOf(state.result);
+  if (value ? before == value : !before) return value ? state.result : result;
+  if (late_ && before) {
+    const bool numbers = value && terms_.compareNumbers(before, value) != std::partial_ordering::unordered &&
+                         terms_.kind(before) != TermKind::Literal && terms_.kind(value) != TermKind::Literal;
+    const double step = numbers ? std::abs(terms_.asFloat(value) - terms_.asFloat(before)) : 1;
+    const bool rounds = numbers && terms_.kind(value) == TermKind::Float;
+    const Sweeps::Verdict verdict = sweeps_.judge(step, rounds ? step / std::abs(terms_.asFloat(value)) : 1);
+    if (verdict == Sweeps::Verdict::Converged) return state.result;
+    if (verdict == Sweeps::Verdict::Diverges) {
+      throw Error(ruleError(*origin_, step_.place,
+                            fmt::format("the value of {} does not converge: it has come to {}, and goes on changing",
+                                        itemName(group), printTerm(terms_, before))));
+    }
+  }
+  if (!value) return result;
+  const Tuple key = groups_.rows().tuple(group);
+  Values item(key.begin(), key.end());
+  item.push_back(value);
+  return store_.intern(&results_, view(item));
 }
 
 Term KeyedMemory::listOf(Term head) {
@@ -135,11 +213,10 @@ void KeyedMemory::keep() {
 
 void KeyedMemory::undo() {
   for (auto match = matchesAdded_.rbegin(); match != matchesAdded_.rend(); ++match) {
-    if (match->change != 0) state_[match->group].tally.add(terms_, step_.aggregate, match->value, -match->change);
+    if (match->change != 0) count(match->group, match->value, -match->change);
   }
   for (auto old = resultsReplaced_.rbegin(); old != resultsReplaced_.rend(); ++old)
     state_[old->first].result = old->second;
-  for (Group& group : state_) group.queued = false;
   keep();
 }
 

@@ -6,6 +6,7 @@
 
 #include "rete/eval/agenda.h"
 #include "rete/eval/faults.h"
+#include "rete/eval/sweeps.h"
 #include "rete/eval/tally.h"
 #include "rete/network/clause.h"
 #include "rete/store/store.h"
@@ -16,19 +17,26 @@ namespace retex::rete {
 ///
 /// A result is true of the facts whether or not its group is still there, so it needs no rank, and it outlives the
 /// group until the network is at rest. A group that is suspended and restored therefore keeps its result.
+///
+/// The groups of a node that *weighs* are the items that have contributions, and its results are the facts of their
+/// relation. These can rest on themselves. So a value from an earlier propagation falls as soon as it loses a
+/// contribution that it needed, and takes along all that rests on it. The values are then built up again from what is
+/// left.
 class KeyedMemory {
  public:
   /// Adds itself to `changed` at its first change in each commit.
-  KeyedMemory(Terms& terms, Store& store, Agenda& agenda, const KeyedNode& node, std::vector<KeyedMemory*>& changed);
+  KeyedMemory(Terms& terms, Store& store, Agenda& agenda, Sweeps& sweeps, const KeyedNode& node,
+              std::vector<KeyedMemory*>& changed);
 
   [[nodiscard]] Table& groups() const { return groups_; }
   [[nodiscard]] Table& results() const { return results_; }
   [[nodiscard]] bool readsLists() const { return step_.kind == Step::Kind::ListItems; }
   /// `last` is above the priority of every clause.
-  void setPriorities(Priority own, Priority last) { std::tie(priority_, last_) = std::pair(own, last); }
-  [[nodiscard]] Priority priority() const { return priority_; }
+  void schedule(const KeyedNode& node, Priority last);
+  [[nodiscard]] std::uint32_t stratum() const { return stratum_; }
 
-  void addMatch(RowId group, Term value, int change);
+  /// For a node that weighs, a match with no value leaves the item without one.
+  void addMatch(const Term* key, Term value, int change);
   void groupMoved(RowId group);
   void cellChanged(Term cell);
   /// Brings the group's result up to date, in its turn on the agenda.
@@ -47,7 +55,7 @@ class KeyedMemory {
   struct Group {
     Tally tally;
     FactRef result;  ///< Or a fault.
-    bool queued = false;
+    std::int32_t vetoes = 0;
   };
   struct Match {
     RowId group;
@@ -55,20 +63,29 @@ class KeyedMemory {
     int change;
   };
 
+  [[nodiscard]] bool weighs() const { return step_.kind == Step::Kind::Contribute; }
   Group& edit(RowId group);
+  void count(RowId group, Term value, int change);
+  [[nodiscard]] bool undermines(RowId group, Term value, int change) const;
   FactRef resultOf(RowId group, Faults& faults);
+  FactRef weigh(RowId group, Faults& faults);
+  [[nodiscard]] Term valueOf(FactRef result) const;
+  [[nodiscard]] std::string itemName(RowId group) const;
   Term listOf(Term head);
   void setResult(RowId group, FactRef result);
 
   Terms& terms_;
   Store& store_;
   Agenda& agenda_;
+  Sweeps& sweeps_;
   Step step_;
   std::shared_ptr<const Origin> origin_;
   Table& groups_;
   Table& results_;
   Priority priority_ = 0;
   Priority last_ = 0;
+  bool late_ = false;
+  std::uint32_t stratum_ = 0;
   std::vector<Group> state_;  ///< By row of `groups_`.
   /// From a list's cell to the heads that reached it. A stale entry costs a needless look, so none is ever undone.
   boost::unordered_flat_map<std::uint32_t, boost::container::small_vector<Term, 1>> readers_;

@@ -110,6 +110,9 @@ void Matcher::run(const Op& op) {
       return unpack(op);
     case Op::Kind::Tally:
       return tally(op);
+    case Op::Kind::Gate:
+      if (op.table->visibleCount() != 0) runNext(op);
+      return;
     default:
       break;
   }
@@ -184,7 +187,7 @@ void Matcher::unpack(const Op& op) {
 
 void Matcher::tally(const Op& op) {
   const Term* values = gather(op);
-  op.keyed->addMatch(op.keyed->groups().find(values), values[op.inputs.size() - 1], change_);
+  op.keyed->addMatch(values, values[op.inputs.size() - 1], change_);
   budget_.step(op.origin);
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "rete/demand/names.h"
 #include "rete/program/steps.h"
 
 namespace retex::rete {
@@ -16,7 +17,13 @@ class Plans::Path {
   Path(Plans& plans, const Clause& clause) : plans_(plans), clause_(clause), depthOf_(clause.body.size()) {
     for (std::size_t at = 0; at < clause.body.size(); ++at) {
       left_.push_back(at);
-      for (const std::string& name : boundBy(clause.body[at])) definer_.try_emplace(name, at);
+    }
+    // How a question spells a number must not show in its answers.
+    for (const bool guards : {false, true}) {
+      for (std::size_t at = 0; at < clause.body.size(); ++at) {
+        if (isGuard(clause.body[at].name) != guards) continue;
+        for (const std::string& name : boundBy(clause.body[at])) definer_.try_emplace(name, at);
+      }
     }
   }
 
@@ -29,6 +36,12 @@ class Plans::Path {
       last_ = &plans_.ops_.emplace_back(Op{.origin = clause_.origin.get()});
     }
     const Op& root = *last_;
+    if (const Step& first = clause_.body[0]; moving != 0 && isGuard(first.name)) {
+      append({.kind = Op::Kind::Gate,
+              .table = plans_.store_.relation(first.name, first.arguments.size()),
+              .origin = clause_.origin.get()},
+             true);
+    }
     for (takeFilters(); const std::optional<std::size_t> next = bestPattern(); takeFilters()) take(*next);
     while (!left_.empty()) take(left_.front());
     for (const Clause::Head& head : clause_.heads) plans_.merge(last_, terminal(head), false);
@@ -178,6 +191,12 @@ class Plans::Path {
       op.keyed = plans_.keyed_.at(clause_.tally).get();
       op.inputs = regs(clause_.body[0].arguments);
       op.inputs.push_back(head.fact.arguments.empty() ? plans_.constant({}) : reg(head.fact.arguments[0]));
+      return op;
+    }
+    if (head.fact.kind == Step::Kind::Contribute) {
+      op.kind = Op::Kind::Tally;
+      op.keyed = plans_.keyed_.at(weighingOf(head.fact)).get();
+      op.inputs = regs(head.fact.arguments);
       return op;
     }
     op.inputs = regs(locate(head.fact, op));

@@ -45,6 +45,7 @@ struct Unifier {
 struct Op {
   enum class Kind : std::uint8_t {
     Start,   ///< The fact that moves.
+    Gate,    ///< Passes if the table has any row.
     Scan,    ///< Every row.
     Probe,   ///< The rows whose columns `mask` are `inputs`.
     Lookup,  ///< The row that is `inputs`.

@@ -1,5 +1,6 @@
 #include "rete/eval/wiring.h"
 
+#include "rete/demand/names.h"
 #include "rete/terms/vocabulary.h"
 
 namespace retex::rete {
@@ -17,6 +18,11 @@ Wiring::Wiring(Terms& terms, Store& store, std::shared_ptr<const Circuit> circui
       edit(&store.predicateTable(terms.iri(link))).listReaders.push_back(memory.get());
     }
   }
+  for (const Step& pattern : circuit_->mirrored) {
+    Table* mirror = store.relation(statedOf(pattern.name), pattern.arguments.size());
+    edit(mirror);
+    edit(store.relation(pattern.name, pattern.arguments.size())).mirror = mirror;
+  }
   for (const Step& pattern : observed) {
     const bool onePredicate = pattern.name.empty() && !pattern.arguments[1].isVariable();
     edit(onePredicate ? &store.predicateTable(pattern.arguments[1].term)
@@ -33,13 +39,7 @@ Wiring::Outlet& Wiring::edit(const Table* table) {
 }
 
 void Wiring::scheduleKeyed() const {
-  Priority highest = 0;
-  for (const KeyedNode& node : circuit_->keyedNodes) highest = std::max(highest, node.priority);
-  for (const Clause& clause : circuit_->clauses) {
-    for (const Clause::Head& head : clause.heads) highest = std::max(highest, head.priority);
-  }
-  for (const KeyedNode& node : circuit_->keyedNodes)
-    keyed_.at(node.signature)->setPriorities(node.priority, highest + 1);
+  for (const KeyedNode& node : circuit_->keyedNodes) keyed_.at(node.signature)->schedule(node, circuit_->idle.end());
 }
 
 }  // namespace retex::rete

@@ -17,6 +17,7 @@ class Wiring {
     AlphaNodes alpha;
     KeyedMemory* groupsOf = nullptr;
     std::vector<KeyedMemory*> listReaders;
+    Table* mirror = nullptr;  ///< It gets the supports from outside too.
     bool observed = false;
     bool used = false;
   };
@@ -35,6 +36,9 @@ class Wiring {
   /// Whether a fact of the table can start a match.
   [[nodiscard]] bool isRead(const Table& table) const {
     return !outlet(table).alpha.empty() || (table.predicate() && !everyTriple_.alpha.empty());
+  }
+  [[nodiscard]] Table* mirrorOf(const Table& table) const {
+    return (table.predicate() ? everyTriple_ : outlet(table)).mirror;
   }
   /// Gives the keyed memories, which outlive a wiring, the priorities that they have in this one.
   void scheduleKeyed() const;

@@ -15,12 +15,17 @@ class Cutter {
  public:
   Cutter(Terms& terms, const Network& network) : terms_(terms), network_(network), graph_(network.graph()) {}
 
-  Circuit cut() {
+  Circuit cut(std::vector<Read> needed) {
     for (const Vertex vertex : boost::make_iterator_range(boost::vertices(graph_))) {
       if (graph_[vertex].head.empty()) continue;
-      addClause(vertex, tokensOf(network_.leftOf(vertex)), graph_[vertex].head);
+      const Network::Node& node = graph_[vertex];
+      addClause(vertex, tokensOf(network_.leftOf(vertex)), node.head).quiet = node.quiet;
+      if (node.essential) essential_.insert(circuit_.clauses.size() - 1);
+      for (const Step& head : node.head) {
+        if (head.kind == Step::Kind::Contribute) addWeighing(node, head);
+      }
     }
-    schedule();
+    schedule(std::move(needed));
     return std::move(circuit_);
   }
 
@@ -42,7 +47,7 @@ class Cutter {
       steps.push_back(node.step);
       return steps;
     }
-    const KeyedNode keyed{node.signature, node.origin, node.step, node.key.size()};
+    const KeyedNode keyed{node.signature, node.origin, node.step, node.key.size(), 0, false, node.stratum};
     Step result = pattern(keyed.results(), node.key);
     if (node.step.kind != Step::Kind::Absent) result.arguments.push_back(node.step.arguments[inputCount(node.step)]);
     if (keyed_.insert(vertex).second) addKeyed(vertex, keyed, steps, result.arguments.size());
@@ -62,10 +67,27 @@ class Cutter {
       addClause(vertex, std::move(body), {pattern("value of " + keyed.signature, value)}).tally = keyed.signature;
     }
     Dependencies::Unit& unit = keyedUnits_.emplace_back();
+    unit.essential = false;
     unit.reads = readsOf(terms_, step);
     unit.reads.push_back({group});
     unit.writes = {pattern(keyed.results(), std::vector(resultSize, Expr::named({})))};
     circuit_.keyedNodes.push_back(keyed);
+  }
+
+  /// Stands for what goes from a clause to the node that weighs it.
+  static Step contributionsOf(const Step& head) { return pattern("contributions to " + weighingOf(head), {}); }
+
+  void addWeighing(const Network::Node& terminal, const Step& head) {
+    const auto [entry, isNew] = weighings_.try_emplace(weighingOf(head), circuit_.keyedNodes.size());
+    if (isNew) {
+      Step item = head;
+      std::ranges::fill(item.arguments, Expr::named({}));
+      keyedUnits_.push_back({{{contributionsOf(head), true}}, {item}, false});
+      circuit_.keyedNodes.push_back({entry->first, terminal.origin, item, head.arguments.size() - 1});
+    }
+    // After what its own rules negate or count.
+    std::uint32_t& stratum = circuit_.keyedNodes[entry->second].stratum;
+    stratum = std::max(stratum, terminal.stratum + 1);
   }
 
   Clause& addClause(Vertex vertex, std::vector<Step> body, const std::vector<Step>& heads) {
@@ -81,22 +103,33 @@ class Cutter {
     return circuit_.clauses.emplace_back(std::move(clause));
   }
 
-  void schedule() {
+  void schedule(std::vector<Read> needed) {
     std::vector<Dependencies::Unit> units = std::move(keyedUnits_);
     const std::size_t firstClause = units.size();
     for (const Clause& clause : circuit_.clauses) {
-      Dependencies::Unit& unit = units.emplace_back();
+      const bool essential = essential_.contains(units.size() - firstClause);
+      Dependencies::Unit& unit = units.emplace_back(Dependencies::Unit{.essential = essential});
       if (!clause.tally.empty()) continue;  // Its node's unit stands for it.
       for (const Step& step : clause.body) std::ranges::move(readsOf(terms_, step), std::back_inserter(unit.reads));
-      for (const Clause::Head& head : clause.heads) unit.writes.push_back(head.fact);
+      for (const Clause::Head& head : clause.heads) {
+        const bool contributes = head.fact.kind == Step::Kind::Contribute;
+        unit.writes.push_back(contributes ? contributionsOf(head.fact) : head.fact);
+        if (contributes && essential) units[weighings_.at(weighingOf(head.fact))].essential = true;
+      }
     }
+    units.push_back({std::move(needed)});
     const Dependencies dependencies(units);
-    for (std::size_t unit = 0; unit < firstClause; ++unit)
-      circuit_.keyedNodes[unit].priority = dependencies.priority(unit);
-    for (std::size_t unit = firstClause; unit < units.size(); ++unit) {
-      Clause& clause = circuit_.clauses[unit - firstClause];
-      if (clause.tally.empty()) schedule(clause, dependencies, unit);
+    for (std::size_t unit = 0; unit < firstClause; ++unit) {
+      KeyedNode& node = circuit_.keyedNodes[unit];
+      node.priority = dependencies.priority(unit);
+      for (std::size_t read = 0; read < units[unit].reads.size() && node.step.kind != Step::Kind::ListItems; ++read) {
+        node.late = node.late || (units[unit].reads[read].strict && dependencies.readIsRecursive(unit, read));
+      }
     }
+    for (std::size_t at = 0; at < circuit_.clauses.size(); ++at) {
+      if (circuit_.clauses[at].tally.empty()) schedule(circuit_.clauses[at], dependencies, firstClause + at);
+    }
+    circuit_.idle = dependencies.idle();
   }
 
   static void schedule(Clause& clause, const Dependencies& dependencies, std::size_t unit) {
@@ -119,10 +152,14 @@ class Cutter {
   std::vector<Dependencies::Unit> keyedUnits_;
   std::set<Vertex> stored_;
   std::set<Vertex> keyed_;
+  std::set<std::size_t> essential_;               ///< Clauses.
+  std::map<std::string, std::size_t> weighings_;  ///< Keyed nodes, by signature.
 };
 
 }  // namespace
 
-Circuit circuitOf(Terms& terms, const Network& network) { return Cutter(terms, network).cut(); }
+Circuit circuitOf(Terms& terms, const Network& network, std::vector<Read> needed) {
+  return Cutter(terms, network).cut(std::move(needed));
+}
 
 }  // namespace retex::rete

@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "rete/compile/shapes.h"
+#include "rete/demand/names.h"
 #include "rete/network/label.h"
 #include "rete/program/steps.h"
 
@@ -31,6 +32,13 @@ NodeKind kindOf(const Step& step) {
 
 /// The compiler's own relations are named after whole rules. Two words tell them apart.
 Step shortened(Step step) {
+  if (step.kind == Step::Kind::Match && isQuestion(step.name)) {
+    step = askedPattern(step);
+    step.name.insert(0, step.name.empty() ? "asked" : "asked:");
+    for (Expr& argument : step.arguments) {
+      if (argument.isVariable() && argument.variable.empty()) argument.variable = "_";
+    }
+  }
   if (step.kind == Step::Kind::Match && isHidden(step.name)) step.name.erase(step.name.find(' '));
   return step;
 }
@@ -72,7 +80,8 @@ class Network::Chain {
   }
 
   std::vector<Vertex> finish(std::span<const Step> head, bool starts) {
-    Node node{.shown = {.kind = NodeKind::Terminal, .starts = starts}};
+    Node node{
+        .shown = {.kind = NodeKind::Terminal, .starts = starts}, .essential = rule_.essential, .quiet = rule_.quiet};
     setVariables(node);
     setPlace(node, head.empty() ? Place() : head[0].place);
     std::vector<std::string> labels;
@@ -92,10 +101,12 @@ class Network::Chain {
     const bool acts = isTransition(step) || step.kind == Step::Kind::Consume;
     const std::vector<Expr> key = keyOf(step);
     const bool joins = step.kind == Step::Kind::Match || isKeyed(step);
-    if (followed_ && joins && mentions(pattern({}, key), computed_)) {
+    if (followed_ && joins && ((step.asks && joined_ > 1) || mentions(pattern({}, key), computed_))) {
       graph_[*last_].shown.stored = true;
       computed_.clear();
+      joined_ = 1;
     }
+    joined_ += joins ? 1 : 0;
     for (const std::string& name : boundBy(step)) {
       if (std::ranges::find(bound_, name) != bound_.end()) continue;
       bound_.push_back(name);
@@ -160,10 +171,12 @@ class Network::Chain {
     const Vertex vertex = entry->second;
     if (isNew) {
       node.origin = rule_.origin;
+      node.stratum = rule_.stratum;
       boost::add_vertex(node, graph_);
       if (left) boost::add_edge(*left, vertex, Side::Left, graph_);
       if (right) boost::add_edge(*right, vertex, Side::Right, graph_);
     }
+    graph_[vertex].stratum = std::min(graph_[vertex].stratum, rule_.stratum);
     std::vector<std::size_t>& rules = graph_[vertex].shown.rules;
     if (const auto at = std::ranges::lower_bound(rules, rule_.shown); at == rules.end() || *at != rule_.shown) {
       rules.insert(at, rule_.shown);
@@ -185,7 +198,8 @@ class Network::Chain {
   std::optional<Vertex> last_;
   std::vector<Vertex> path_;
   std::vector<std::string> bound_;
-  Variables computed_;  ///< By pure steps, since the last stored node.
+  Variables computed_;      ///< By pure steps, since the last stored node.
+  std::size_t joined_ = 0;  ///< Memories, since the last stored node and with it.
 };
 
 std::vector<Network::Vertex> Network::add(const CheckedRule& rule) {

@@ -16,7 +16,7 @@ namespace retex::rete {
 ///
 /// Variables are numbered in the order in which a chain meets them, so rules that begin alike share their nodes
 /// whatever their names. Tokens are stored only where joining again from the changed side cannot work: before a join
-/// on a computed value.
+/// on a computed value, and where they wait for the answers to a question.
 class Network {
  public:
   struct Node {
@@ -29,6 +29,10 @@ class Network {
     std::vector<std::string> variables;  ///< Of the tokens that leave it.
     std::vector<std::string> names;      ///< What its first rule calls those.
     std::vector<Expr> key;               ///< Of a keyed node.
+    // As in `CheckedRule`:
+    bool essential = true;
+    bool quiet = false;
+    std::uint32_t stratum = 0;  ///< The lowest among its rules.
   };
   /// Tokens come from the left, and facts from an alpha node on the right.
   enum class Side : std::uint8_t { Left, Right };
@@ -55,7 +59,7 @@ class Network {
 
 bool isKeyed(const Step& step);
 
-/// Cuts the network into clauses at its memories, and orders their evaluation.
-Circuit circuitOf(Terms& terms, const Network& network);
+/// Cuts the network into clauses at its memories, and orders their evaluation. Others read `needed` at any time.
+Circuit circuitOf(Terms& terms, const Network& network, std::vector<Read> needed);
 
 }  // namespace retex::rete

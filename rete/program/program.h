@@ -10,6 +10,7 @@
 #include "rete/program/schema.h"
 #include "rete/terms/term.h"
 #include "retex/batch.h"
+#include "retex/demand.h"
 
 // The intermediate form. Every rule language parses to it, and the compiler's passes rewrite it.
 namespace retex::rete {
@@ -90,6 +91,7 @@ struct Step {
   const Functor* functor = nullptr;
   std::size_t inputs = 0;  ///< Of an `External`, whose outputs the compiler moves to the end.
   bool stated = false;     ///< A `Match` that is blind to the triples which only backward rules prove.
+  bool asks = false;       ///< It reads what is proved on demand, so the tokens that wait at it are stored.
   Place place;
 };
 
@@ -107,8 +109,6 @@ struct Rule {
 
 /// From a prefix, without its colon, to an IRI.
 using Prefixes = std::map<std::string, std::string, std::less<>>;
-
-enum class MemoPolicy : std::uint8_t { Eager, Lazy, None };
 
 struct MemoDirective {
   std::string relation;

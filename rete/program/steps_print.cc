@@ -144,7 +144,8 @@ std::string print(const Terms& terms, std::span<const Step> steps, const Prefixe
 std::string print(const Terms& terms, const Expr& expr) { return Printer(terms, {}).expr(expr); }
 
 std::string print(const Terms& terms, const Rule& rule) {
-  std::string text = print(terms, rule.body) + (rule.serial ? " &-> " : " -> ") + print(terms, rule.head);
+  std::string text =
+      print(terms, rule.body) + (rule.serial ? " &-> " : (rule.backward ? " <-> " : " -> ")) + print(terms, rule.head);
   for (const Rule& inner : rule.nested) text += " [" + print(terms, inner) + "]";
   return text;
 }

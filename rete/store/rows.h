@@ -30,6 +30,7 @@ struct RowState {
   std::uint32_t suppressed : 1 = 0;  ///< Removed for good: invisible whatever supports it has.
   std::uint32_t pinned : 1 = 0;      ///< A transaction refers to the row, so it is not reclaimed.
   std::uint32_t free : 1 = 0;        ///< The row holds no fact.
+  std::uint32_t unanswered : 1 = 0;  ///< A group that is on the agenda for its keyed node.
 
   [[nodiscard]] bool supported() const { return firm != 0 || loose != 0; }
   [[nodiscard]] bool shouldRise() const { return !visible && supported() && !suppressed; }

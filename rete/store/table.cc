@@ -130,7 +130,7 @@ void Table::retireIfUnused(RowId row) {
   now.trailed = 0;
   if (now.free || now.visible || now.supported()) return;
   now.suppressed = 0;
-  if (now.pushed || now.pinned) return;
+  if (now.pushed || now.pinned || now.queued || now.unanswered) return;
   set_.erase(row);
   now = {.free = 1};
   retired_.push_back(row);

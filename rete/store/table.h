@@ -29,8 +29,8 @@ struct Supports {
 
 /// The facts of one relation, or the subjects and objects of one predicate. It is the memory of their alpha nodes.
 ///
-/// A row keeps its id while it is visible, supported or pinned. Changes to states are undone as part of the `Trail`:
-/// rows that a commit appends need no record, so a bulk load pays nothing for being refusable.
+/// A row keeps its id while it is visible, supported, pinned or on the agenda. Changes to states are undone as part of
+/// the `Trail`: rows that a commit appends need no record, so a bulk load pays nothing for being refusable.
 class Table {
  public:
   /// The table adds itself to `changed` at its first change in each commit.

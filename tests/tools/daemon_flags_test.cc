@@ -32,7 +32,7 @@ TEST(DaemonFlags, Defaults) {
   EXPECT_EQ(settings.listen.toString(), "127.0.0.1:7383");
   EXPECT_FALSE(settings.metrics);
   EXPECT_EQ(settings.maxMessageBytes, 64 << 20);
-  EXPECT_EQ(settings.service.maxSteps, 1'000'000'000U);
+  EXPECT_EQ(settings.service.engine.maxSteps, 1'000'000'000U);
   const txn::ServiceOptions library;
   EXPECT_EQ(settings.service.callTimeout, library.callTimeout);
   EXPECT_EQ(settings.service.asyncTimeout, library.asyncTimeout);
@@ -45,7 +45,7 @@ TEST(DaemonFlags, Defaults) {
 TEST(DaemonFlags, ValuesReachTheService) {
   const txn::ServiceOptions options =
       settingsOf({"--max-steps=0", "--call-timeout=1.5s", "--watch-buffer=4K", "--data=d", "--threads=2"}).service;
-  EXPECT_EQ(options.maxSteps, 0U);
+  EXPECT_EQ(options.engine.maxSteps, 0U);
   EXPECT_EQ(options.callTimeout, milliseconds(1500));
   EXPECT_EQ(options.watchBufferBytes, 4096U);
   EXPECT_EQ(options.dataFolder, "d");

@@ -78,6 +78,7 @@ std::string text(const Atom& atom) {
 std::string text(const Rule& rule) {
   std::string body;
   for (const Step& step : rule.body) body += (body.empty() ? "" : (rule.serial ? " & " : ", ")) + stepText(step);
+  if (rule.backward) return "[" + rule.name + ": " + text(rule.head) + " <- " + body + "]\n";
   return "[" + rule.name + ": " + body + " -> " + text(rule.head) + "]\n";
 }
 

@@ -41,6 +41,7 @@ struct Rule {
   Atom head;
   int stratum = 0;
   bool serial = false;
+  bool backward = false;
 };
 
 std::string text(const Atom& atom);

@@ -1,47 +1,9 @@
-#include "tests/txn/model.h"
 #include "tests/txn/proof_check.h"
+#include "tests/txn/random_rules.h"
 #include "txn/engine/committer.h"
 
 namespace retex::test {
 namespace {
-
-constexpr int kPlainValues = 4;
-constexpr int kPlainRelations = 6;
-
-/// Relation N has stratum N / 2, so two relations can be recursive through each other.
-std::string plainName(int relation) { return "r" + std::to_string(relation); }
-std::size_t plainArity(int relation) { return std::array{2, 1, 2, 3, 1, 2}.at(relation); }
-
-model::Rule randomRelationRule(Dice& dice) {
-  const int head = dice.below(kPlainRelations);
-  const int stratum = head / 2;
-  model::RuleMaker maker(dice, kPlainValues);
-  for (int steps = 1 + dice.below(4); steps > 0; --steps) {
-    const int roll = maker.rule.body.empty() && dice.chance(90) ? 0 : dice.below(100);
-    const int same = dice.below(2 * stratum + 2);
-    const int lower = stratum == 0 ? 0 : dice.below(2 * stratum);
-    if (roll < 50 || (roll < 85 && stratum == 0)) {
-      maker.match(plainName(same), plainArity(same));
-    } else if (roll < 70) {
-      maker.negate(plainName(lower), plainArity(lower));
-    } else if (roll < 85) {
-      maker.aggregate(plainName(lower), plainArity(lower));
-    } else {
-      maker.builtin();
-    }
-  }
-  maker.rule.head = maker.ground(plainName(head), plainArity(head));
-  maker.rule.stratum = stratum;
-  return maker.rule;
-}
-
-/// Any place of a triple may be a variable, the predicate too.
-model::Rule randomTripleRule(Dice& dice) {
-  model::RuleMaker maker(dice, kPlainValues);
-  for (int steps = 1 + dice.below(3); steps > 0; --steps) maker.match("t", 3);
-  maker.rule.head = maker.ground("t", 3);
-  return maker.rule;
-}
 
 class PlainScenario {
  public:
@@ -70,17 +32,8 @@ class PlainScenario {
  private:
   model::Rule randomRule() { return triples_ ? randomTripleRule(dice_) : randomRelationRule(dice_); }
 
-  model::Atom randomFact() {
-    const int relation = dice_.below(dice_.chance(60) ? 2 : kPlainRelations);
-    return triples_ ? model::randomFact(dice_, "t", 3, kPlainValues)
-                    : model::randomFact(dice_, plainName(relation), plainArity(relation), kPlainValues);
-  }
-
   [[nodiscard]] std::string programText(const std::vector<model::Rule>& program) const {
-    std::string text =
-        "@relation r0(a, b) . @relation r1(a) . @relation r2(a, b) . @relation r3(a, b, c) . @relation r4(a) .\n"
-        "@relation r5(a, b) . @relation spin(n) . @relation zero(n) .\n"
-        "[spin: spin(?n), addOne(?n, ?m) -> spin(?m)] [divide: zero(?n), quotient(1, ?n, ?m) -> zero(?m)]\n";
+    std::string text = kPlainDeclarations;
     for (const model::Rule& rule : program) text += model::text(rule);
     return text + moreRules_;
   }
@@ -97,7 +50,7 @@ class PlainScenario {
     model::Facts pushed = pushed_;
     for (int changes = 1 + dice_.below(4); changes > 0; --changes) {
       const bool add = pushed.empty() || dice_.chance(pushed.size() < 10 ? 70 : 40);
-      const model::Atom fact = add ? randomFact() : dice_.pick(pushed);
+      const model::Atom fact = add ? randomPlainFact(dice_, triples_) : dice_.pick(pushed);
       log_ += (add ? "+ " : "- ") + model::factLine(fact) + "\n";
       if (add) {
         pushed.insert(fact);

@@ -70,7 +70,7 @@ class Restartable {
       return restorer.finish();
     });
     recorder_.emplace(*engine_, restorer.census());
-    engine_->subscribe({}, [this](const Commit&, const Delta&) {
+    engine_->overhear([this](const Commit&, const Delta&) {
       recorder_->recordCommit();
       std::ranges::move(recorder_->take(), std::back_inserter(records_));
       rules_ = recorder_->rules();

@@ -1,5 +1,6 @@
 #include "tools/cli/commands.h"
 
+#include <algorithm>
 #include <span>
 #include <string>
 #include <vector>
@@ -33,6 +34,15 @@ void rejectFlagsBesideWatch() {
                      "; 'retex query' prints the answers at the end");
   }
   if (flagWasGiven("only")) throw UsageError("--watch does not go with --only: its goal selects what is printed");
+}
+
+void noteUnlisted(Console& console, const Outline& outline, const Selection& selection) {
+  for (const Outline::Declaration& relation : outline.declarations) {
+    if (relation.listable || (!selection.only.empty() && std::ranges::count(selection.only, relation.name) == 0))
+      continue;
+    console.report("note: '" + relation.name +
+                   "' is left out, since its rules need arguments; ask for it with 'retex query'");
+  }
 }
 
 ExitStatus watchGoal(const std::vector<std::string>& files, Console& console) {
@@ -75,11 +85,12 @@ ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
     engine.forEachFact(selection, [&console](const RowView& row) { printRow(console, row); });
   }
   console.report(onlyCheck.warnings());
+  noteUnlisted(console, engine.outline(), selection);
   return runner.finish();
 }
 
 ExitStatus checkLocally(std::span<const std::string> operands, Console& console) {
-  const Outline outline = compile(inputFiles(operands), runSettings().engineOptions());
+  const Outline outline = compile(inputFiles(operands), runSettings().engine);
   for (const Diagnostic& warning : outline.warnings) {
     // The one without a place lists the inputs, which every sound program has.
     console.report(warning.file.empty() ? "note: " + warning.message : warning.toString());
@@ -97,11 +108,8 @@ ExitStatus queryLocally(std::span<const std::string> operands, Console& console)
   if (!runner.load(files).accepted()) return runner.finish();
   runner.applyChanges();
 
-  bool wanted = true;
-  runner.engine().query(operands.front(), [&](const RowView& row) {
-    if (wanted) printRow(console, row);
-    wanted = !FLAGS_first;
-  });
+  runner.engine().query(operands.front(), {.limit = FLAGS_first ? 1U : 0U},
+                        [&](const RowView& row) { printRow(console, row); });
   return runner.finish();
 }
 
@@ -109,7 +117,7 @@ ExitStatus whyLocally(std::span<const std::string> operands, Console& console) {
   if (lacksQuestion(operands)) throw UsageError("no fact; it comes first, as in: retex why 'sold(1)' shop.rules");
   const std::vector<std::string> files = inputFiles(operands.subspan(1));
   RunSettings settings = runSettings();
-  settings.rememberedRollbacks = kRollbacksForWhy;
+  settings.engine.rememberedRollbacks = kRollbacksForWhy;
   Runner runner(settings, console);
   if (!runner.load(files).accepted()) return runner.finish();
   runner.applyChanges();

@@ -28,11 +28,18 @@ DEFINE_string(const, "",
               "Give constants of Linear Meld these values, in place of\n"
               "any in the program. Its @arg1, @arg2 and so on are the\n"
               "words after '--', at the end of the command.");
-DEFINE_string(memo, "eager", "Accepted without effect: all is computed eagerly.");
+DEFINE_string(memo, "",
+              "When to compute each relation that has no @memo:\n"
+              "eager: at each commit (the default of forward rules)\n"
+              "lazy: when asked, and keep it (that of the others)\n"
+              "none: each time that it is asked for");
+DEFINE_string(memo_budget, "512M", "Drop the oldest memos while all take more than SIZE.\nDefault: 512M.");
 
 DEFINE_validator(max_memory, [](const char*, const std::string& size) {
   return size.empty() || retex::tools::parseSize(size).has_value();
 });
+DEFINE_validator(memo_budget,
+                 [](const char*, const std::string& size) { return retex::tools::parseSize(size).has_value(); });
 DEFINE_validator(threads, [](const char*, std::uint32_t threads) { return threads > 0 && threads <= 1024; });
 DEFINE_validator(const,
                  [](const char*, const std::string& list) { return retex::tools::parseConstants(list).has_value(); });
@@ -43,18 +50,13 @@ namespace {
 // The rest is for growth between two checks, and for other processes. Past it the kernel would kill the run.
 constexpr std::uint64_t kDefaultMemoryPercent = 80;
 
-}  // namespace
-
-Options RunSettings::engineOptions() const {
-  return {.maxSteps = maxSteps,
-          .maxMemory = maxMemory,
-          .rememberedRollbacks = rememberedRollbacks,
-          .profile = profile,
-          .threads = threads,
-          .seed = seed,
-          .constants = constants,
-          .arguments = arguments};
+std::optional<MemoPolicy> memoPolicy() {
+  if (FLAGS_memo.empty()) return std::nullopt;
+  if (FLAGS_memo == "eager") return MemoPolicy::Eager;
+  return FLAGS_memo == "lazy" ? MemoPolicy::Lazy : MemoPolicy::None;
 }
+
+}  // namespace
 
 std::vector<Flag> withLinearFlags(std::vector<Flag> own) {
   own.insert(own.end(),
@@ -71,6 +73,7 @@ std::vector<Flag> withEngineFlags(std::vector<Flag> own) {
                             {"max-steps", "N", "a whole number"},
                             {"max-memory", "SIZE", "a size such as 512M or 2GiB"},
                             {.name = "memo", .choices = {"eager", "lazy", "none"}},
+                            {"memo-budget", "SIZE", "a size such as 512M or 2GiB"},
                         });
   return withLinearFlags(std::move(own));
 }
@@ -82,14 +85,16 @@ std::vector<Flag> withRunFlags(std::vector<Flag> own) {
 
 RunSettings runSettings() {
   return {.changesFile = FLAGS_changes,
-          .maxSteps = FLAGS_max_steps,
-          .maxMemory = parseSize(FLAGS_max_memory).value_or(usableMemory() / 100 * kDefaultMemoryPercent),
           .stats = FLAGS_stats,
-          .profile = FLAGS_profile,
-          .threads = FLAGS_threads,
-          .seed = FLAGS_seed,
-          .constants = parseConstants(FLAGS_const).value(),
-          .arguments = trailingArguments()};
+          .engine = {.maxSteps = FLAGS_max_steps,
+                     .maxMemory = parseSize(FLAGS_max_memory).value_or(usableMemory() / 100 * kDefaultMemoryPercent),
+                     .profile = FLAGS_profile,
+                     .threads = FLAGS_threads,
+                     .seed = FLAGS_seed,
+                     .constants = parseConstants(FLAGS_const).value(),
+                     .arguments = trailingArguments(),
+                     .memo = memoPolicy(),
+                     .memoBudget = parseSize(FLAGS_memo_budget).value()}};
 }
 
 }  // namespace retex::tools

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cstdint>
-#include <map>
 #include <string>
 #include <vector>
 
@@ -12,17 +10,8 @@ namespace retex::tools {
 
 struct RunSettings {
   std::string changesFile;  ///< Empty for none.
-  std::uint64_t maxSteps = 0;
-  std::uint64_t maxMemory = 0;
   bool stats = false;
-  bool profile = false;
-  std::size_t rememberedRollbacks = 0;
-  unsigned threads = 1;
-  std::uint64_t seed = 0;
-  std::map<std::string, std::string> constants;
-  std::vector<std::string> arguments;  ///< Those after `--`.
-
-  [[nodiscard]] Options engineOptions() const;
+  Options engine;
 };
 
 /// A command's own flags, followed by those for Linear Meld. Such a command also takes arguments after `--`.

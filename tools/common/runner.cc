@@ -52,10 +52,10 @@ Runner::Runner(const RunSettings& settings, Console& console)
     : console_(console),
       progress_(console),
       wantsStats_(settings.stats),
-      wantsProfile_(settings.profile),
+      wantsProfile_(settings.engine.profile),
       flushesEachCommit_(console.resultsGoToTerminal() || isStream(settings.changesFile)) {
   if (!settings.changesFile.empty()) changes_.emplace(settings.changesFile);
-  Options options = settings.engineOptions();
+  Options options = settings.engine;
   options.progress = [this](std::uint64_t steps) {
     progress_.duringCommit(steps);
     return !interrupted();
@@ -114,7 +114,8 @@ Commit Runner::commit(const Batch& batch) {
   // What the outside said outlives a refusal, in a further commit that only a listener hears of.
   std::optional<SubscriptionId> subscription;
   if (instructOutside(batch)) {
-    subscription = engine_->subscribe({}, [this](const Commit& heard, const Delta&) { report(heard); });
+    subscription =
+        engine_->subscribe({.only = {"no relation"}}, [this](const Commit& heard, const Delta&) { report(heard); });
   }
   Commit result = engine_->commit(batch);
   if (subscription) {
@@ -144,6 +145,7 @@ void Runner::reportStats() {
   line("terms", stats.terms);
   line("steps", stats.steps);
   line("suspended facts", stats.suspended);
+  line("memos", stats.memos);
   line("holding instances", stats.holdingInstances);
   line("waiting instances", stats.waitingInstances);
   line("rollbacks", stats.rollbacks);

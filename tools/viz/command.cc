@@ -100,7 +100,7 @@ ExitStatus drawFiles(const std::vector<std::string>& files, Console& console) {
   const tools::RunSettings settings = tools::runSettings();
   const auto isData = [](const std::string& file) { return parser::fileKind(file) == parser::FileKind::Data; };
   if (settings.changesFile.empty() && !settings.stats && std::ranges::none_of(files, isData)) {
-    printOutline(console, compile(files, settings.engineOptions()));
+    printOutline(console, compile(files, settings.engine));
     return ExitStatus::Success;
   }
   tools::Runner runner(settings, console);

@@ -63,10 +63,12 @@ class Committer::Busy {
 Committer::Committer(Options options)
     : world_({options.maxSteps, options.maxMemory, std::move(options.progress)}),
       scheduler_(world_, startedWith(trail_, world_)),
+      questions_(world_, trail_, rules_, options.memoBudget, [this] { dropUnusedTables(); }),
       rollbacks_(scheduler_.instances(), options.rememberedRollbacks, course_.commits),
       collectAt_(kFirstCollection) {
   trail_.add(rules_);
   rules_.setMeldSettings({std::move(options.constants), std::move(options.arguments)});
+  rules_.setMemoPolicy(options.memo);
   scheduler_.instances().linear.configure(options.threads, options.seed);
   if (options.profile) world_.budget.startProfiling();
   if (options.rememberedRollbacks == 0) return;
@@ -79,6 +81,7 @@ Commit Committer::commit(const Batch& batch, std::span<const Notice> news) {
   const std::size_t oldNotices = course_.notices.size();
   Commit report = commitOnce(batch, news);
   if (course_.notices.size() > oldNotices) commitOnce({}, {});
+  questions_.tidy();
   collectGarbageIfDue(!report.accepted());
   if (listenerError_) std::rethrow_exception(std::exchange(listenerError_, nullptr));
   return report;
@@ -91,10 +94,8 @@ Commit Committer::rehearse(const Batch& batch, const ChangeVisitor& visit) {
   PretendCourier pretender;
   Courier* courier = outside.setCourier(&pretender);
   const Outside::Totals totals = outside.totals;
-  world_.budget.start();
-  outside.begin(report);
   try {
-    run(batch, {}, report);
+    runWithoutFailingMemos(batch, {}, report);
     if (visit) reader({}).forEachChange(visit);
   } catch (...) {
     report = {.number = report.number, .errors = currentErrors()};
@@ -115,7 +116,7 @@ bool Committer::restore(const std::function<Course()>& fill) {
   course_ = fill();
   scheduler_.adoptRestored();
   const std::uint64_t sequence = instances.lastSequence();
-  scheduler_.runToRest(std::max<std::uint64_t>(course_.commits, 1) - 1);
+  scheduler_.runToRest(lastCommit());
   trail_.keep();
   world_.budget.exchangeLimits(limits);
   collectAt_ = std::max(collectAt_, 2 * world_.terms.size());
@@ -124,10 +125,8 @@ bool Committer::restore(const std::function<Course()>& fill) {
 
 Commit Committer::commitOnce(const Batch& batch, std::span<const Notice> news) {
   Commit report{.number = course_.commits++};
-  world_.budget.start();
-  scheduler_.instances().outside.begin(report);
   try {
-    run(batch, news, report);
+    runWithoutFailingMemos(batch, news, report);
     course_.notices.clear();
   } catch (...) {
     trail_.undo();
@@ -139,7 +138,24 @@ Commit Committer::commitOnce(const Batch& batch, std::span<const Notice> news) {
   return report;
 }
 
+/// A memo of what is also watched follows each commit, and could take it past a limit.
+void Committer::runWithoutFailingMemos(const Batch& batch, std::span<const Notice> news, Commit& report) {
+  try {
+    return run(batch, news, report);
+  } catch (const Error&) {
+    if (!evaluating_ || questions_.memos().size() == 0 || !report.calls.empty()) throw;
+  }
+  trail_.undo();
+  questions_.flush();
+  report = {.number = report.number};
+  run(batch, news, report);
+}
+
 void Committer::run(const Batch& batch, std::span<const Notice> news, Commit& report) {
+  evaluating_ = false;
+  scheduler_.instances().outside.begin(report);
+  questions_.prepare(std::ranges::any_of(batch.changes(), changesRules));
+  world_.budget.start();
   // The outside's word comes first: a call that it has revoked must not be undone, even if its rule goes.
   for (const Notice& notice : course_.notices) scheduler_.hear(notice);
   std::vector<Notice> early(news.begin(), news.end());
@@ -149,8 +165,10 @@ void Committer::run(const Batch& batch, std::span<const Notice> news, Commit& re
   rules_.change(batch);
   scheduler_.instances().linear.prepare();
   intake_.apply(batch, report);
+  evaluating_ = true;
   scheduler_.runToRest(report.number);
   if (intake_.settle(batch, report)) scheduler_.runToRest(report.number);
+  questions_.disownFaults();
   world_.evaluator.checkFaults();
   takePrinted(report);
 }
@@ -203,7 +221,8 @@ void Committer::tell(const Commit& report) {
   for (const auto& entry : subscriptions_) {
     const Subscription& subscription = entry.second;
     const auto forEach = [&](const ChangeVisitor& visit) {
-      (subscription.answers ? Reader(world_, rules_.compiled(), *subscription.answers) : reader(subscription.selection))
+      const bool isWatch = subscription.standing && subscription.standing->use;
+      (isWatch ? Reader(world_, rules_.compiled(), *subscription.standing->use) : reader(subscription.selection))
           .forEachChange(visit);
     };
     guarded([&] { subscription.listener(report, CalledDelta(std::ref(forEach))); });
@@ -212,46 +231,51 @@ void Committer::tell(const Commit& report) {
   if (tracer_) guarded([&, listener = onTrace_] { listener(report, tracer_->finish(report)); });
 }
 
-void Committer::changeGoals(const std::function<void()>& change, const std::function<void()>& then) {
+void Committer::query(std::string_view goal, const RowVisitor& visit, const QueryOptions& options) {
+  const Busy busy(*this);
+  questions_.ask(rules_.parse(goal, false), options.limit, [&](const Reader::Use& use) {
+    Reader(world_, rules_.compiled(), use).forEachVisible(visit, options.limit);
+    return true;
+  });
+  collectGarbageIfDue(false);
+}
+
+void Committer::flushMemos() {
+  const Busy busy(*this);
+  questions_.flush();
+}
+
+void Committer::inspect(const std::function<void()>& look) {
   const Busy busy(*this);
   world_.budget.start();
   try {
-    change();
-    world_.evaluator.propagate();
-    world_.evaluator.checkFaults();
-    then();
+    look();
   } catch (...) {
     trail_.undo();
     throw;
   }
-  trail_.keep();
+  trail_.undo();
   collectGarbageIfDue(false);
-}
-
-void Committer::query(std::string_view goal, const RowVisitor& visit) {
-  rete::Answers answers;
-  changeGoals([&] { answers = rules_.addGoal(goal); },
-              [&] {
-                Reader(world_, rules_.compiled(), answers).forEachVisible(visit);
-                trail_.undo();
-                dropUnusedTables();
-              });
-}
-
-void Committer::inspect(const std::function<void()>& look) {
-  changeGoals([] {},
-              [&] {
-                look();
-                trail_.undo();
-              });
 }
 
 Explanation Committer::why(const FactInput& fact) {
   Explanation explanation;
   inspect([&] {
-    const auto& [relation, arguments] = intake_.readQuestion(fact);
-    explanation = Explainer(scheduler_, rules_.compiled(), rollbacks_)
-                      .explain(world_.store.relation(relation, arguments.size()), {arguments.begin(), arguments.end()});
+    const parser::ParsedFact asked = intake_.readQuestion(fact);
+    const Values values(asked.arguments.begin(), asked.arguments.end());
+    const auto explain = [&] {
+      const rete::Relation relation = world_.store.relation(asked.relation, values.size());
+      Values known = values;
+      std::vector<FactRef> items;
+      if (!isGround(view(values))) world_.store.match(relation, view(values), items);
+      if (!items.empty()) known = world_.store.read(items[0]);
+      explanation = Explainer(scheduler_, rules_.compiled(), rollbacks_).explain(relation, known);
+    };
+    if (rules_.compiled().onDemand.empty()) return explain();
+    questions_.ask(rules_.questionFor(asked.relation, view(values)), 0, [&](const Reader::Use&) {
+      explain();
+      return false;
+    });
   });
   return explanation;
 }
@@ -276,39 +300,55 @@ void Committer::trace(std::function<void(const Commit&, const Trace&)> listener)
   scheduler_.instances().witnesses.push_back(tracer_.get());
 }
 
+void Committer::read(const Selection& selection, const std::function<void()>& visit) {
+  if (busy_) return visit();  // A listener may read.
+  const Busy busy(*this);
+  questions_.list(selection, visit);
+}
+
 void Committer::forEachFact(const Selection& selection, const RowVisitor& visit) {
-  std::optional<Busy> busy;
-  if (!busy_) busy.emplace(*this);  // A listener may read.
-  reader(selection).forEachVisible(visit);
+  read(selection, [&] { reader(selection).forEachVisible(visit); });
+}
+
+std::uint64_t Committer::count(const Selection& selection) {
+  std::uint64_t total = 0;
+  read(selection, [&] { total = reader(selection).count(); });
+  return total;
 }
 
 SubscriptionId Committer::subscribe(Selection selection, Listener listener) {
   const Busy busy(*this);
-  subscriptions_.emplace(++lastSubscription_, Subscription{std::move(selection), {}, std::move(listener)});
+  Questions::Standing standing = questions_.open(selection);
+  subscriptions_.emplace(++lastSubscription_,
+                         Subscription{std::move(selection), std::move(standing), std::move(listener)});
+  return lastSubscription_;
+}
+
+SubscriptionId Committer::overhear(Listener listener) {
+  const Busy busy(*this);
+  subscriptions_.emplace(++lastSubscription_, Subscription{{}, {}, std::move(listener)});
   return lastSubscription_;
 }
 
 SubscriptionId Committer::watch(std::string_view goal, Listener listener) {
-  rete::Answers answers;
-  changeGoals([&] { answers = rules_.addGoal(goal); },
-              [&] {
-                const Commit last{.number = std::max<std::uint64_t>(course_.commits, 1) - 1};
-                listener(last, CalledDelta([&](const ChangeVisitor& visit) {
-                           Reader(world_, rules_.compiled(), answers).forEachChange(visit);
-                         }));
-                subscriptions_.emplace(++lastSubscription_, Subscription{{}, answers, std::move(listener)});
-              });
+  const Busy busy(*this);
+  Questions::Standing standing = questions_.open(rules_.parse(goal, true), [&](const Reader::Use& use) {
+    listener({.number = lastCommit()}, CalledDelta([&](const ChangeVisitor& visit) {
+               Reader(world_, rules_.compiled(), use).forEachVisible([&](const RowView& row) { visit(true, row); });
+             }));
+  });
+  subscriptions_.emplace(++lastSubscription_, Subscription{{}, std::move(standing), std::move(listener)});
+  collectGarbageIfDue(false);
   return lastSubscription_;
 }
 
 void Committer::unsubscribe(SubscriptionId id) {
   const auto found = subscriptions_.find(id);
   if (found == subscriptions_.end()) return;
-  changeGoals(
-      [&] {
-        if (found->second.answers) rules_.removeGoal(found->second.answers->relation);
-      },
-      [&] { subscriptions_.erase(found); });
+  const Busy busy(*this);
+  if (found->second.standing) questions_.close(*found->second.standing);
+  subscriptions_.erase(found);
+  collectGarbageIfDue(false);
 }
 
 void Committer::dropUnusedTables() {
@@ -348,7 +388,9 @@ Stats Committer::stats() const {
               .calls = instances.outside.totals.applied,
               .undos = instances.outside.totals.undone,
               .terms = world_.terms.size(),
-              .rules = rules_.compiled().outline.rules.size()};
+              .rules = rules_.compiled().outline.rules.size(),
+              .memos = questions_.memos().size(),
+              .memoBytes = questions_.memos().bytes()};
   world_.store.forEachTable(
       [&](const rete::Table& table) { stats.facts += table.hidden() ? 0 : table.visibleCount(); });
   for (const InstanceId id : instances.all()) {

@@ -7,7 +7,7 @@
 
 #include "retex/engine.h"
 #include "txn/engine/intake.h"
-#include "txn/engine/reader.h"
+#include "txn/engine/questions.h"
 #include "txn/engine/rule_base.h"
 #include "txn/insight/rollback_log.h"
 
@@ -37,13 +37,20 @@ class Committer {
   /// Has the next commit hear this, and every one after it until one is accepted.
   void keepNotice(const Notice& notice) { course_.notices.push_back(notice); }
 
-  void query(std::string_view goal, const RowVisitor& visit);
+  /// 0 before the first, too.
+  [[nodiscard]] std::uint64_t lastCommit() const { return std::max<std::uint64_t>(course_.commits, 1) - 1; }
+
+  void query(std::string_view goal, const RowVisitor& visit, const QueryOptions& options = {});
+  std::uint64_t count(const Selection& selection);
+  void flushMemos();
   void forEachFact(const Selection& selection, const RowVisitor& visit);
   [[nodiscard]] Reader reader(const Selection& selection) const { return {world_, rules_.compiled(), selection}; }
   Explanation why(const FactInput& fact);
   Outline countTokens();
   void trace(std::function<void(const Commit&, const Trace&)> listener);
   SubscriptionId subscribe(Selection selection, Listener listener);
+  /// Like a subscription to all facts, but it has no lazy relation computed.
+  SubscriptionId overhear(Listener listener);
   SubscriptionId watch(std::string_view goal, Listener listener);
   void unsubscribe(SubscriptionId id);
   /// Between commits: frees the terms and tables that nothing uses. Happens by itself whenever the terms have doubled.
@@ -51,24 +58,25 @@ class Committer {
 
   [[nodiscard]] World& world() { return world_; }
   [[nodiscard]] RuleBase& rules() { return rules_; }
+  [[nodiscard]] Questions& questions() { return questions_; }
   [[nodiscard]] Scheduler& scheduler() { return scheduler_; }
   [[nodiscard]] Stats stats() const;
 
  private:
   struct Subscription {
     Selection selection;
-    std::optional<rete::Answers> answers;
+    std::optional<Questions::Standing> standing;
     Listener listener;
   };
   class Busy;
 
   Commit commitOnce(const Batch& batch, std::span<const Notice> news);
   void run(const Batch& batch, std::span<const Notice> news, Commit& report);
+  void runWithoutFailingMemos(const Batch& batch, std::span<const Notice> news, Commit& report);
   void takePrinted(Commit& report);
   void refuse(const Batch& batch, Commit& report);
   void tell(const Commit& report);
-  /// Changes the goals, brings the network to rest, and calls `then`. Undoes it all if anything throws.
-  void changeGoals(const std::function<void()>& change, const std::function<void()>& then);
+  void read(const Selection& selection, const std::function<void()>& visit);
   /// Runs `look`, and undoes whatever it has changed.
   void inspect(const std::function<void()>& look);
   void dropUnusedTables();
@@ -79,6 +87,7 @@ class Committer {
   Scheduler scheduler_;
   RuleBase rules_{world_, scheduler_};
   Intake intake_{world_, scheduler_, rules_};
+  Questions questions_;
 
   std::map<SubscriptionId, Subscription> subscriptions_;
   SubscriptionId lastSubscription_ = 0;
@@ -91,6 +100,7 @@ class Committer {
   std::uint64_t refusedCount_ = 0;
   std::size_t collectAt_ = 0;
   bool busy_ = false;
+  bool evaluating_ = false;  ///< The open commit has taken in its batch.
 };
 
 }  // namespace retex::txn

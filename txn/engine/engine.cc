@@ -43,9 +43,15 @@ std::vector<Fact> Engine::facts(const Selection& selection) const {
   return found;
 }
 
-std::uint64_t Engine::count(const Selection& selection) const { return state_->reader(selection).count(); }
+std::uint64_t Engine::count(const Selection& selection) const { return state_->count(selection); }
 
 void Engine::query(std::string_view goal, const RowVisitor& visit) { state_->query(goal, visit); }
+
+void Engine::query(std::string_view goal, const QueryOptions& options, const RowVisitor& visit) {
+  state_->query(goal, visit, options);
+}
+
+void Engine::flushMemos() { state_->flushMemos(); }
 
 std::vector<Fact> Engine::query(std::string_view goal) {
   std::vector<Fact> answers;

@@ -13,9 +13,10 @@ class Reader::Row final : public RowView {
         values_(reader.world_.store.read({table.id(), row})) {
     if (!reader.answers_) {
       relation_ = &table.name();
-    } else if (reader.answers_->factsOf) {
-      relation_ = &*reader.answers_->factsOf;
+      return;
     }
+    values_.erase(values_.begin());
+    if (reader.answers_->factsOf) relation_ = &*reader.answers_->factsOf;
   }
 
   void appendTo(std::string& out) const override {
@@ -43,15 +44,22 @@ class Reader::Row final : public RowView {
   const std::string* relation_ = nullptr;  ///< Null for an answer that is no fact.
 };
 
-Reader::Reader(const World& world, const rete::Compiled& compiled, rete::Answers answers)
-    : world_(world), schema_(compiled.schema), answers_(std::move(answers)) {
+Reader::Reader(const World& world, const rete::Compiled& compiled, const Use& use)
+    : world_(world),
+      schema_(compiled.schema),
+      compiled_(compiled),
+      answers_(use.answers),
+      answerRows_(world.store.findRelation(use.answers.relation, use.answers.arity + 1)),
+      number_(use.number) {
+  if (answers_->factsOf == "") findHiddenNodes();
   const rete::Declaration* declaration = answers_->factsOf ? schema_.find(*answers_->factsOf) : nullptr;
   if (declaration == nullptr || declaration->use != rete::Declaration::Use::Linear) return;
   answered_ = world.store.findRelation(declaration->name, answers_->arity);
 }
 
 Reader::Reader(const World& world, const rete::Compiled& compiled, const Selection& selection)
-    : world_(world), schema_(compiled.schema), includePushed_(selection.includePushed) {
+    : world_(world), schema_(compiled.schema), compiled_(compiled), includePushed_(selection.includePushed) {
+  findHiddenNodes();
   const rete::Prefixes& prefixes = compiled.prefixes;
   for (const std::string& name : selection.only) {
     names_.insert(name.starts_with('<') && name.ends_with('>') ? name.substr(1, name.size() - 2) : name);
@@ -61,18 +69,44 @@ Reader::Reader(const World& world, const rete::Compiled& compiled, const Selecti
   }
 }
 
+void Reader::findHiddenNodes() {
+  const rete::Table* table = world_.store.findRelation(rete::kHiddenNodes, 1);
+  if (table == nullptr) return;
+  auto& [now, before] = hidden_;
+  for (rete::RowId row = 0; row < table->rows().size(); ++row) {
+    if (table->state(row).visible) now.insert(table->rows().columns(row)->value());
+  }
+  before = now;
+  table->forEachChange([&](rete::RowId row, const rete::RowState& state) {
+    const std::uint32_t node = table->rows().columns(row)->value();
+    state.visible ? static_cast<void>(hidden_[1].insert(node)) : static_cast<void>(hidden_[1].erase(node));
+  });
+}
+
+bool Reader::shows(Term subject, Term predicate, Term object, bool before) const {
+  const std::set<std::uint32_t>& hidden = hidden_[before ? 1 : 0];
+  return rete::isNTriple(world_.terms, subject, predicate, object) &&
+         (hidden.empty() ||
+          !(hidden.contains(subject.value()) || hidden.contains(predicate.value()) || hidden.contains(object.value())));
+}
+
 bool Reader::selects(const rete::Table& table) const {
-  if (answers_) return table.name() == answers_->relation;
+  if (answers_) return &table == answerRows_;
   if (!table.predicate()) return !table.hidden() && (names_.empty() || names_.contains(table.name()));
   return world_.terms.kind(table.predicate()) == rete::TermKind::Iri &&
          (names_.empty() || names_.contains(world_.terms.text(table.predicate())));
 }
 
-bool Reader::selects(const rete::Table& table, rete::RowId row, const rete::RowState& state) const {
+bool Reader::selects(const rete::Table& table, rete::RowId row, const rete::RowState& state, bool before) const {
   if (!state.visible || (!includePushed_ && state.pushed && !state.concluded)) return false;
   const Term* values = table.rows().columns(row);
-  if (table.predicate()) return rete::isNTriple(world_.terms, values[0], table.predicate(), values[1]);
-  return !answers_ || answers_->factsOf != "" || rete::isNTriple(world_.terms, values[0], values[1], values[2]);
+  if (table.predicate()) return shows(values[0], table.predicate(), values[1], before);
+  if (answers_)
+    return values[0] == number_ && (answers_->factsOf != "" || shows(values[1], values[2], values[3], before));
+  if (state.pushed || compiled_.onDemand.empty()) return true;
+  // Which of its facts are there depends on who has asked what.
+  const auto onDemand = compiled_.onDemand.find(table.name());
+  return onDemand == compiled_.onDemand.end() || onDemand->second.listable;
 }
 
 const rete::Declaration* Reader::declarationOf(const rete::Table& table) const {
@@ -82,23 +116,35 @@ const rete::Declaration* Reader::declarationOf(const rete::Table& table) const {
 
 FactRef Reader::originalOf(const rete::Table& table, rete::RowId row) const {
   if (!answers_) return {table.id(), row};
-  return answered_ == nullptr ? FactRef() : world_.store.find(answered_, table.rows().tuple(row));
+  return answered_ == nullptr ? FactRef() : world_.store.find(answered_, table.rows().tuple(row).subspan(1));
 }
 
 template <class Visit>
 void Reader::forEachSelected(const Visit& visit) const {
+  const auto visitCopies = [&](const rete::Table& table, rete::RowId row) {
+    if (!selects(table, row, table.state(row))) return;
+    const std::uint64_t extra = world_.copies.empty() ? 0 : world_.copies.extraOf(originalOf(table, row));
+    for (std::uint64_t copy = 0; copy <= extra; ++copy) visit(table, row);
+  };
+  if (answers_) {
+    Values pattern(answers_->arity + 1);
+    pattern[0] = number_;
+    std::vector<FactRef> found;
+    world_.store.match(answerRows_, view(pattern), found);
+    for (const FactRef answer : found) visitCopies(*answerRows_, answer.row);
+    return;
+  }
   world_.store.forEachTable([&](const rete::Table& table) {
     if (!selects(table)) return;
-    for (rete::RowId row = 0; row < table.rows().size(); ++row) {
-      if (!selects(table, row, table.state(row))) continue;
-      const std::uint64_t extra = world_.copies.empty() ? 0 : world_.copies.extraOf(originalOf(table, row));
-      for (std::uint64_t copy = 0; copy <= extra; ++copy) visit(table, row);
-    }
+    for (rete::RowId row = 0; row < table.rows().size(); ++row) visitCopies(table, row);
   });
 }
 
-void Reader::forEachVisible(const RowVisitor& visit) const {
-  forEachSelected([&](const rete::Table& table, rete::RowId row) { visit(Row(*this, table, row)); });
+void Reader::forEachVisible(const RowVisitor& visit, std::uint64_t limit) const {
+  std::uint64_t count = 0;
+  forEachSelected([&](const rete::Table& table, rete::RowId row) {
+    if (limit == 0 || count++ < limit) visit(Row(*this, table, row));
+  });
 }
 
 std::uint64_t Reader::count() const {
@@ -107,18 +153,32 @@ std::uint64_t Reader::count() const {
   return total;
 }
 
+/// Each row that may have come or gone, with its state at the start of the commit.
+template <class Visit>
+void Reader::forEachCandidate(const Visit& visit) const {
+  for (const rete::Table* table : world_.store.changedTables()) {
+    if (!selects(*table)) continue;
+    table->forEachChange([&](rete::RowId row, const rete::RowState& before) { visit(*table, row, before); });
+  }
+  if (hidden_[0] == hidden_[1]) return;
+  world_.store.forEachTable([&](const rete::Table& table) {
+    if (!selects(table)) return;
+    std::vector<bool> changed(table.rows().size());
+    table.forEachChange([&](rete::RowId row, const rete::RowState&) { changed[row] = true; });
+    for (rete::RowId row = 0; row < table.rows().size(); ++row) {
+      if (!changed[row]) visit(table, row, table.state(row));
+    }
+  });
+}
+
 void Reader::forEachChange(const ChangeVisitor& visit) const {
   for (const bool added : {false, true}) {
-    for (const rete::Table* table : world_.store.changedTables()) {
-      if (!selects(*table)) continue;
-      table->forEachChange([&](rete::RowId row, const rete::RowState& before) {
-        const rete::RowState& after = table->state(row);
-        if (!selects(*table, row, added ? after : before) || selects(*table, row, added ? before : after)) return;
-        const FactRef original = world_.copies.empty() ? FactRef() : originalOf(*table, row);
-        const std::uint64_t extra = added ? world_.copies.extraOf(original) : world_.copies.extraBefore(original);
-        for (std::uint64_t copy = 0; copy <= extra; ++copy) visit(added, Row(*this, *table, row));
-      });
-    }
+    forEachCandidate([&](const rete::Table& table, rete::RowId row, const rete::RowState& before) {
+      if (selects(table, row, table.state(row)) != added || selects(table, row, before, true) == added) return;
+      const FactRef original = world_.copies.empty() ? FactRef() : originalOf(table, row);
+      const std::uint64_t extra = added ? world_.copies.extraOf(original) : world_.copies.extraBefore(original);
+      for (std::uint64_t copy = 0; copy <= extra; ++copy) visit(added, Row(*this, table, row));
+    });
     if (!world_.copies.empty()) forEachChangeOfCopies(added, visit);
   }
 }
@@ -127,14 +187,17 @@ void Reader::forEachChange(const ChangeVisitor& visit) const {
 void Reader::forEachChangeOfCopies(bool added, const ChangeVisitor& visit) const {
   for (const rete::Table* table : world_.store.changedTables()) {
     if (answers_ ? table != answered_ : !selects(*table)) continue;
-    const rete::Table& shown = answers_ ? *world_.store.findRelation(answers_->relation, answers_->arity) : *table;
+    const rete::Table& shown = answers_ ? *answerRows_ : *table;
     table->forEachChange([&](rete::RowId row, const rete::RowState& before) {
       std::uint64_t more = world_.copies.extraOf({table->id(), row});
       std::uint64_t fewer = world_.copies.extraBefore({table->id(), row});
       if (!added) std::swap(more, fewer);
-      if (more <= fewer || !selects(*table, row, before) || !selects(*table, row, table->state(row))) return;
-      const rete::RowId shownRow = shown.find(table->rows().columns(row));
-      if (shownRow == rete::kNoRow || !shown.state(shownRow).visible) return;
+      if (more <= fewer || !before.visible || !table->state(row).visible) return;
+      Values values = world_.store.read({table->id(), row});
+      if (answers_) values.insert(values.begin(), number_);
+      const rete::RowId shownRow = shown.find(values.data());
+      if (shownRow == rete::kNoRow || !selects(shown, shownRow, shown.state(shownRow))) return;
+      if (!answers_ && !selects(*table, row, before)) return;
       for (; more > fewer; --more) visit(added, Row(*this, shown, shownRow));
     });
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <set>
 #include <string>
@@ -13,11 +14,18 @@ namespace retex::txn {
 /// Shows rows of the store to users: the facts of a selection, or the answers of a goal.
 class Reader {
  public:
+  /// The answers of one use of a goal.
+  struct Use {
+    rete::Answers answers;
+    Term number;
+  };
+
   Reader(const World& world, const rete::Compiled& compiled, const Selection& selection);
-  Reader(const World& world, const rete::Compiled& compiled, rete::Answers answers);
+  Reader(const World& world, const rete::Compiled& compiled, const Use& use);
 
   // Each copy of a linear fact is a row.
-  void forEachVisible(const RowVisitor& visit) const;
+  /// At most `limit`, unless that is 0.
+  void forEachVisible(const RowVisitor& visit, std::uint64_t limit = 0) const;
   [[nodiscard]] std::uint64_t count() const;
   /// The net changes of the open commit.
   void forEachChange(const ChangeVisitor& visit) const;
@@ -26,7 +34,13 @@ class Reader {
   class Row;
 
   [[nodiscard]] bool selects(const rete::Table& table) const;
-  [[nodiscard]] bool selects(const rete::Table& table, rete::RowId row, const rete::RowState& state) const;
+  /// `before`: as of the start of the commit.
+  [[nodiscard]] bool selects(const rete::Table& table, rete::RowId row, const rete::RowState& state,
+                             bool before = false) const;
+  [[nodiscard]] bool shows(Term subject, Term predicate, Term object, bool before) const;
+  void findHiddenNodes();
+  template <class Visit>
+  void forEachCandidate(const Visit& visit) const;
   [[nodiscard]] const rete::Declaration* declarationOf(const rete::Table& table) const;
   /// The fact that has the row's copies, if it may have any.
   [[nodiscard]] FactRef originalOf(const rete::Table& table, rete::RowId row) const;
@@ -36,12 +50,16 @@ class Reader {
 
   const World& world_;
   const rete::Schema& schema_;
+  const rete::Compiled& compiled_;
   std::optional<rete::Answers> answers_;
+  rete::Table* answerRows_ = nullptr;
+  Term number_;
   rete::Table* answered_ = nullptr;  ///< The linear relation of a goal that is one pattern.
   bool includePushed_ = true;
   mutable const rete::Table* lastTable_ = nullptr;
   mutable const rete::Declaration* lastDeclaration_ = nullptr;
-  std::set<std::string, std::less<>> names_;  ///< Of relations and predicates. Empty: all.
+  std::set<std::string, std::less<>> names_;       ///< Of relations and predicates. Empty: all.
+  std::array<std::set<std::uint32_t>, 2> hidden_;  ///< The values of `hide`: now, and before the commit.
 };
 
 }  // namespace retex::txn

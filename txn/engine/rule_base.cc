@@ -113,6 +113,7 @@ rete::Sources RuleBase::changedSources(const Batch& batch) const {
     }
   }
   if (!errors.empty()) throw Error(std::move(errors));
+  std::erase_if(sources.goals, [](const rete::Goal& goal) { return !goal.standing; });
   sources.retained.clear();
   for (const auto& [name, declaration] : compiled().schema.declarations()) {
     if (declaration.external || pushedFacts(declaration, 1).empty()) continue;
@@ -127,7 +128,7 @@ rete::Compiled RuleBase::preview(const Batch& batch) const {
 }
 
 void RuleBase::change(const Batch& batch) {
-  if (std::ranges::any_of(batch.changes(), changesRules)) install(changedSources(batch), true);
+  if (std::ranges::any_of(batch.changes(), changesRules)) install(versionOf(changedSources(batch)), true);
 }
 
 void RuleBase::restore(std::span<const SentFile> files, std::vector<rete::Declaration> retained) {
@@ -135,31 +136,56 @@ void RuleBase::restore(std::span<const SentFile> files, std::vector<rete::Declar
   for (const SentFile& file : files) batch.loadRules(file);
   rete::Sources sources = changedSources(batch);
   sources.retained = std::move(retained);
-  install(std::move(sources), true);
+  install(versionOf(std::move(sources)), true);
 }
 
-rete::Answers RuleBase::addGoal(std::string_view text) {
+rete::Question RuleBase::parse(std::string_view goal, bool standing) const {
+  const rete::Schema& schema = compiled().schema;
+  return rete::abstractGoal({world_.terms, schema, functors_},
+                            parser::readGoal(world_.terms, goal, {sources().programs, schema, compiled().prefixes}),
+                            standing);
+}
+
+rete::Question RuleBase::questionFor(const std::string& relation, Tuple fact) const {
+  const rete::Place place{
+      std::make_shared<rete::Source>(rete::Source{"<fact>", rete::printFact(world_.terms, relation, fact)})};
+  rete::Rule rule{.body = {rete::pattern(relation, {}, place)}, .place = place};
+  for (const Term value : fact) {
+    rule.body[0].arguments.push_back(value ? rete::Expr::constant(value, place) : rete::Expr::named("?value", place));
+  }
+  return rete::abstractGoal({world_.terms, compiled().schema, functors_}, std::move(rule), false);
+}
+
+const rete::CompiledGoal* RuleBase::find(const std::string& shape) const {
+  const auto found = compiled().goals.find(shape);
+  return found == compiled().goals.end() ? nullptr : &found->second;
+}
+
+RuleBase::Version RuleBase::withGoal(std::optional<rete::Goal> goal,
+                                     const std::function<bool(const rete::Goal&)>& unused) {
   rete::Sources sources = current_.sources;
-  sources.goals.push_back(
-      {fmt::format("answers {}", ++goalCount_),
-       parser::readGoal(world_.terms, text, {sources.programs, compiled().schema, compiled().prefixes})});
-  install(std::move(sources), false);
-  return compiled().answers.back();
+  std::erase_if(sources.goals, unused);
+  if (goal) {
+    goal->relation = fmt::format("answers {}", ++goalCount_);
+    sources.goals.push_back(std::move(*goal));
+  }
+  return versionOf(std::move(sources));
 }
 
-void RuleBase::removeGoal(const std::string& relation) {
-  rete::Sources sources = current_.sources;
-  std::erase_if(sources.goals, [&](const rete::Goal& goal) { return goal.relation == relation; });
-  install(std::move(sources), false);
+RuleBase::Version RuleBase::versionOf(rete::Sources sources) const {
+  auto compiled = std::make_shared<const rete::Compiled>(rete::compile(world_.terms, functors_, sources));
+  return {std::move(sources), std::move(compiled)};
 }
 
-void RuleBase::install(rete::Sources sources, bool rulesChanged) {
-  const auto next = std::make_shared<const rete::Compiled>(rete::compile(world_.terms, functors_, sources));
+void RuleBase::install(Version version, bool rulesChanged) {
+  const std::shared_ptr<const rete::Compiled> next = version.compiled;
   checkPushedFacts(next->schema);
-  previous_ = std::exchange(current_, {std::move(sources), next});
+  previous_ = std::exchange(current_, std::move(version));
   std::vector<rete::Step> observed = observedBy(world_.terms, *next);
   observed.push_back(SettledMarks::pattern());
-  world_.evaluator.install({next, &next->circuit}, observed);
+  world_.evaluator.install({next, &next->circuit}, observed, [this](FactRef fact) {
+    return std::ranges::count(scheduler_.instances().ledger.supportsOf(fact), 0, &Ledger::Support::taker);
+  });
   if (rulesChanged) scheduler_.install(next);
 }
 

@@ -12,19 +12,32 @@
 
 namespace retex::txn {
 
-/// The loaded rule files and standing goals, and what they compile to.
+/// The loaded rule files and the shapes of goals, and what they compile to.
 class RuleBase final : public rete::Trail::Part {
  public:
+  struct Version {
+    rete::Sources sources;
+    std::shared_ptr<const rete::Compiled> compiled = std::make_shared<rete::Compiled>();
+  };
+
   RuleBase(World& world, Scheduler& scheduler);
 
   void registerBuiltin(Builtin builtin);
   void setMeldSettings(parser::MeldSettings settings) { meldSettings_ = std::move(settings); }
+  void setMemoPolicy(std::optional<MemoPolicy> policy) { current_.sources.memo = policy; }
 
-  /// Applies the batch's loads and unloads of rule files, if it has any. Throws `Error`.
+  /// Applies the batch's loads and unloads of rule files, if it has any. The goals of queries go, so they must have no
+  /// memos. Throws `Error`.
   void change(const Batch& batch);
-  /// Gives the relation that will hold the goal's answers. Throws `Error`.
-  rete::Answers addGoal(std::string_view text);
-  void removeGoal(const std::string& relation);
+  /// Throws `Error` for bad syntax.
+  [[nodiscard]] rete::Question parse(std::string_view goal, bool standing) const;
+  /// The goal for one fact. The value of an item may be no term.
+  [[nodiscard]] rete::Question questionFor(const std::string& relation, Tuple fact) const;
+  /// Null if no goal of this shape is in the network.
+  [[nodiscard]] const rete::CompiledGoal* find(const std::string& shape) const;
+  /// Compiles the rules with one more goal, and without those that are `unused`. Throws `Error`.
+  [[nodiscard]] Version withGoal(std::optional<rete::Goal> goal, const std::function<bool(const rete::Goal&)>& unused);
+  void installGoals(Version version) { install(std::move(version), false); }
   /// Fills an empty rule base.
   void restore(std::span<const SentFile> files, std::vector<rete::Declaration> retained);
   /// What `change` would install.
@@ -40,13 +53,9 @@ class RuleBase final : public rete::Trail::Part {
   void undo() override;
 
  private:
-  struct Version {
-    rete::Sources sources;
-    std::shared_ptr<const rete::Compiled> compiled = std::make_shared<rete::Compiled>();
-  };
-
   [[nodiscard]] rete::Sources changedSources(const Batch& batch) const;
-  void install(rete::Sources sources, bool rulesChanged);
+  [[nodiscard]] Version versionOf(rete::Sources sources) const;
+  void install(Version version, bool rulesChanged);
   [[nodiscard]] std::vector<rete::FactRef> pushedFacts(const rete::Declaration& relation, std::size_t most) const;
   void checkPushedFacts(const rete::Schema& schema) const;
 

@@ -50,7 +50,8 @@ std::vector<RuleProfile> profileOf(Instances& instances, const rete::Compiled& c
   }
   for (const rete::KeyedNode& node : compiled.circuit.keyedNodes) {
     const std::size_t arity = node.keySize + (node.step.kind == rete::Step::Kind::Absent ? 0 : 1);
-    profiles[shownAt.at(node.origin.get())].bytes += world.store.relation(node.results(), arity)->bytes();
+    const auto shown = shownAt.find(node.origin.get());
+    if (shown != shownAt.end()) profiles[shown->second].bytes += world.store.relation(node.results(), arity)->bytes();
   }
   for (const InstanceId id : instances.all())
     profiles[instances.scriptOf(id).rule->shown].bytes += instances.bytesOf(id);

@@ -7,7 +7,7 @@
 namespace retex::txn {
 
 std::function<std::unique_ptr<Watch>()> Audience::add(WatchRequest request) {
-  const std::uint64_t last = std::max<std::uint64_t>(engine_.course().commits, 1) - 1;
+  const std::uint64_t last = engine_.lastCommit();
   const auto opener = [&](std::shared_ptr<Feed> feed, Update first) {
     return [feed = std::move(feed), first = std::move(first), onReady = std::move(request.onReady)]() mutable {
       return feed->open(std::move(first), std::move(onReady));

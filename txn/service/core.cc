@@ -14,6 +14,11 @@ std::uint64_t bytesOf(const Write& write) {
   return bytes;
 }
 
+Options withProgress(Options options, std::function<bool(std::uint64_t)> progress) {
+  options.progress = std::move(progress);
+  return options;
+}
+
 }  // namespace
 
 Failure storageFailure(const std::string& fault) {
@@ -23,14 +28,7 @@ Failure storageFailure(const std::string& fault) {
 Core::Core(const ServiceOptions& options, Database* database, Hooks hooks)
     : options_(options),
       hooks_(std::move(hooks)),
-      engine_({.maxSteps = options.maxSteps,
-               .maxMemory = options.maxMemory,
-               .progress = [this](std::uint64_t) { return hooks_.keepGoing(); },
-               .rememberedRollbacks = options.rememberedRollbacks,
-               .threads = options.threads,
-               .seed = options.seed,
-               .constants = options.constants,
-               .arguments = options.arguments}),
+      engine_(withProgress(options.engine, [this](std::uint64_t) { return hooks_.keepGoing(); })),
       receipts_(options.rememberedIds),
       journal_(std::make_unique<Journal>(database, hooks_.onWork)),
       broker_(std::make_shared<Broker>(options, *journal_, hooks_.onWork)),
@@ -46,7 +44,7 @@ Core::Core(const ServiceOptions& options, Database* database, Hooks hooks)
   const auto now = std::chrono::system_clock::now().time_since_epoch();
   outside.skipIdsUpTo(std::chrono::duration_cast<std::chrono::microseconds>(now).count());
   if (database != nullptr) restore(*database);
-  engine_.subscribe({}, [this](const Commit& commit, const Delta& delta) { noteCommit(commit, delta); });
+  engine_.overhear([this](const Commit& commit, const Delta& delta) { noteCommit(commit, delta); });
   publishRules();
 }
 
@@ -124,6 +122,26 @@ std::optional<Result<CommitReply>> Core::answerWithoutCommit(const CommitRequest
 }
 
 void Core::commit(const CommitRequest& request, Done<CommitReply> done) {
+  const bool mayBeLazy =
+      !engine_.rules().compiled().onDemand.empty() ||
+      std::ranges::any_of(request.batch.changes(), [](const Batch::Change& change) {
+        return change.kind == Batch::Change::Kind::Load || change.kind == Batch::Change::Kind::LoadText;
+      });
+  if (!request.onChange || !mayBeLazy) return answerOrCommit(request, std::move(done));
+  std::optional<Questions::Standing> everything;
+  try {
+    everything = engine_.questions().open({});
+  } catch (const Error& error) {
+    return reply<CommitReply>(
+        std::move(done),
+        Failure{Failure::Kind::Invalid,
+                fmt::format("cannot give the deltas of lazy relations; commit without deltas: {}", error.what())});
+  }
+  answerOrCommit(request, std::move(done));
+  engine_.questions().close(*everything, true);
+}
+
+void Core::answerOrCommit(const CommitRequest& request, Done<CommitReply> done) {
   if (auto answer = answerWithoutCommit(request)) return reply(std::move(done), std::move(*answer));
   onChange_ = &request.onChange;
   Commit result = run(request.batch, {});

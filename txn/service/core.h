@@ -59,6 +59,7 @@ class Core {
   void noteCommit(const Commit& commit, const Delta& delta);
   Commit run(const Batch& batch, std::span<const Notice> news);
   std::optional<Result<CommitReply>> answerWithoutCommit(const CommitRequest& request);
+  void answerOrCommit(const CommitRequest& request, Done<CommitReply> done);
   void store(Journal::Then then);
 
   Write snapshot();

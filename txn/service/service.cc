@@ -306,11 +306,11 @@ void Service::commit(CommitRequest request, Done<CommitReply> done) {
       {[request = std::move(request), done](Core& core) { core.commit(request, done); }, std::move(done), writes});
 }
 
-void Service::query(std::string goal, RowVisitor visit, Done<std::uint64_t> done) {
+void Service::query(std::string goal, RowVisitor visit, Done<std::uint64_t> done, QueryOptions options) {
   state_->read<std::uint64_t>(
-      [goal = std::move(goal), visit = std::move(visit)](Committer& engine) {
-        engine.query(goal, visit);
-        return std::max<std::uint64_t>(engine.course().commits, 1) - 1;
+      [goal = std::move(goal), visit = std::move(visit), options](Committer& engine) {
+        engine.query(goal, visit, options);
+        return engine.lastCommit();
       },
       std::move(done));
 }

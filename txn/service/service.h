@@ -19,9 +19,8 @@ namespace retex::txn {
 enum class LogLevel : std::uint8_t { Info, Warning, Error };
 
 struct ServiceOptions {
-  std::string dataFolder;  ///< Made if it is missing. Empty: nothing is stored.
-  std::uint64_t maxSteps = 0;
-  std::uint64_t maxMemory = 0;
+  std::string dataFolder;                         ///< Made if it is missing. Empty: nothing is stored.
+  Options engine{.rememberedRollbacks = 10'000};  ///< Its `progress` is replaced.
   std::chrono::milliseconds callTimeout{30'000};
   std::chrono::milliseconds asyncTimeout{600'000};
   /// The pause before a failed call or undo is tried again. It doubles with each failure, up to a minute.
@@ -32,12 +31,6 @@ struct ServiceOptions {
   /// A watch is cut off when more than this waits behind its next update.
   std::uint64_t watchBufferBytes = std::uint64_t{16} << 20;
   std::size_t rememberedIds = 50'000;
-  std::size_t rememberedRollbacks = 10'000;
-  // As in `Options`:
-  unsigned threads = 1;
-  std::uint64_t seed = 0;
-  std::map<std::string, std::string> constants;
-  std::vector<std::string> arguments;
   /// Called on any thread. `message` may hold users' text.
   std::function<void(LogLevel level, std::string_view event, std::string_view message)> log;
   /// Called on any thread for each commit once it is on disk, the service's own commits too.
@@ -64,7 +57,7 @@ class Service {
 
   void commit(CommitRequest request, Done<CommitReply> done);
   /// `visit` runs on the engine's thread, and may throw `Error` to fail the query. The result is the last commit.
-  void query(std::string goal, RowVisitor visit, Done<std::uint64_t> done);
+  void query(std::string goal, RowVisitor visit, Done<std::uint64_t> done, QueryOptions options = {});
   void watch(WatchRequest request, Done<std::unique_ptr<Watch>> done);
   void outline(Done<Outline> done);
   /// As `Engine::countTokens` and `Engine::why` do.

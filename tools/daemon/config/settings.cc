@@ -74,20 +74,17 @@ bool isExposed(const Settings& settings) {
 }
 
 txn::ServiceOptions serviceOptions() {
-  const tools::RunSettings run = tools::runSettings();
+  Options engine = tools::runSettings().engine;
+  if (!tools::flagWasGiven("max_steps")) engine.maxSteps = kDefaultMaxSteps;
+  engine.rememberedRollbacks = txn::ServiceOptions().engine.rememberedRollbacks;
   return {.dataFolder = FLAGS_data,
-          .maxSteps = tools::flagWasGiven("max_steps") ? run.maxSteps : kDefaultMaxSteps,
-          .maxMemory = run.maxMemory,
+          .engine = std::move(engine),
           .callTimeout = parseDuration(FLAGS_call_timeout).value(),
           .asyncTimeout = parseDuration(FLAGS_async_timeout).value(),
           .firstBackOff = parseDuration(FLAGS_back_off).value(),
           .snapshotAfterBytes = tools::parseSize(FLAGS_snapshot_after).value(),
           .watchBufferBytes = tools::parseSize(FLAGS_watch_buffer).value(),
-          .rememberedIds = FLAGS_remembered_ids,
-          .threads = run.threads,
-          .seed = run.seed,
-          .constants = run.constants,
-          .arguments = run.arguments};
+          .rememberedIds = FLAGS_remembered_ids};
 }
 
 }  // namespace

@@ -27,13 +27,13 @@ class QueryStream final : public SharedReactor<QueryStream, QueryReactor> {
     if (!queued_.take(request_.goal().size() + kBytesPerRequest)) return Finish(queueIsFull());
     backend_.service.query(
         request_.goal(), [this](const RowView& row) { add(row); },
-        [self = shared_from_this()](const txn::Result<std::uint64_t>& result) { self->answer(result); });
+        [self = shared_from_this()](const txn::Result<std::uint64_t>& result) { self->answer(result); },
+        {.limit = request_.limit()});
   }
 
  private:
   void add(const RowView& row) {
     if (cancelled_) throw Error("the client has gone");
-    if (request_.limit() > 0 && answers_.size() >= request_.limit()) return;
     std::string answer = encodeAnswer(row, request_.form());
     tooLarge_ = !held_.take(answer.size() + sizeof(std::string));
     if (tooLarge_) throw Error("too many answers");

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <span>
+
+#include "rete/demand/demand.h"
+
+// The two readers of the facts that are given from outside, as against those that rules derive.
+namespace retex::rete {
+
+/// Adds the rules by which a pushed value takes the place of an item's own. Throws `Error` if an item's rules differ in
+/// their aggregator.
+void addOverrides(const Schema& schema, std::span<const CheckedRule> rules, Demand& demand);
+
+/// In Jena's hybrid engine, forward rules do not see what backward rules prove. So `stated` patterns get a copy of the
+/// triples that only pushes and forward rules add to.
+void separateStatedTriples(std::span<CheckedRule> rules, Demand& demand);
+
+}  // namespace retex::rete
