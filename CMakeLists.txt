@@ -76,6 +76,20 @@ function(retex_library name)
   retex_unite(retex_${name})
 endfunction()
 
+# Adds to a target the source file that `script` writes from the files that match `pattern`. Call it after
+# `retex_unite`. The script gets the path to write in OUTPUT, and that of its helpers in EMBEDDING.
+function(retex_embed target script pattern)
+  file(GLOB inputs CONFIGURE_DEPENDS ${pattern})
+  set(helpers ${PROJECT_SOURCE_DIR}/tools/cmake/embedding.cmake)
+  set(output ${CMAKE_CURRENT_BINARY_DIR}/embedded.cc)
+  add_custom_command(
+    OUTPUT ${output}
+    COMMAND ${CMAKE_COMMAND} -DOUTPUT=${output} -DEMBEDDING=${helpers} -P ${CMAKE_CURRENT_SOURCE_DIR}/${script}
+    DEPENDS ${script} ${helpers} ${inputs}
+    VERBATIM)
+  target_sources(${target} PRIVATE ${output})
+endfunction()
+
 foreach(folder rete builtins parser txn tools samples)
   add_subdirectory(${folder})
 endforeach()

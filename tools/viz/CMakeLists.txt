@@ -8,20 +8,12 @@ if(NOT GRAPHVIZ_FOUND)
   return()
 endif()
 
-file(GLOB page CONFIGURE_DEPENDS page/*)
-set(assets ${CMAKE_CURRENT_BINARY_DIR}/assets.cc)
-add_custom_command(
-  OUTPUT ${assets}
-  COMMAND ${CMAKE_COMMAND} -DOUTPUT=${assets} -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
-  DEPENDS embed.cmake ${page}
-  VERBATIM)
-
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 list(FILTER sources EXCLUDE REGEX "main\\.cc$")
 add_library(retex_viz STATIC ${sources})
 target_link_libraries(retex_viz PUBLIC retex_cli PRIVATE PkgConfig::GRAPHVIZ)
 retex_unite(retex_viz)
-target_sources(retex_viz PRIVATE ${assets})
+retex_embed(retex_viz embed.cmake page/*)
 # Graphviz's headers define many short macros and global names.
 set_source_files_properties(layout.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 

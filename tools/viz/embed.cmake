@@ -1,14 +1,6 @@
 # Puts the files of page/ together, and writes the source file OUTPUT, which defines what assets.h declares.
 cmake_minimum_required(VERSION 3.25)
-
-function(read_page_files result)
-  set(all "")
-  foreach(name ${ARGN})
-    file(READ ${CMAKE_CURRENT_LIST_DIR}/page/${name} text)
-    string(APPEND all "${text}")
-  endforeach()
-  set(${result} "${all}" PARENT_SCOPE)
-endfunction()
+include(${EMBEDDING})
 
 # As a content security policy has it: SHA-256, in Base64.
 function(policy_hash result text)
@@ -27,16 +19,13 @@ function(policy_hash result text)
   set(${result} "sha256-${encoded}=" PARENT_SCOPE)
 endfunction()
 
-read_page_files(picture_styles picture.css)
-read_page_files(styles picture.css page.css)
-read_page_files(scripts model.js story.js canvas.js details.js search.js stepper.js main.js)
-read_page_files(page page.html)
+set(folder ${CMAKE_CURRENT_LIST_DIR}/page)
+read_files(picture_styles ${folder} picture.css)
+read_files(styles ${folder} picture.css page.css)
+read_files(scripts ${folder} model.js story.js canvas.js details.js search.js stepper.js main.js)
+read_files(page ${folder} page.html)
 policy_hash(styles_hash "${styles}")
 policy_hash(scripts_hash "${scripts}")
 string(CONFIGURE "${page}" page @ONLY)
 
-file(WRITE ${OUTPUT} "#include \"tools/viz/assets.h\"
-
-const std::string_view retex::viz::kPictureStyles = R\"asset(${picture_styles})asset\";
-const std::string_view retex::viz::kPageTemplate = R\"asset(${page})asset\";
-")
+write_constants(tools/viz/assets.h retex::viz::kPictureStyles picture_styles retex::viz::kPageTemplate page)
