@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <optional>
 
 #include "parser/jena/step_parser.h"
@@ -108,11 +107,6 @@ std::string parseIncludePath(Scanner& scanner) {
   scanner.skipBlanks();
   const std::size_t start = scanner.offset();
   const std::string_view target = parseTarget(scanner, "a file in '<' and '>'");
-  constexpr std::array<std::string_view, 4> kBuiltInSets = {"rdfs", "owl", "owlmicro", "owlmini"};
-  if (std::ranges::find(kBuiltInSets, lowerCase(target)) != kBuiltInSets.end()) {
-    scanner.failAt(start,
-                   fmt::format("Jena's built-in rule set <{}> is not supported yet; include a rule file", target));
-  }
   const std::string scheme = lowerCase(schemeOf(target));
   std::optional<std::string> path;
   if (scheme.empty()) path = target;

@@ -5,12 +5,14 @@
 #include <algorithm>
 #include <array>
 #include <iterator>
+#include <set>
 #include <utility>
 
 #include "parser/includes.h"
 #include "parser/jena/directives.h"
 #include "parser/jena/rule_parser.h"
 #include "parser/jena/tokens.h"
+#include "parser/rule_sets/rule_sets.h"
 #include "parser/text/text_reader.h"
 
 namespace retex::parser {
@@ -103,11 +105,19 @@ class ProgramReader {
   void include(Scanner& scanner) {
     scanner.skipBlanks();
     const rete::Place place = scanner.place();
-    includes_.include(jena::parseIncludePath(scanner), place);
+    const std::string path = jena::parseIncludePath(scanner);
+    // A `file:` IRI means a file, whatever its name.
+    const bool isIri = lowerCase(scanner.since(place.offset)).find("file:") != std::string::npos;
+    if (const SourcePointer set = isIri ? nullptr : findRuleSet(path, place)) {
+      if (ruleSets_.insert(set->name).second) addFile(set);
+    } else {
+      includes_.include(path, place);
+    }
   }
 
   rete::Terms& terms_;
   Includes includes_;
+  std::set<std::string> ruleSets_;  ///< The built-in ones that were included.
   rete::Program program_;
 };
 
