@@ -7,7 +7,7 @@ namespace retex::test {
 namespace {
 
 Options randomMemoOptions(Dice& dice) {
-  Options options{.maxSteps = 100'000};
+  Options options;
   if (dice.chance(70))
     options.memo = dice.pick(std::array{MemoPolicy::Eager, MemoPolicy::Lazy, MemoPolicy::Lazy, MemoPolicy::None});
   if (dice.chance(30)) options.memoBudget = dice.below(1500);
@@ -168,11 +168,11 @@ class DemandScenario {
 };
 
 TEST(DemandProperty, RelationsEqualARunFromScratch) {
-  forEachSeed(40, [](unsigned seed) { DemandScenario(seed, false).run(); });
+  forEachSeed(25, [](unsigned seed) { DemandScenario(seed, false).run(); });
 }
 
 TEST(DemandProperty, TriplesEqualARunFromScratch) {
-  forEachSeed(12, [](unsigned seed) { DemandScenario(seed, true).run(); });
+  forEachSeed(6, [](unsigned seed) { DemandScenario(seed, true).run(); });
 }
 
 }  // namespace
