@@ -78,7 +78,7 @@ void KeyedMemory::groupMoved(RowId group) {
 void KeyedMemory::cellChanged(Term cell) {
   const auto found = readers_.find(cell.value());
   if (found == readers_.end()) return;
-  for (const Term head : found->second) {
+  for (const Term& head : found->second) {
     if (const RowId group = groups_.find(&head); group != kNoRow) groupMoved(group);
   }
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <boost/container/small_vector.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <optional>
 #include <vector>
@@ -50,7 +49,7 @@ class Sweeps {
     NodeId lastRead = kNoNode;
     float largestStep = 0;  ///< In the present run.
     float largestBefore = std::numeric_limits<float>::infinity();
-    boost::container::small_vector<NodeId, 2> readers;
+    std::vector<NodeId> readers;
   };
   struct Entry {
     Priority priority;
