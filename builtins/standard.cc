@@ -12,6 +12,9 @@ rete::Functors standardFunctors() {
   addSkolems(functors);
   addText(functors);
   addTypeTests(functors);
+  addFormulaLogic(functors);
+  addFormulaNumbers(functors);
+  addFormulaStrings(functors);
   return functors;
 }
 

@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <span>
+#include <string>
+#include <string_view>
 
 #include "rete/program/functor.h"
 
@@ -14,6 +16,13 @@ void addLists(rete::Functors& functors);
 void addSkolems(rete::Functors& functors);
 void addText(rete::Functors& functors);
 void addTypeTests(rete::Functors& functors);
+// The operators and functions of weighted rules. They build on the topics above.
+void addFormulaLogic(rete::Functors& functors);
+void addFormulaNumbers(rete::Functors& functors);
+void addFormulaStrings(rete::Functors& functors);
+
+/// A call of one of those as a weighted rule writes it: `1 / 0` or `sqrt(-1)`.
+std::string printOperation(const rete::Terms& terms, std::string_view functor, rete::Tuple operands);
 
 /// Jena's `equal`: the same term, equal numbers, or the same instant.
 bool sameValue(const rete::Terms& terms, rete::Term left, rete::Term right);
