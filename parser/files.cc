@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <filesystem>
 
+#include "parser/dyna/dyna.h"
 #include "parser/facts/facts_file.h"
 #include "parser/jena/rules.h"
 #include "parser/meld/meld.h"
@@ -15,21 +16,23 @@
 #include "parser/table/table.h"
 #include "parser/text/characters.h"
 #include "parser/text/iri.h"
+#include "parser/text/text_reader.h"
 
 namespace retex::parser {
 namespace {
 
-enum class Format : std::uint8_t { Rules, Meld, Facts, Csv, Tsv, Turtle, TriG, NTriples, NQuads, XmlOrTurtle };
+enum class Format : std::uint8_t { Rules, Meld, Dyna, Facts, Csv, Tsv, Turtle, TriG, NTriples, NQuads, XmlOrTurtle };
 
 struct Ending {
   std::string_view text;
   Format format;
 };
 
-constexpr std::array<Ending, 13> kEndings = {{
+constexpr std::array<Ending, 14> kEndings = {{
     {".rules", Format::Rules},
     {".meld", Format::Meld},
     {".lm", Format::Meld},
+    {".dyna", Format::Dyna},
     {".facts", Format::Facts},
     {".csv", Format::Csv},
     {".tsv", Format::Tsv},
@@ -63,21 +66,35 @@ Format formatOf(const std::string& path, const Files* files) {
   failInFile(path, fmt::format("{}; Retex reads{}", fault, endings));
 }
 
+bool endsAs(const std::string& path, Format format) {
+  const auto* known = std::ranges::find(kEndings, endingOf(path), &Ending::text);
+  return known != kEndings.end() && known->format == format;
+}
+
+/// Weighted rules include nothing.
+Files gatherDynaFile(const std::string& path) {
+  rete::Terms terms;
+  const std::shared_ptr<const rete::Source> source = readSource(path);
+  parseDyna(terms, source);
+  return {{std::filesystem::path(path).filename(), source->text}};
+}
+
 }  // namespace
 
 FileKind fileKind(const std::string& path, const Files* files) {
-  const Format format = formatOf(path, files);
-  return format == Format::Rules || format == Format::Meld ? FileKind::Rules : FileKind::Data;
+  formatOf(path, files);
+  return isRuleFile(path) ? FileKind::Rules : FileKind::Data;
 }
 
-bool isMeldFile(const std::string& path) {
-  const auto* known = std::ranges::find(kEndings, endingOf(path), &Ending::text);
-  return known != kEndings.end() && known->format == Format::Meld;
-}
+bool isRuleFile(const std::string& path) { return endsAs(path, Format::Rules) || isMeldFile(path) || isDynaFile(path); }
+
+bool isMeldFile(const std::string& path) { return endsAs(path, Format::Meld); }
+
+bool isDynaFile(const std::string& path) { return endsAs(path, Format::Dyna); }
 
 SentFile bundleRuleFile(const std::string& path) {
-  return {std::filesystem::path(path).filename(),
-          std::make_shared<Files>(isMeldFile(path) ? gatherMeldFiles(path) : gatherRuleFiles(path))};
+  const auto gather = isMeldFile(path) ? gatherMeldFiles : isDynaFile(path) ? gatherDynaFile : gatherRuleFiles;
+  return {std::filesystem::path(path).filename(), std::make_shared<Files>(gather(path))};
 }
 
 void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::string& path, const FactSink& sink,
@@ -91,6 +108,7 @@ void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::str
   switch (format) {
     case Format::Rules:
     case Format::Meld:
+    case Format::Dyna:
       failInFile(path, "this file holds rules, not data");
     case Format::Facts:
       return readFacts(terms, schema, reader, sink);

@@ -2,8 +2,10 @@
 
 #include <filesystem>
 
+#include "parser/dyna/dyna.h"
 #include "parser/files.h"
 #include "parser/jena/rules.h"
+#include "parser/text/text_reader.h"
 
 namespace retex::parser {
 
@@ -15,13 +17,16 @@ rete::Program readProgram(rete::Terms& terms, const Batch::Change& change, const
     return readMeldFile(terms, change.name, isText ? std::make_shared<Files>(Files{{key, change.text}}) : change.files,
                         settings);
   }
+  if (isDynaFile(change.name)) {
+    const bool isText = change.kind == Kind::LoadText && !change.files;
+    rete::Program program =
+        parseDyna(terms, isText ? makeSource(change.name, change.text) : readSource(change.name, change.files.get()));
+    program.files = change.files;
+    return program;
+  }
   if (change.files) return readRuleFile(terms, SentFile{change.name, change.files});
   if (change.kind == Kind::Load) return readRuleFile(terms, change.name);
   return parseRules(terms, change.name, change.text);
-}
-
-rete::Rule readGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded) {
-  return parseGoal(terms, goal, loaded.prefixes);
 }
 
 }  // namespace retex::parser

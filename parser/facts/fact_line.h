@@ -14,7 +14,12 @@ struct ParsedFact {
   std::vector<rete::Term> arguments;
 };
 
-enum class Expect { Fact, Call, Anything };
+enum class Expect {
+  Fact,
+  Question,  ///< A fact, or an item without its value, whose last argument is then no term.
+  Call,
+  Anything,
+};
 
 /// Reads one fact line into `fact`, whose memory it reuses, and checks it as `expect` says. Throws `Error`.
 void parseFactLine(rete::Terms& terms, const rete::Schema& schema, const FactLine& line, Expect expect,

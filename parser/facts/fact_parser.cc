@@ -18,18 +18,22 @@ class FactParser {
  public:
   FactParser(rete::Terms& terms, Scanner& scanner, ParsedFact& fact) : terms_(terms), scanner_(scanner), fact_(fact) {}
 
-  void parse() {
+  void parse(const rete::Schema& schema) {
     fact_.relation.clear();
     fact_.arguments.clear();
-    if (!parseRelation()) parseTriple();
+    if (!parseRelation(schema)) parseTriple();
     scanner_.skipBlanks();
     if (!scanner_.accept('.')) scanner_.failExpecting("'.' to end the fact");
     if (atLineEnd(scanner_)) return;
     if (!trimmed(scanner_.rest()).empty()) scanner_.failExpecting("the end of the line after the fact");
   }
 
+  /// Whether the last argument came after an `=`.
+  [[nodiscard]] bool hasValue() const { return valueOffset_ != 0; }
+
   /// Moves to an argument of the relation's fact at the cursor, which has been parsed once.
   void seekArgument(std::size_t index) {
+    if (hasValue() && index + 1 == fact_.arguments.size()) return scanner_.seek(valueOffset_);
     scanner_.accept('!');
     scanner_.takeWhile(isNameCharacter);
     for (std::size_t passed = 0;; ++passed) {
@@ -56,7 +60,7 @@ class FactParser {
 
  private:
   /// False, with the cursor where it was, if the line is a triple.
-  bool parseRelation() {
+  bool parseRelation(const rete::Schema& schema) {
     const std::size_t start = scanner_.offset();
     const char first = scanner_.peek();
     if (first == '<' || isQuote(first) || scanner_.lookingAt("_:")) return false;
@@ -68,11 +72,19 @@ class FactParser {
       scanner_.failExpecting("a relation's name or a triple's subject");
     }
     scanner_.skipBlanks();
-    if (scanner_.peek() != '(') scanner_.failExpecting(fmt::format("'(' after {}", inQuotes(name)));
-    parseArguments();
+    if (scanner_.peek() == '(') {
+      parseArguments();
+    } else if (scanner_.peek() != '=' && !isItem(schema, name)) {
+      scanner_.failExpecting(fmt::format("'(' after {}", inQuotes(name)));
+    }
     scanner_.skipBlanks();
     const char next = scanner_.peek();
-    if (!marked && (next == '<' || isQuote(next) || isName(scanner_.rest().substr(0, 1)))) {
+    if (scanner_.accept('=')) {
+      scanner_.skipBlanks();
+      valueOffset_ = scanner_.offset();
+      const Term value = parseTerm();
+      fact_.arguments.push_back(value);
+    } else if (!marked && (next == '<' || isQuote(next) || isName(scanner_.rest().substr(0, 1)))) {
       // Another term follows, so this was a compound as the subject of a triple.
       fact_.arguments.clear();
       scanner_.seek(start);
@@ -80,6 +92,11 @@ class FactParser {
     }
     fact_.relation = name;
     return true;
+  }
+
+  static bool isItem(const rete::Schema& schema, std::string_view name) {
+    const rete::Declaration* declaration = schema.find(name);
+    return declaration != nullptr && declaration->valued;
   }
 
   void parseTriple() {
@@ -159,9 +176,25 @@ class FactParser {
   rete::Terms& terms_;
   Scanner& scanner_;
   ParsedFact& fact_;
+  std::size_t valueOffset_ = 0;
   std::string text_;
   std::string datatype_;
 };
+
+/// What is wrong with the way in which a fact has or lacks an `=`. A question gets no term for a value that it lacks.
+std::optional<std::string> faultOfValue(const rete::Declaration& relation, bool hasValue, Expect expect,
+                                        ParsedFact& fact) {
+  if (!relation.valued) {
+    if (!hasValue) return std::nullopt;
+    return fmt::format("{} is not an item, so its facts have no '='", relation.signature());
+  }
+  const std::size_t given = fact.arguments.size();
+  if (given == relation.columns.size()) return std::nullopt;
+  if (hasValue || given + 1 != relation.columns.size()) return relation.keyMisfit(given - (hasValue ? 1 : 0));
+  if (expect != Expect::Question) return fmt::format("the item '{}' needs '=' and a value", relation.name);
+  fact.arguments.emplace_back();
+  return std::nullopt;
+}
 
 }  // namespace
 
@@ -175,7 +208,7 @@ void parseFact(rete::Terms& terms, const rete::Schema& schema, Scanner& scanner,
   const std::size_t start = scanner.offset();
   const bool marked = scanner.peek() == '!';
   FactParser parser(terms, scanner, fact);
-  parser.parse();
+  parser.parse(schema);
   if (expect == Expect::Anything) return;
   if (fact.relation.empty()) {
     if (expect == Expect::Call) scanner.failAt(start, "expected a call of an external, found a triple");
@@ -185,9 +218,16 @@ void parseFact(rete::Terms& terms, const rete::Schema& schema, Scanner& scanner,
   if (declaration != nullptr && declaration->use == rete::Declaration::Use::Linear) {
     scanner.failAt(start, fmt::format("{} is linear, so its facts have no '!'", inQuotes(fact.relation)));
   }
-  std::optional<rete::Misfit> misfit = expect == Expect::Call
-                                           ? schema.conformCall(terms, fact.relation, fact.arguments)
-                                           : schema.conformFact(terms, fact.relation, fact.arguments);
+  const auto conform = [&] {
+    return expect == Expect::Call ? schema.conformCall(terms, fact.relation, fact.arguments)
+                                  : schema.conformFact(terms, fact.relation, fact.arguments);
+  };
+  std::optional<rete::Misfit> misfit = conform();
+  declaration = misfit || parser.hasValue() ? schema.find(fact.relation) : nullptr;
+  if (declaration != nullptr) {
+    if (auto fault = faultOfValue(*declaration, parser.hasValue(), expect, fact)) scanner.failAt(start, *fault);
+    if (misfit) misfit = conform();
+  }
   if (!misfit) return;
   scanner.seek(start);
   if (misfit->argument) parser.seekArgument(*misfit->argument);

@@ -34,11 +34,19 @@ std::string_view parseTarget(Scanner& scanner, std::string_view what) {
 rete::ColumnType parseType(Scanner& scanner) {
   skipSpace(scanner);
   const std::size_t start = scanner.offset();
-  const std::string_view name = scanner.takeWhile(isNameCharacter);
+  const std::string_view name = scanner.takeWhile([](char c) { return isNameCharacter(c) && c != '.'; });
   if (name.empty()) scanner.failExpecting("a type");
   if (const std::optional<rete::ColumnType> type = rete::typeNamed(name)) return *type;
   scanner.failAt(start,
                  fmt::format("unknown type {}; the types are int, float, string, bool, iri and any", inQuotes(name)));
+}
+
+void checkColumnName(const Scanner& scanner, std::size_t start, const rete::Column& column,
+                     const rete::Declaration& declaration) {
+  if (column.name.empty()) scanner.failExpecting("the name of a column");
+  if (std::ranges::find(declaration.columns, column.name, &rete::Column::name) != declaration.columns.end()) {
+    scanner.failAt(start, fmt::format("there is already a column {}", inQuotes(column.name)));
+  }
 }
 
 rete::Column parseColumn(Scanner& scanner, const rete::Declaration& declaration) {
@@ -53,12 +61,19 @@ rete::Column parseColumn(Scanner& scanner, const rete::Declaration& declaration)
     column.name = scanner.takeWhile(inIdentifier);
     skipSpace(scanner);
   }
-  if (column.name.empty()) scanner.failExpecting("the name of a column");
-  if (std::ranges::find(declaration.columns, column.name, &rete::Column::name) != declaration.columns.end()) {
-    scanner.failAt(start, fmt::format("there is already a column {}", inQuotes(column.name)));
-  }
+  checkColumnName(scanner, start, column, declaration);
   if (scanner.accept(':')) column.type = parseType(scanner);
   skipSpace(scanner);
+  return column;
+}
+
+/// It stays on its line, whose end may end the directive.
+rete::Column parseValueColumn(Scanner& scanner, const rete::Declaration& declaration) {
+  const std::size_t start = scanner.offset();
+  rete::Column column{std::string(scanner.takeWhile(inIdentifier))};
+  checkColumnName(scanner, start, column, declaration);
+  scanner.skipBlanks();
+  if (scanner.accept(':')) column.type = parseType(scanner);
   return column;
 }
 
@@ -86,6 +101,14 @@ rete::Declaration parseDeclaration(Scanner& scanner, bool external) {
     skipSpace(scanner);
   }
   scanner.skipBlanks();
+  if (scanner.peek() == '=') {
+    if (external) scanner.fail("only an @relation can have a value");
+    scanner.advance();
+    scanner.skipBlanks();
+    declaration.columns.push_back(parseValueColumn(scanner, declaration));
+    declaration.valued = true;
+    return declaration;
+  }
   const std::size_t start = scanner.offset();
   declaration.async = scanner.takeWhile(inIdentifier) == "async";
   if (!declaration.async) scanner.seek(start);

@@ -37,8 +37,9 @@ std::string_view separatorName(char separator) {
   return separator == '\t' ? "tabs" : "bars";
 }
 
-/// Linear Meld calls a column `c1`, `c2` and so on if its type gives no name.
+/// Linear Meld calls a column `c1`, `c2` and so on if its type gives no name, and weighted rules always do.
 bool hasUnnamedColumn(const rete::Declaration& relation) {
+  if (relation.isBareItem()) return true;
   for (std::size_t index = 0; index < relation.types.size(); ++index) {
     if (relation.columns[index].name == fmt::format("c{}", index + 1)) return true;
   }
@@ -186,15 +187,15 @@ class LayoutFinder {
     return true;
   }
 
-  /// Whether a cell holds what nobody would name a column.
-  static bool hasValue(const Row& row) {
-    return std::ranges::any_of(row.cells, [](const Cell& cell) {
-      const std::string text = lowerCase(cell.text);
-      const bool noLetters = std::ranges::none_of(text, [](char c) { return isLetter(c) || !isAscii(c); });
-      return (noLetters && std::ranges::any_of(text, isDigit)) || couldBe(text, ColumnType::Float) || text == "true" ||
-             text == "false" || text.starts_with('@') || text.find("://") != std::string::npos;
-    });
+  /// Whether it holds what nobody would name a column.
+  static bool isValue(const Cell& cell) {
+    const std::string text = lowerCase(cell.text);
+    const bool noLetters = std::ranges::none_of(text, [](char c) { return isLetter(c) || !isAscii(c); });
+    return (noLetters && std::ranges::any_of(text, isDigit)) || couldBe(text, ColumnType::Float) || text == "true" ||
+           text == "false" || text.starts_with('@') || text.find("://") != std::string::npos;
   }
+
+  static bool hasValue(const Row& row) { return std::ranges::any_of(row.cells, isValue); }
 
   [[nodiscard]] bool looksLikeData(const Row& row) const {
     const auto restricts = [](const rete::Column& column) {
@@ -272,6 +273,7 @@ class LayoutFinder {
   /// Whether the first row is a header, where its words need not be the columns' names. Throws `Error` if in doubt.
   bool isFreeHeader(const Row& first, const Layout& layout) {
     if (hasValue(first)) return false;
+    if (relation_.valued) return isItemHeader(first, layout);
     if (!fitsTypes(first, layout.cellOf)) return true;
     if (looksLikeData(first) || recursBelow(first, layout.separator)) return false;
     if (first.cells[0].text == relation_.columns[0].name) return true;
@@ -284,6 +286,19 @@ class LayoutFinder {
           0, fmt::format("this row could be data or a header; write its first node with '@', or {}", headerAdvice()));
     }
     return false;
+  }
+
+  /// The same for an item, whose first row is all words.
+  bool isItemHeader(const Row& first, const Layout& layout) {
+    const std::size_t last = layout.width - 1;
+    if (comparable(first.cells[last].text) == relation_.columns[last].name) return true;
+    rowAt(first.source.firstLine - 1, layout.separator);
+    Row next;
+    while (rows_.next(next) && next.filledCells() == 0) continue;
+    if (next.cells.size() > last && isValue(next.cells[last])) return true;
+    if (recursBelow(first, layout.separator)) return false;
+    if (hasValue(next)) return true;
+    first.fail(0, "this row could be data or a header; start the file with a header whose last cell is 'value'");
   }
 
   /// Cells are in the declared order, unless the header names every column.

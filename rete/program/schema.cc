@@ -40,6 +40,10 @@ std::optional<Misfit> conformInputs(const Schema& schema, Terms& terms, std::str
   std::size_t next = 0;
   for (const Column& column : declaration->columns) {
     if (column.output) continue;
+    if (!inputs[next]) {
+      ++next;
+      continue;
+    }
     const ValueType* exact = declaration->types.empty() ? nullptr : &declaration->types[next];
     const Term conformed =
         exact != nullptr ? conform(terms, inputs[next], *exact) : conform(terms, inputs[next], column.type);
@@ -52,6 +56,18 @@ std::optional<Misfit> conformInputs(const Schema& schema, Terms& terms, std::str
     inputs[next++] = conformed;
   }
   return std::nullopt;
+}
+
+/// An item may also be declared as a relation with as many columns. It takes the names and types that either gives.
+bool mergeItem(Declaration& first, const Declaration& second) {
+  if (first.columns.size() != second.columns.size()) return false;
+  if (first.isBareItem() || (!first.valued && !second.isBareItem())) {
+    first.columns = second.columns;
+  } else if (second.valued && !second.isBareItem() && first.columns != second.columns) {
+    return false;
+  }
+  first.valued = true;
+  return true;
 }
 
 }  // namespace
@@ -103,11 +119,35 @@ std::string Declaration::signature() const {
   return out + ')';
 }
 
+Declaration Declaration::ofItem(std::string name, std::size_t keys, Place place) {
+  Declaration item{.name = std::move(name), .place = std::move(place), .valued = true};
+  for (std::size_t key = 1; key <= keys; ++key) item.columns.push_back({fmt::format("c{}", key)});
+  item.columns.push_back({"value"});
+  return item;
+}
+
+bool Declaration::isBareItem() const { return valued && columns == ofItem({}, columns.size() - 1).columns; }
+
+std::string Declaration::written() const {
+  if (!valued) return signature();
+  const Column& value = columns.back();
+  const Declaration key{.name = name, .columns = {columns.begin(), columns.end() - 1}};
+  return fmt::format("{} = {}{}", key.signature(), value.name,
+                     value.type == ColumnType::Any ? "" : fmt::format(": {}", typeName(value.type)));
+}
+
+std::string Declaration::keyMisfit(std::size_t given) const {
+  const std::size_t keys = columns.size() - 1;
+  return fmt::format("the item '{}' takes {} argument{}, not {}", name, keys, keys == 1 ? "" : "s", given);
+}
+
 void Schema::declare(const Declaration& declaration) {
   Declaration& first = declarations_.try_emplace(declaration.name, declaration).first->second;
   const bool firstIsType = first.use != Declaration::Use::Plain;
   const bool isType = declaration.use != Declaration::Use::Plain;
-  if (first.external == declaration.external && first.async == declaration.async) {
+  if (first.valued || declaration.valued) {
+    if (!firstIsType && !isType && !first.external && !declaration.external && mergeItem(first, declaration)) return;
+  } else if (first.external == declaration.external && first.async == declaration.async) {
     if (firstIsType == isType && first.use == declaration.use && first.types == declaration.types &&
         (isType || first.columns == declaration.columns)) {
       return;
@@ -123,7 +163,7 @@ void Schema::declare(const Declaration& declaration) {
   throw Error(
       declaration.place.error(fmt::format("'{}' is already declared{} as {} {}{}", first.name, where,
                                           firstIsType ? typeWords(first) : fmt::format("@{}", kindName(first.external)),
-                                          first.signature(), first.async ? " async" : "")));
+                                          first.written(), first.async ? " async" : "")));
 }
 
 const Declaration* Schema::find(std::string_view name) const {

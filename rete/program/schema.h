@@ -46,8 +46,17 @@ struct Declaration {
   Use use = Use::Plain;
   std::vector<ValueType> types;  ///< By column. The first is a node.
 
-  /// `order(id: int, item)`
+  /// An item as weighted rules declare it, with columns `c1`, `c2`... and `value` of any type.
+  static Declaration ofItem(std::string name, std::size_t keys, Place place = {});
+  /// Whether it is as `ofItem` makes it.
+  [[nodiscard]] bool isBareItem() const;
+
+  /// `order(id: int, item)`, with every column.
   [[nodiscard]] std::string signature() const;
+  /// What follows `@relation`: the signature, or `edge(from, to) = weight` for an item.
+  [[nodiscard]] std::string written() const;
+  /// The message for an item that is given this many arguments before its `=`.
+  [[nodiscard]] std::string keyMisfit(std::size_t given) const;
 };
 
 /// Why a fact does not fit its declaration.
@@ -66,7 +75,7 @@ class Schema {
   [[nodiscard]] const Declaration* find(std::string_view name) const;
   [[nodiscard]] const Map& declarations() const { return declarations_; }
 
-  /// Checks a relation's fact and conforms its arguments to their columns.
+  /// Checks a relation's fact and conforms its arguments to their columns. No term fits any column.
   [[nodiscard]] std::optional<Misfit> conformFact(Terms& terms, std::string_view name, std::span<Term> arguments) const;
   /// The same for a call of an external, which is named by its inputs.
   [[nodiscard]] std::optional<Misfit> conformCall(Terms& terms, std::string_view name, std::span<Term> inputs) const;

@@ -4,11 +4,14 @@
 
 #include <array>
 
+#include "parser/dyna/dyna.h"
 #include "parser/facts/changes.h"
 #include "parser/facts/fact_line.h"
 #include "parser/files.h"
 #include "parser/jena/rules.h"
+#include "parser/languages.h"
 #include "parser/text/text_reader.h"
+#include "rete/program/steps.h"
 #include "rete/terms/print.h"
 #include "tests/parser/meld_outline.h"
 
@@ -66,7 +69,7 @@ std::string Transcript::read(const std::string& path) {
     if (path.ends_with(".changes")) {
       readChanges(path, out);
     } else if (path.ends_with(".goal")) {
-      out += Outliner(terms_).show(parseGoal(terms_, readSource(path)->text, {{"ex", "urn:ex:"}})) + '\n';
+      out += Outliner(terms_).show(readGoal(terms_, readSource(path)->text, {{}, schema_, {{"ex", "urn:ex:"}}})) + '\n';
     } else if (isMeldFile(path)) {
       out += outlineMeldFile(terms_, path);
     } else if (fileKind(path) == FileKind::Rules) {
@@ -83,18 +86,20 @@ std::string Transcript::read(const std::string& path) {
 }
 
 void Transcript::readRules(const std::string& path, std::string& out) {
-  const rete::Program program = readRuleFile(terms_, path);
+  const rete::Program program = isDynaFile(path) ? parseDyna(terms_, readSource(path)) : readRuleFile(terms_, path);
   for (const rete::Declaration& declaration : program.declarations) {
     schema_.declare(declaration);
     if (!path.starts_with("declarations")) continue;
-    out += fmt::format("{} {}{}\n", declaration.external ? "external" : "relation", declaration.signature(),
+    out += fmt::format("{} {}{}\n", declaration.external ? "external" : "relation", declaration.written(),
                        declaration.async ? " async" : "");
   }
   for (const rete::MemoDirective& memo : program.memos) {
     constexpr std::array kPolicies = {"eager", "lazy", "none"};
     out += fmt::format("memo {} {}\n", memo.relation, kPolicies.at(static_cast<std::size_t>(memo.policy)));
   }
-  for (const rete::Rule& rule : program.rules) out += Outliner(terms_).show(rule) + '\n';
+  for (const rete::Rule& rule : program.rules) {
+    out += (isDynaFile(path) ? rete::print(terms_, rule) : Outliner(terms_).show(rule)) + '\n';
+  }
 }
 
 void Transcript::readChanges(const std::string& path, std::string& out) {

@@ -20,7 +20,7 @@ namespace {
 constexpr std::size_t kRollbacksForWhy = 1'000'000;
 
 bool namesRuleFile(const std::string& word) {
-  return word.ends_with(".rules") || word.ends_with(".meld") || word.ends_with(".lm");
+  return word.ends_with(".rules") || word.ends_with(".meld") || word.ends_with(".lm") || word.ends_with(".dyna");
 }
 
 /// Whether a goal or a fact is missing before the files. Every pattern has a bracket, and file names seldom do.

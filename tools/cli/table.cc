@@ -16,6 +16,7 @@ namespace {
 constexpr std::string_view kNotes = R"(Files:
   .rules                                rules in Jena's syntax, and transactions
   .meld .lm                             Linear Meld
+  .dyna                                 weighted rules: total += price(X).
   .ttl .nt .nq .trig .n3 .rdf .owl      RDF
   .facts                                a fact a line: order(1, "tea", 2).
   .csv .tsv                             one relation, named by the file
@@ -32,6 +33,7 @@ Examples:
   retex query 'stock(?item, ?n), lessThan(?n, 3)' shop.rules stock.facts
   retex why 'sold(1)' shop.rules stock.facts --changes=day.changes
   retex run paths.meld edge.csv --const=source=@1 --threads=2
+  retex query 'dist(X)' paths.dyna edge.csv
   retex check shop.rules
   retex push stock.facts day.changes --server=localhost:7000
   retex watch 'sold(?id)' --server=localhost:7000

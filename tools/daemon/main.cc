@@ -7,7 +7,7 @@
 namespace {
 
 constexpr std::string_view kNotes = R"(Files:
-  .rules .meld .lm        rules; loaded at the start, and again on SIGHUP
+  .rules .meld .lm .dyna  rules; loaded at the start, and again on SIGHUP
   .desc .pb .binpb        the same for a descriptor set, whose protobuf message
                           types become relations
   .facts .csv .ttl ...    data; pushed once, in commit 0

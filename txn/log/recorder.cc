@@ -179,7 +179,7 @@ std::string Recorder::rules() const {
   }
   std::string retained;
   for (const rete::Declaration& relation : sources.retained)
-    retained += fmt::format("@relation {} .\n", relation.signature());
+    retained += fmt::format("@relation {} .\n", relation.written());
   out.text(retained);
   return out.takeBytes();
 }
