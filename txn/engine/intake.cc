@@ -21,25 +21,39 @@ const parser::ParsedFact& Intake::read(const FactInput& input, Expect expect) {
   fact_.relation = fact.relation;
   fact_.arguments.clear();
   for (const Value& value : fact.arguments) fact_.arguments.push_back(world_.terms.intern(value));
-  if (fact.relation.empty() && expect == Expect::Fact) {
+  if (fact.relation.empty() && expect != Expect::Call) {
     if (fact.arguments.size() != 3) throw Error(fmt::format("a triple has 3 terms, not {}", fact.arguments.size()));
     return fact_;
   }
-  const auto misfit = expect == Expect::Fact ? schema.conformFact(world_.terms, fact.relation, fact_.arguments)
-                                             : schema.conformCall(world_.terms, fact.relation, fact_.arguments);
+  const rete::Declaration* asked = expect == Expect::Question ? itemNamed(fact.relation) : nullptr;
+  if (asked != nullptr && asked->columns.size() == fact.arguments.size() + 1) fact_.arguments.emplace_back();
+  const auto misfit = expect == Expect::Call ? schema.conformCall(world_.terms, fact.relation, fact_.arguments)
+                                             : schema.conformFact(world_.terms, fact.relation, fact_.arguments);
   if (misfit) throw Error(misfit->message);
   return fact_;
 }
 
+const rete::Declaration* Intake::itemNamed(std::string_view relation) const {
+  const rete::Declaration* declaration = rules_.compiled().schema.find(relation);
+  return declaration != nullptr && declaration->valued ? declaration : nullptr;
+}
+
+std::string Intake::print(std::string_view relation, Tuple values) const {
+  if (itemNamed(relation) == nullptr) return rete::printFact(world_.terms, relation, values);
+  std::string line;
+  rete::appendItem(line, world_.terms, relation, values);
+  return line;
+}
+
 const parser::ParsedFact& Intake::readQuestion(const FactInput& input) {
   const auto* given = std::get_if<FactLine>(&input);
-  if (given == nullptr) return read(input, Expect::Fact);
+  if (given == nullptr) return read(input, Expect::Question);
   FactLine line = *given;
   line.line.erase(line.line.find_last_not_of(" \t\r\n") + 1);
   const std::string written = line.line.substr(std::min(line.offset, line.line.size()));
   if (!line.line.ends_with('.')) line.line += line.line.ends_with(')') ? "." : " .";
   try {
-    return read(line, Expect::Fact);
+    return read(line, Expect::Question);
   } catch (const Error&) {
     if (!written.starts_with('(') && written.find(':') == std::string::npos) throw;
   }
@@ -54,7 +68,7 @@ const parser::ParsedFact& Intake::readQuestion(const FactInput& input) {
   if (goal.body.size() > 1 || (step.kind != rete::Step::Kind::Match && step.kind != rete::Step::Kind::Named)) {
     throw Error(goal.place.error("expected one fact"));
   }
-  return read(fact, Expect::Fact);
+  return read(fact, Expect::Question);
 }
 
 Notice Intake::notice(const Batch::Change& change) {
@@ -69,10 +83,11 @@ FactRef Intake::find(const FactInput& input) {
 }
 
 void Intake::apply(const Batch& batch, Commit& report) {
+  PushedItems items(world_.store, rules_.compiled().schema);
   for (const Batch::Change& change : batch.changes()) {
     if (change.kind == Kind::Push) {
       const parser::ParsedFact& fact = read(change.fact, Expect::Fact);
-      push(fact.relation, fact.arguments, change, report);
+      push(fact.relation, fact.arguments, items, change, report);
     } else if (change.kind == Kind::Withdraw) {
       withdraw(change, report);
     } else if (change.kind == Kind::Revoke || change.kind == Kind::Allow) {
@@ -82,22 +97,35 @@ void Intake::apply(const Batch& batch, Commit& report) {
     } else if (change.kind == Kind::Load && !changesRules(change)) {
       parser::readDataFile(
           world_.terms, rules_.compiled().schema, change.name,
-          [&](std::string_view relation, Tuple values) { push(relation, values, change, report); }, change.files.get());
+          [&](std::string_view relation, Tuple values) { push(relation, values, items, change, report); },
+          change.files.get());
     }
   }
 }
 
-void Intake::push(std::string_view relation, Tuple values, const Batch::Change& change, Commit& report) {
+void Intake::push(std::string_view relation, Tuple values, PushedItems& items, const Batch::Change& change,
+                  Commit& report) {
   world_.budget.tick();
   Ledger& ledger = scheduler_.instances().ledger;
   LinearRules& linear = scheduler_.instances().linear;
   const rete::Relation table = world_.store.relation(relation, values.size());
   if (linear.isLinear(table)) return linear.push(table, values);
   const FactRef fact = world_.store.intern(table, values);
-  if (ledger.push(fact)) return;
+  if (ledger.push(fact)) {
+    if (!items.isItem(table)) return;
+    for (const auto& [rival, inThisCommit] : items.noteAndFindRivals(fact)) {
+      ledger.withdraw(rival);
+      if (!inThisCommit) continue;
+      warn(change,
+           fmt::format("one commit gives an item two values: {} replaces {}", print(relation, values),
+                       print(relation, view(world_.store.read(rival)))),
+           report);
+    }
+    return;
+  }
   warn(change,
        fmt::format("pushing {} changes nothing: an instance of rule '{}' has taken it with del",
-                   rete::printFact(world_.terms, relation, values), ruleOf(ledger.anyTaker(fact))),
+                   print(relation, values), ruleOf(ledger.anyTaker(fact))),
        report);
 }
 
@@ -108,9 +136,17 @@ void Intake::withdraw(const Batch::Change& change, Commit& report) {
   const bool isLinear = instances.linear.isLinear(relation);
   if (isLinear ? instances.linear.withdraw(relation, fact_.arguments) : fact && instances.ledger.withdraw(fact)) return;
   warn(change,
-       fmt::format("withdrawing {} changes nothing: {}", rete::printFact(world_.terms, fact_.relation, fact_.arguments),
-                   isLinear ? "it is not there, or has been consumed" : "it was not pushed" + whyNotPushed(fact)),
+       fmt::format("withdrawing {} changes nothing: {}", print(fact_.relation, fact_.arguments),
+                   isLinear ? "it is not there, or has been consumed"
+                            : "it was not pushed" + whyNotPushed(fact) + otherValue(relation)),
        report);
+}
+
+std::string Intake::otherValue(rete::Relation relation) const {
+  if (itemNamed(fact_.relation) == nullptr) return {};
+  const std::vector<FactRef> pushed = PushedItems::withKey(world_.store, relation, fact_.arguments);
+  if (pushed.empty()) return {};
+  return "; the pushed value is " + rete::printTerm(world_.terms, world_.store.read(pushed[0]).back());
 }
 
 std::string Intake::whyNotPushed(FactRef fact) const {
@@ -130,7 +166,7 @@ bool Intake::settle(const Batch& batch, Commit& report) {
     if (const FactRef head = find(change.fact); head && scheduler_.settleHead(head)) continue;
     warn(change,
          fmt::format("settling {} changes nothing: no instance holds with this head",
-                     rete::printFact(world_.terms, fact_.relation, fact_.arguments)),
+                     print(fact_.relation, fact_.arguments)),
          report);
   }
   return any;
