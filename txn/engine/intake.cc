@@ -83,7 +83,7 @@ FactRef Intake::find(const FactInput& input) {
 }
 
 void Intake::apply(const Batch& batch, Commit& report) {
-  PushedItems items(world_.store, rules_.compiled().schema);
+  PushedItems items(world_.store, rules_.compiled());
   for (const Batch::Change& change : batch.changes()) {
     if (change.kind == Kind::Push) {
       const parser::ParsedFact& fact = read(change.fact, Expect::Fact);
@@ -111,8 +111,9 @@ void Intake::push(std::string_view relation, Tuple values, PushedItems& items, c
   const rete::Relation table = world_.store.relation(relation, values.size());
   if (linear.isLinear(table)) return linear.push(table, values);
   const FactRef fact = world_.store.intern(table, values);
+  const bool isItem = items.isItem(table);
   if (ledger.push(fact)) {
-    if (!items.isItem(table)) return;
+    if (!isItem) return;
     for (const auto& [rival, inThisCommit] : items.noteAndFindRivals(fact)) {
       ledger.withdraw(rival);
       if (!inThisCommit) continue;

@@ -20,16 +20,33 @@ bool PushedItems::ByKey::operator()(rete::FactRef left, rete::FactRef right) con
 
 bool PushedItems::isItem(rete::Relation relation) {
   if (std::exchange(lastAsked_, relation) == relation) return lastIsItem_;
-  const rete::Declaration* declaration = relation == rete::kTriples ? nullptr : schema_.find(relation->name());
-  return lastIsItem_ = declaration != nullptr && declaration->valued;
+  const rete::Declaration* declaration = relation == rete::kTriples ? nullptr : compiled_.schema.find(relation->name());
+  lastIsItem_ = declaration != nullptr && declaration->valued;
+  if (lastIsItem_ && std::ranges::find(met_, relation) == met_.end()) {
+    met_.push_back(relation);
+    noteTakenPushes(*relation);
+  }
+  return lastIsItem_;
+}
+
+/// A push that an instance has taken is invisible. Finding those costs a scan, if a transaction deletes from the table.
+void PushedItems::noteTakenPushes(const rete::Table& table) {
+  const auto deletes = [&](const rete::Step& step) {
+    return step.kind == rete::Step::Kind::Delete && step.name == table.name();
+  };
+  const auto takes = [&](const rete::Transaction& one) { return std::ranges::any_of(one.rule.body, deletes); };
+  if (std::ranges::none_of(compiled_.transactions, takes)) return;
+  for (rete::RowId row = 0; row < table.rows().size(); ++row) {
+    if (table.state(row).pushed && table.state(row).pinned) latest_.emplace(rete::FactRef{table.id(), row}, false);
+  }
 }
 
 std::vector<PushedItems::Rival> PushedItems::noteAndFindRivals(rete::FactRef fact) {
   std::vector<Rival> rivals;
-  if (const auto [entry, isNew] = latest_.insert(fact); !isNew) {
-    if (*entry != fact && store_.state(*entry).pushed) rivals.push_back({*entry, true});
+  if (const auto [entry, isNew] = latest_.emplace(fact, true); !isNew) {
+    if (entry->first != fact && store_.state(entry->first).pushed) rivals.push_back({entry->first, entry->second});
     latest_.erase(entry);
-    latest_.insert(fact);
+    latest_.emplace(fact, true);
     return rivals;
   }
   rete::Table& table = store_.table(fact.table);

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <boost/unordered/unordered_flat_set.hpp>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <vector>
 
-#include "rete/program/schema.h"
+#include "rete/compile/compile.h"
 #include "rete/store/store.h"
 
 namespace retex::txn {
@@ -16,9 +16,10 @@ class PushedItems {
     bool inThisCommit = false;
   };
 
-  PushedItems(const rete::Store& store, const rete::Schema& schema)
-      : store_(store), schema_(schema), latest_(0, ByKey{&store}, ByKey{&store}) {}
+  PushedItems(const rete::Store& store, const rete::Compiled& compiled)
+      : store_(store), compiled_(compiled), latest_(0, ByKey{&store}, ByKey{&store}) {}
 
+  /// Ask before each push.
   [[nodiscard]] bool isItem(rete::Relation relation);
   /// Takes a row that has just been pushed, and gives the other pushed rows with its key.
   std::vector<Rival> noteAndFindRivals(rete::FactRef fact);
@@ -35,9 +36,13 @@ class PushedItems {
     bool operator()(rete::FactRef left, rete::FactRef right) const;
   };
 
+  void noteTakenPushes(const rete::Table& table);
+
   const rete::Store& store_;
-  const rete::Schema& schema_;
-  boost::unordered_flat_set<rete::FactRef, ByKey, ByKey> latest_;
+  const rete::Compiled& compiled_;
+  /// The pushed row of each key that no index lists, and whether this commit pushed it.
+  boost::unordered_flat_map<rete::FactRef, bool, ByKey, ByKey> latest_;
+  std::vector<rete::Relation> met_;
   rete::Relation lastAsked_ = rete::kTriples;
   bool lastIsItem_ = false;
 };
