@@ -71,11 +71,11 @@ TEST_F(ServiceTest, AnItemOutlivesItsFileAndARestart) {
   const SentFile file{"p.dyna", std::make_shared<Files>(Files{{"p.dyna", "total += price(_)."}})};
   ASSERT_TRUE(accepted(commit(*service, Batch().load(file).push(FactLine{"price(1) = 2."}))));
   start();
-  EXPECT_THAT(answers(*service, "total"), ElementsAre("total() = 2."));
+  EXPECT_THAT(answers(*service, "total"), ElementsAre("total(2)."));
   ASSERT_TRUE(accepted(commit(*service, Batch().unload("p.dyna"))));
   start();
   ASSERT_TRUE(accepted(commit(*service, push("price(1) = 3."))));
-  EXPECT_THAT(answers(*service, "price(X)"), ElementsAre("price(1) = 3."));
+  EXPECT_THAT(answers(*service, "price(X)"), ElementsAre("price(1, 3)."));
 }
 
 TEST_F(ServiceTest, InstancesWaitForAWorkerAndStatusSaysWhy) {
