@@ -4,11 +4,12 @@
 
 namespace retex::builtins {
 
-rete::Functors standardFunctors() {
+rete::Functors standardFunctors(unsigned maxTermDepth) {
   rete::Functors functors;
   addArithmetic(functors);
   addComparisons(functors);
   addLists(functors);
+  addPropositions(functors, maxTermDepth);
   addSkolems(functors);
   addText(functors);
   addTypeTests(functors);

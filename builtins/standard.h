@@ -1,6 +1,7 @@
 #pragma once
 
 #include "rete/program/functor.h"
+#include "retex/demand.h"
 
 namespace retex::builtins {
 
@@ -8,6 +9,6 @@ namespace retex::builtins {
 ///
 /// `makeSkolem` has its output last here. `NAME for N` solves a call of `NAME` for its argument `N`, from 0: its
 /// inputs are the other arguments, in order.
-rete::Functors standardFunctors();
+rete::Functors standardFunctors(unsigned maxTermDepth = kUsualTermDepth);
 
 }  // namespace retex::builtins

@@ -16,6 +16,8 @@ void addLists(rete::Functors& functors);
 void addSkolems(rete::Functors& functors);
 void addText(rete::Functors& functors);
 void addTypeTests(rete::Functors& functors);
+/// The hidden functors of SNePSLOG: for sets, and for the limit on function terms.
+void addPropositions(rete::Functors& functors, unsigned maxDepth);
 // The operators and functions of weighted rules. They build on the topics above.
 void addFormulaLogic(rete::Functors& functors);
 void addFormulaNumbers(rete::Functors& functors);

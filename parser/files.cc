@@ -13,6 +13,7 @@
 #include "parser/meld/meld.h"
 #include "parser/rdf/rdf_xml.h"
 #include "parser/rdf/turtle.h"
+#include "parser/snepslog/snepslog.h"
 #include "parser/table/table.h"
 #include "parser/text/characters.h"
 #include "parser/text/iri.h"
@@ -21,18 +22,32 @@
 namespace retex::parser {
 namespace {
 
-enum class Format : std::uint8_t { Rules, Meld, Dyna, Facts, Csv, Tsv, Turtle, TriG, NTriples, NQuads, XmlOrTurtle };
+enum class Format : std::uint8_t {
+  Rules,
+  Meld,
+  Dyna,
+  Snepslog,
+  Facts,
+  Csv,
+  Tsv,
+  Turtle,
+  TriG,
+  NTriples,
+  NQuads,
+  XmlOrTurtle
+};
 
 struct Ending {
   std::string_view text;
   Format format;
 };
 
-constexpr std::array<Ending, 14> kEndings = {{
+constexpr std::array<Ending, 15> kEndings = {{
     {".rules", Format::Rules},
     {".meld", Format::Meld},
     {".lm", Format::Meld},
     {".dyna", Format::Dyna},
+    {".snepslog", Format::Snepslog},
     {".facts", Format::Facts},
     {".csv", Format::Csv},
     {".tsv", Format::Tsv},
@@ -71,11 +86,11 @@ bool endsAs(const std::string& path, Format format) {
   return known != kEndings.end() && known->format == format;
 }
 
-/// Weighted rules include nothing.
-Files gatherDynaFile(const std::string& path) {
+/// For the languages that include nothing.
+Files gatherLoneFile(const std::string& path) {
   rete::Terms terms;
   const std::shared_ptr<const rete::Source> source = readSource(path);
-  parseDyna(terms, source);
+  (isDynaFile(path) ? parseDyna : parseSnepslog)(terms, source);
   return {{std::filesystem::path(path).filename(), source->text}};
 }
 
@@ -86,14 +101,20 @@ FileKind fileKind(const std::string& path, const Files* files) {
   return isRuleFile(path) ? FileKind::Rules : FileKind::Data;
 }
 
-bool isRuleFile(const std::string& path) { return endsAs(path, Format::Rules) || isMeldFile(path) || isDynaFile(path); }
+bool isRuleFile(const std::string& path) {
+  return endsAs(path, Format::Rules) || isMeldFile(path) || isDynaFile(path) || isSnepslogFile(path);
+}
 
 bool isMeldFile(const std::string& path) { return endsAs(path, Format::Meld); }
 
 bool isDynaFile(const std::string& path) { return endsAs(path, Format::Dyna); }
 
+bool isSnepslogFile(const std::string& path) { return endsAs(path, Format::Snepslog); }
+
 SentFile bundleRuleFile(const std::string& path) {
-  const auto gather = isMeldFile(path) ? gatherMeldFiles : isDynaFile(path) ? gatherDynaFile : gatherRuleFiles;
+  const auto gather = isMeldFile(path)                           ? gatherMeldFiles
+                      : isDynaFile(path) || isSnepslogFile(path) ? gatherLoneFile
+                                                                 : gatherRuleFiles;
   return {std::filesystem::path(path).filename(), std::make_shared<Files>(gather(path))};
 }
 
@@ -109,6 +130,7 @@ void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::str
     case Format::Rules:
     case Format::Meld:
     case Format::Dyna:
+    case Format::Snepslog:
       failInFile(path, "this file holds rules, not data");
     case Format::Facts:
       return readFacts(terms, schema, reader, sink);

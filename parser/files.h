@@ -14,10 +14,11 @@ enum class FileKind { Rules, Data };
 
 /// By the file's ending, in any letter case. Throws `Error` for an ending that Retex does not read.
 FileKind fileKind(const std::string& path, const Files* files = nullptr);
-/// Whether the name ends as a rule file does: of any language, of Linear Meld, or of weighted rules.
+/// Whether the name ends as a rule file does: of any language, or of one.
 bool isRuleFile(const std::string& path);
 bool isMeldFile(const std::string& path);
 bool isDynaFile(const std::string& path);
+bool isSnepslogFile(const std::string& path);
 
 /// A rule file of any language and all that it includes, ready to be sent. Its name is that of the file, without its
 /// folder. Throws `Error` for bad syntax.

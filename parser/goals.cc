@@ -8,17 +8,19 @@
 #include "parser/dyna/tokens.h"
 #include "parser/jena/rules.h"
 #include "parser/languages.h"
+#include "parser/snepslog/snepslog.h"
+#include "parser/snepslog/term_parser.h"
 
 // Which language a goal is in. To add one, add it to `kGoalLanguages`.
 namespace retex::parser {
 namespace {
 
-/// How sure a language is, before parsing, that a goal is meant for it.
-enum class Claim : std::uint8_t { None, Possible, Likely, Certain };
+/// How sure a language is, before parsing, that a goal is meant for it. A `Certain` one has the last word.
+enum class Claim : std::uint8_t { None, Possible, Likely, Certain, First };
 
 struct GoalLanguage {
   Claim (*claim)(std::string_view goal, const Loaded& loaded);
-  rete::Rule (*parse)(rete::Terms& terms, std::string_view goal, const Loaded& loaded);
+  rete::Query (*parse)(rete::Terms& terms, std::string_view goal, const Loaded& loaded);
 };
 
 /// The goal without the contents of its strings and IRIs.
@@ -41,8 +43,8 @@ Claim claimForJena(std::string_view goal, const Loaded& /*loaded*/) {
   return withoutQuoted(goal).find('?') == std::string::npos ? Claim::Possible : Claim::Certain;
 }
 
-rete::Rule readJenaGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded) {
-  return parseGoal(terms, goal, loaded.prefixes);
+rete::Query readJenaGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded) {
+  return {parseGoal(terms, goal, loaded.prefixes)};
 }
 
 /// Likely if it names an item, or has no bracket, as every goal of Jena's has.
@@ -58,13 +60,27 @@ Claim claimForDyna(std::string_view goal, const Loaded& loaded) {
   return Claim::Possible;
 }
 
-rete::Rule readDynaGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded) {
-  return parseDynaGoal(terms, goal, loaded.schema);
+rete::Query readDynaGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded) {
+  return {parseDynaGoal(terms, goal, loaded.schema)};
+}
+
+/// Its variables look like Jena's, so its first word decides.
+Claim claimForSnepslog(std::string_view goal, const Loaded& loaded) {
+  if (!loaded.schema.hasPredicates()) return Claim::None;
+  Scanner scanner({}, 1, goal);
+  scanner.takeWhile([](char c) { return isSpace(c) || c == '('; });
+  if (scanner.peek() == '?' || scanner.peek() == '<') return Claim::None;
+  const rete::Declaration* first = loaded.schema.find(snepslog::takeWord(scanner));
+  return first == nullptr || first->logical ? Claim::First : Claim::None;
+}
+
+rete::Query readSnepslogGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded) {
+  return parseSnepslogGoal(terms, goal, loaded.schema);
 }
 
 /// Among equal claims, the first is tried first.
-constexpr auto kGoalLanguages =
-    std::to_array<GoalLanguage>({{claimForJena, readJenaGoal}, {claimForDyna, readDynaGoal}});
+constexpr auto kGoalLanguages = std::to_array<GoalLanguage>(
+    {{claimForJena, readJenaGoal}, {claimForDyna, readDynaGoal}, {claimForSnepslog, readSnepslogGoal}});
 
 /// Jena's syntax takes almost any word as a value, so it would also read a faulty goal of another language.
 bool fitsSchema(const rete::Step& step, const rete::Schema& schema) {
@@ -75,17 +91,17 @@ bool fitsSchema(const rete::Step& step, const rete::Schema& schema) {
 
 }  // namespace
 
-rete::Rule readGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded) {
+rete::Query readGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded) {
   std::optional<Error> firstFault;
-  for (const Claim claim : {Claim::Certain, Claim::Likely, Claim::Possible}) {
+  for (const Claim claim : {Claim::First, Claim::Certain, Claim::Likely, Claim::Possible}) {
     for (const GoalLanguage& language : kGoalLanguages) {
       if (language.claim(goal, loaded) != claim) continue;
       try {
-        rete::Rule rule = language.parse(terms, goal, loaded);
+        rete::Query query = language.parse(terms, goal, loaded);
         const auto fits = [&](const rete::Step& step) { return fitsSchema(step, loaded.schema); };
-        if (!firstFault || std::ranges::all_of(rule.body, fits)) return rule;
+        if (!firstFault || std::ranges::all_of(query.rule.body, fits)) return query;
       } catch (const Error& error) {
-        if (claim == Claim::Certain) throw;
+        if (claim == Claim::Certain && !firstFault) throw;
         if (!firstFault) firstFault = error;
       }
     }

@@ -5,6 +5,7 @@
 #include "parser/dyna/dyna.h"
 #include "parser/files.h"
 #include "parser/jena/rules.h"
+#include "parser/snepslog/snepslog.h"
 #include "parser/text/text_reader.h"
 
 namespace retex::parser {
@@ -17,10 +18,10 @@ rete::Program readProgram(rete::Terms& terms, const Batch::Change& change, const
     return readMeldFile(terms, change.name, isText ? std::make_shared<Files>(Files{{key, change.text}}) : change.files,
                         settings);
   }
-  if (isDynaFile(change.name)) {
+  if (isDynaFile(change.name) || isSnepslogFile(change.name)) {
     const bool isText = change.kind == Kind::LoadText && !change.files;
-    rete::Program program =
-        parseDyna(terms, isText ? makeSource(change.name, change.text) : readSource(change.name, change.files.get()));
+    rete::Program program = (isDynaFile(change.name) ? parseDyna : parseSnepslog)(
+        terms, isText ? makeSource(change.name, change.text) : readSource(change.name, change.files.get()));
     program.files = change.files;
     return program;
   }

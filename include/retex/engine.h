@@ -37,6 +37,7 @@ struct Stats {
   std::uint64_t pausedInstances = 0;  ///< At an `async` call. They do not count as holding.
   std::uint64_t memos = 0;            ///< Goals and listings whose answers are kept.
   std::uint64_t memoBytes = 0;
+  std::uint64_t questions = 0;  ///< Subgoals that were taken up.
 };
 
 struct Options {
@@ -61,6 +62,10 @@ struct Options {
   std::optional<MemoPolicy> memo;
   /// The memos of the questions that were asked longest ago are dropped while all take more bytes than this.
   std::uint64_t memoBudget = std::uint64_t{512} << 20;
+  /// No rule of SNePSLOG concludes a function term that nests deeper.
+  unsigned maxTermDepth = kUsualTermDepth;
+  /// False has each backward rule ask for all its conditions at once. That only shows what their waiting saves.
+  bool idleAntecedents = true;
 };
 
 /// A fact or an answer inside the engine. Valid only during the call that receives it.
@@ -90,6 +95,13 @@ struct QueryOptions {
   /// At most so many answers. A search on demand stops once it has them, unless a later step could take one back. 0:
   /// all.
   std::uint64_t limit = 0;
+  /// If set, subgoals are taken up one at a time in this order, and answers that are final come as they are found.
+  /// Otherwise they are taken up in batches, which is faster.
+  std::optional<Strategy> strategy;
+  /// Gets a sentence for each subgoal that is taken up, and for each fact that answers one.
+  std::function<void(std::string_view sentence)> trace;
+  /// Told of each contradiction that the search meets, with both proofs, and if the answers may be incomplete.
+  std::function<void(const Diagnostic& warning)> warn;
 };
 
 struct CallEvent {
@@ -155,6 +167,8 @@ class Engine {
   void query(std::string_view goal, const RowVisitor& visit);
   void query(std::string_view goal, const QueryOptions& options, const RowVisitor& visit);
   [[nodiscard]] std::vector<Fact> query(std::string_view goal);
+  /// What `QueryOptions::warn` would be told if all predicates were asked for.
+  [[nodiscard]] std::vector<Diagnostic> contradictions();
   /// Frees what earlier queries and listings have left of lazy relations. No answer changes.
   void flushMemos();
 

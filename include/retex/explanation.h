@@ -51,6 +51,8 @@ struct Explanation {
   bool holds = false;
   /// The first is the fact. A node may be the child of several, and none is below itself. It can be very deep.
   std::vector<Node> nodes;
+  /// For a proposition of SNePSLOG: the same in words, from the conclusion down to what was asserted.
+  std::vector<std::string> sentences;
 };
 
 }  // namespace retex

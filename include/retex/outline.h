@@ -69,6 +69,7 @@ struct Outline {
   std::vector<Node> nodes;
   std::vector<Diagnostic> warnings;
   bool counted = false;
+  std::vector<std::string> questions;  ///< The goals that SNePSLOG files ask, in order.
 };
 
 }  // namespace retex

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "parser/snepslog/snepslog.h"
 #include "parser/text/literals.h"
 #include "rete/terms/vocabulary.h"
 
@@ -21,7 +22,8 @@ class FactParser {
   void parse(const rete::Schema& schema) {
     fact_.relation.clear();
     fact_.arguments.clear();
-    if (!parseRelation(schema)) parseTriple();
+    isProposition_ = schema.hasPredicates() && parseProposition(terms_, schema, scanner_, fact_);
+    if (!isProposition_ && !parseRelation(schema)) parseTriple();
     scanner_.skipBlanks();
     if (!scanner_.accept('.')) scanner_.failExpecting("'.' to end the fact");
     if (atLineEnd(scanner_)) return;
@@ -33,6 +35,7 @@ class FactParser {
 
   /// Moves to an argument of the relation's fact at the cursor, which has been parsed once.
   void seekArgument(std::size_t index) {
+    if (isProposition_) return;
     if (hasValue() && index + 1 == fact_.arguments.size()) return scanner_.seek(valueOffset_);
     scanner_.accept('!');
     scanner_.takeWhile(isNameCharacter);
@@ -177,6 +180,7 @@ class FactParser {
   Scanner& scanner_;
   ParsedFact& fact_;
   std::size_t valueOffset_ = 0;
+  bool isProposition_ = false;
   std::string text_;
   std::string datatype_;
 };

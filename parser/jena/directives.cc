@@ -79,13 +79,14 @@ rete::Column parseValueColumn(Scanner& scanner, const rete::Declaration& declara
 
 std::string parseRelationName(Scanner& scanner) {
   const std::size_t start = scanner.offset();
+  scanner.accept('~');
   const std::string_view name = scanner.takeWhile(isNameCharacter);
   if (!isName(name)) {
     scanner.seek(start);
     scanner.failExpecting("a name");
   }
   if (isKeyword(name)) scanner.failAt(start, fmt::format("{} is a word of the rule language", inQuotes(name)));
-  return std::string(name);
+  return std::string(scanner.since(start));
 }
 
 rete::Declaration parseDeclaration(Scanner& scanner, bool external) {
@@ -110,8 +111,10 @@ rete::Declaration parseDeclaration(Scanner& scanner, bool external) {
     return declaration;
   }
   const std::size_t start = scanner.offset();
-  declaration.async = scanner.takeWhile(inIdentifier) == "async";
-  if (!declaration.async) scanner.seek(start);
+  const std::string_view mark = scanner.takeWhile(inIdentifier);
+  declaration.async = mark == "async";
+  declaration.logical = mark == "proposition" && !external;
+  if (!declaration.async && !declaration.logical) scanner.seek(start);
   if (declaration.async && !external) scanner.failAt(start, "only an @external can be async");
   return declaration;
 }

@@ -122,6 +122,11 @@ Converted CellConverter::convert(std::string_view cell, const rete::Declaration&
 Converted CellConverter::toScalar(std::string_view cell, ColumnType type) {
   if (type == ColumnType::String) return {terms_.string(cell)};
   if (type == ColumnType::Any) return infer(cell);
+  if (type == ColumnType::Name || type == ColumnType::Names) {
+    const std::string_view word = trimmed(cell);
+    const rete::Term number = numberTerm(terms_, word);
+    return {number ? number : terms_.name(word)};
+  }
   const std::string_view text = trimmed(cell);
   if (text.empty()) return {{}, fmt::format("the cell is empty, but its type is {}", rete::typeName(type))};
   if (type == ColumnType::Bool) return toBoolean(text);

@@ -199,7 +199,7 @@ class LayoutFinder {
 
   [[nodiscard]] bool looksLikeData(const Row& row) const {
     const auto restricts = [](const rete::Column& column) {
-      return column.type != ColumnType::Any && column.type != ColumnType::String;
+      return column.type != ColumnType::Any && column.type != ColumnType::String && column.type < ColumnType::Name;
     };
     return fitsTypes(row, declaredOrder()) && (hasValue(row) || std::ranges::any_of(relation_.columns, restricts));
   }

@@ -37,6 +37,7 @@ struct CheckedRule {
   const Prefixes* prefixes = nullptr;  ///< For labels.
 
   bool backward = false;
+  std::size_t repeats = 1;  ///< As in `Rule`.
   /// Its file has forward rules that write backward ones, and so relies on the ways of Jena's hybrid engine.
   bool hybrid = false;
   /// Variables of the head that a question must give, and must leave open, for the rule to answer it.
@@ -46,6 +47,7 @@ struct CheckedRule {
   // Set when questions are added:
   bool replaced = false;  ///< Other rules stand for it in the network.
   bool essential = true;  ///< Its heads are kept up to date even if no rule reads them.
+  bool onlyAsks = false;  ///< Its questions enter the network, and it does not.
   bool quiet = false;     ///< A builtin's error just fails the match.
   std::uint32_t stratum = 0;
 

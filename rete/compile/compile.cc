@@ -52,9 +52,11 @@ class Compiler {
     breakNegativeCycles(context_, rules_);
     std::vector<std::vector<Exposure>> exposures = findExposures(context_.terms, rules_);
     policies_.otherwise = sources.memo;
+    policies_.idleAntecedents = sources.idleAntecedents;
+    compiled_.programs = sources.programs;
     Demand demand = addDemand(context_, rules_, exposures, policies_);
     buildNetwork(demand);
-    noteDemand(demand);
+    noteDemand(demand, sources.goals);
     for (std::size_t at = 0; at < rules_.size(); ++at) {
       if (!rules_[at].essential) continue;
       if (rules_[at].kind == RuleKind::Plain) {
@@ -82,6 +84,10 @@ class Compiler {
 
   void declare(const Sources& sources) {
     Schema& schema = compiled_.schema;
+    // A predicate that has facts keeps the spelling under which they are stored.
+    for (const Declaration& declaration : sources.retained) {
+      if (declaration.logical) schema.declare(declaration);
+    }
     for (const auto& program : sources.programs) {
       for (const auto& [prefix, iri] : program->prefixes) compiled_.prefixes[prefix] = iri;
       for (const Declaration& declaration : program->declarations) collectErrors([&] { schema.declare(declaration); });
@@ -105,11 +111,18 @@ class Compiler {
       if (std::ranges::any_of(rule.nested, &Rule::backward)) hybrid.insert(rule.place.source.get());
     }
     std::map<std::string, int> copies;
+    std::shared_ptr<const Origin> origin;
+    std::ranges::copy(program.questions, std::back_inserter(compiled_.outline.questions));
     for (const Rule& rule : program.rules) {
       if (rule.linear) continue;
       const Place& place = rule.place;
       const std::string name = rule.name.empty() ? fmt::format("{}:{}", place.source->name, place.line()) : rule.name;
-      CheckedRule blank{.origin = std::make_shared<Origin>(Origin{name, place, rule.length}),
+      // A formula can be many rules.
+      if (!origin || origin->place.source != place.source || origin->place.offset != place.offset ||
+          origin->name != name) {
+        origin = std::make_shared<Origin>(Origin{name, place, rule.length});
+      }
+      CheckedRule blank{.origin = origin,
                         .family = fmt::format("{} [{}]", program.name, rule.name),
                         .prefixes = &program.prefixes,
                         .hybrid = hybrid.contains(place.source.get())};
@@ -141,23 +154,39 @@ class Compiler {
   }
 
   void addGoal(const Goal& goal) {
-    const CheckedRule blank{.origin = std::make_shared<Origin>(Origin{"goal", goal.rule.place, goal.rule.length}),
-                            .identity = goal.relation,
-                            .prefixes = &compiled_.prefixes,
-                            .essential = goal.standing};
+    const CheckedRule blank{
+        .origin = std::make_shared<Origin>(Origin{"goal", goal.query.rule.place, goal.query.rule.length}),
+        .identity = goal.relation,
+        .prefixes = &compiled_.prefixes,
+        .essential = goal.standing(),
+        .onlyAsks = goal.kind == Goal::Kind::Lookup};
     const Rule rule = collectingRule(context_, goal, blank, compiled_.goals[goal.shape].answers);
     CheckedRule checked = std::move(checkRule(context_, rule, blank).front());
     std::erase_if(checked.head, [&](const Step& head) { return head.name != goal.relation; });
     rules_.push_back(std::move(checked));
+    for (const Rule& helper : helpersOf(goal)) {
+      const CheckedRule own{.origin = blank.origin,
+                            .identity = fmt::format("{} {}", goal.relation, print(context_.terms, helper)),
+                            .prefixes = blank.prefixes,
+                            .essential = false};
+      std::ranges::move(checkRule(context_, helper, own), std::back_inserter(rules_));
+    }
   }
 
-  void noteDemand(Demand& demand) {
-    std::map<std::string_view, Priority> priorities;
-    for (const Clause& clause : compiled_.circuit.clauses)
-      priorities[clause.heads[0].fact.name] = clause.heads[0].priority;
-    for (auto& [shape, goal] : compiled_.goals) {
-      goal.reach = demand.goals.at(goal.answers.relation);
-      goal.priority = priorities.at(goal.answers.relation);
+  void noteDemand(Demand& demand, std::span<const Goal> goals) {
+    std::map<std::string_view, std::set<Priority>> priorities;
+    for (const Clause& clause : compiled_.circuit.clauses) {
+      for (const Clause::Head& head : clause.heads) priorities[head.fact.name].insert(head.priority);
+    }
+    for (const KeyedNode& node : compiled_.circuit.keyedNodes) {
+      if (node.weighs()) priorities[node.step.name].insert(node.priority);
+    }
+    for (const Goal& source : goals) {
+      CompiledGoal& goal = compiled_.goals.at(source.shape);
+      goal.reach = demand.goals.at(source.relation);
+      const auto& own =
+          priorities[source.kind == Goal::Kind::Lookup ? source.query.rule.body[0].name : source.relation];
+      goal.priorities.assign(own.begin(), own.end());
     }
     for (Outline::Declaration& shown : compiled_.outline.declarations) {
       const auto found = demand.relations.find(shown.name);

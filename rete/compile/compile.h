@@ -19,7 +19,7 @@ class Network;
 struct CompiledGoal {
   Answers answers;
   Reach reach;
-  Priority priority = 0;  ///< At which its answers move.
+  std::vector<Priority> priorities;  ///< At which its answers move.
 };
 
 struct Transaction {
@@ -36,6 +36,7 @@ struct LinearRule {
 
 /// All that is loaded, ready to run. It points into the programs that it was made from.
 struct Compiled {
+  std::vector<std::shared_ptr<const Program>> programs;
   Schema schema;
   Prefixes prefixes;
   std::shared_ptr<const Network> network;
@@ -58,6 +59,7 @@ struct Sources {
   std::vector<Declaration> retained;
   std::vector<Goal> goals;
   std::optional<MemoPolicy> memo;  ///< As `Policies::otherwise`.
+  bool idleAntecedents = true;
 };
 
 /// Throws `Error` with a diagnostic for each faulty rule.

@@ -1,6 +1,7 @@
 #include "rete/compile/goal.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -32,6 +33,8 @@ bool isFilterCall(const CompileContext& context, const Step& step) {
   return step.kind == Step::Kind::Named && found != context.functors.end() && found->second.filter;
 }
 
+bool isOwn(const Step& step) { return step.name.starts_with(ownRelation({})); }
+
 /// A predicate picks the table, and a constant that misfits its column is left for the compiler to report.
 bool canVary(const CompileContext& context, const Step& step, std::size_t at) {
   const Expr& argument = step.arguments[at];
@@ -39,8 +42,9 @@ bool canVary(const CompileContext& context, const Step& step, std::size_t at) {
   if (step.kind != Step::Kind::Match && step.kind != Step::Kind::Named) return false;
   if (step.name.empty()) return at != 1;
   const Declaration* declaration = context.schema.find(step.name);
-  if (declaration == nullptr) return isFilterCall(context, step);
-  return at < declaration->columns.size() && conform(context.terms, argument.term, declaration->columns[at].type);
+  if (declaration == nullptr) return isOwn(step) || isFilterCall(context, step);
+  return at < declaration->columns.size() &&
+         conform(context.terms, argument.term, declaration->columns[at].type) == argument.term;
 }
 
 bool cannotFault(const CompileContext& context, const Step& step) {
@@ -48,11 +52,39 @@ bool cannotFault(const CompileContext& context, const Step& step) {
          (step.kind == Step::Kind::Named && context.schema.find(step.name) != nullptr);
 }
 
+void nameApart(std::vector<Step>& steps, const Goal& goal) {
+  for (Step& step : steps) {
+    if (isOwn(step)) step.name += " in " + goal.relation;
+    nameApart(step.body, goal);
+  }
+}
+
+bool isLookup(const CompileContext& context, const Rule& rule) {
+  if (rule.body.size() != 1) return false;
+  const Step& step = rule.body[0];
+  const bool isRelation = step.kind == Step::Kind::Named && context.schema.find(step.name) != nullptr;
+  Variables seen;
+  return (step.kind == Step::Kind::Match || isRelation) && std::ranges::all_of(step.arguments, [&](const Expr& expr) {
+           return expr.isVariable() ? seen.insert(expr.variable).second : expr.kind == Expr::Kind::Constant;
+         });
+}
+
 }  // namespace
 
-Question abstractGoal(const CompileContext& context, Rule rule, bool standing) {
-  Question question{{.standing = standing}};
+Question abstractGoal(const CompileContext& context, Query query, Goal::Kind kind) {
+  Rule& rule = query.rule;
+  Question question{{.kind = kind == Goal::Kind::Lookup && (!isLookup(context, rule) || isOwn(rule.body[0]))
+                                 ? Goal::Kind::Query
+                                 : kind}};
   Goal& goal = question.goal;
+  if (goal.kind == Goal::Kind::Lookup) {
+    std::ranges::transform(rule.body[0].arguments, std::back_inserter(question.pattern), &Expr::term);
+    if (const Declaration* relation = context.schema.find(rule.body[0].name)) {
+      rule.body[0].name = relation->name;
+      static_cast<void>(context.schema.conformFact(context.terms, relation->name,
+                                                   question.pattern));  // The compiler reports a misfit.
+    }
+  }
   for (Step& step : rule.body) {
     for (std::size_t at = 0; at < step.arguments.size(); ++at) {
       if (!canVary(context, step, at)) continue;
@@ -62,20 +94,33 @@ Question abstractGoal(const CompileContext& context, Rule rule, bool standing) {
       constant = Expr::named(goal.parameters.back(), constant.place);
     }
   }
-  goal.shape = fmt::format("{} {}", standing ? "watch" : "query", print(context.terms, rule));
+  goal.shape = fmt::format("{} {}", static_cast<int>(goal.kind), print(context.terms, rule));
+  const auto isSafe = [&](const Rule& one) {
+    return std::ranges::all_of(one.body, [&](const Step& step) { return cannotFault(context, step); });
+  };
+  for (const Rule& helper : query.helpers) goal.shape += " " + print(context.terms, helper);
+  goal.shape += fmt::format(" {} {}", query.predicate.value_or(""), fmt::join(query.columns, " "));
   // An error quotes the goal, so it must be the asker's own.
-  if (!std::ranges::all_of(rule.body, [&](const Step& step) { return cannotFault(context, step); })) {
-    goal.shape += rule.place.source->text;
-  }
-  goal.rule = std::move(rule);
+  if (!isSafe(rule) || !std::ranges::all_of(query.helpers, isSafe)) goal.shape += rule.place.source->text;
+  goal.query = std::move(query);
   return question;
+}
+
+std::vector<Rule> helpersOf(const Goal& goal) {
+  std::vector<Rule> helpers = goal.query.helpers;
+  for (Rule& helper : helpers) {
+    nameApart(helper.body, goal);
+    nameApart(helper.head, goal);
+  }
+  return helpers;
 }
 
 Rule collectingRule(const CompileContext& context, const Goal& goal, const CheckedRule& blank, Answers& answers) {
   Step use = pattern(usesOf(goal.relation), variableExprs(goal.parameters));
   const Expr number = Expr::named("?use number");
   use.arguments.insert(use.arguments.begin(), number);
-  Rule rule = goal.rule;
+  Rule rule = goal.query.rule;
+  nameApart(rule.body, goal);
   rule.serial = false;
   rule.body.insert(rule.body.begin(), std::move(use));
   rule.head = {pattern(goal.relation, {})};
@@ -84,8 +129,11 @@ Rule collectingRule(const CompileContext& context, const Goal& goal, const Check
 
   answers = {goal.relation};
   std::vector<Expr>& columns = rule.head[0].arguments;
-  if (resolved.body.size() == 2 && resolved.body[1].kind == Step::Kind::Match) {
-    answers.factsOf = resolved.body[1].name;
+  if (!goal.query.columns.empty()) {
+    columns = variableExprs(goal.query.columns);
+  } else if (resolved.body.size() == 2 && resolved.body[1].kind == Step::Kind::Match) {
+    answers.factsOf = goal.query.predicate.value_or(resolved.body[1].name);
+    answers.hasTruth = goal.query.predicate.has_value();
     columns = resolved.body[1].arguments;
   } else {
     columns = answerVariables(resolved.body);

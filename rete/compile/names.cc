@@ -108,6 +108,7 @@ Step resolvePattern(const CompileContext& context, Step step) {
     fail(step, fmt::format("'{}' is an external, but only a relation or a triple can stand here", step.name));
   }
   checkCount(step, declaration->signature(), declaration->columns.size(), declaration->columns.size());
+  step.name = declaration->name;
   return step;
 }
 

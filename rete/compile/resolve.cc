@@ -50,6 +50,7 @@ class Resolver {
     if (rule_.kind != RuleKind::Plain) fail(rule.place, "a backward rule cannot act; write a transaction with ->");
     if (!rule.nested.empty()) fail(rule.nested[0].place, "only a forward rule can have a rule in its head");
     rule_.backward = true;
+    rule_.repeats = rule.repeats;
     for (const Step& head : rule.head) {
       forEachVariable(head, [this](const Expr& expr) { asked_.insert(expr.variable); });
     }

@@ -64,7 +64,7 @@ class TypeChecker {
   ColumnType typeOf(const Expr& variable, ColumnType wanted, const std::string& label) {
     const ColumnType type = types_.try_emplace(variable.variable, wanted).first->second;
     if (type == wanted || type == ColumnType::Any || wanted == ColumnType::Any) return type;
-    if (isNumeric(type) && isNumeric(wanted)) return type;
+    if ((isNumeric(type) && isNumeric(wanted)) || std::min(type, wanted) >= ColumnType::Name) return type;
     throw Error(
         variable.place.error(fmt::format("{} has type {}, but {} has type {}", label, typeName(wanted),
                                          variable.variable.substr(0, variable.variable.find(' ')), typeName(type))));

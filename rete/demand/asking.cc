@@ -161,7 +161,7 @@ void Asker::addEager(CheckedRule rule) {
     rule.body = std::move(steps);
   }
   addQuestions(rule);
-  out_.rules.push_back(std::move(rule));
+  if (!rule.onlyAsks) out_.rules.push_back(std::move(rule));
 }
 
 void Asker::addTransaction(const CheckedRule& rule, std::span<const Exposure> exposures) {
@@ -181,7 +181,8 @@ void Asker::addTransaction(const CheckedRule& rule, std::span<const Exposure> ex
 void Asker::addQuestions(CheckedRule& rule) {
   const std::span<const Step> body = rule.body;
   for (std::size_t at = 0; at < body.size(); ++at) {
-    rule.body[at].asks = addQuestions(rule, body.first(at), body.subspan(at));
+    const bool waits = givers_.idleAntecedents() || !isQuestion(body[0].name) || givers_.needsArguments(body[at]);
+    rule.body[at].asks = addQuestions(rule, body.first(waits ? at : 1), body.subspan(at));
   }
 }
 

@@ -71,6 +71,7 @@ class Rewriter {
 
   /// Each relation gets the rules for one mode, so that it can be listed or at least be seen in the network.
   void addRelation(const std::string& name, const std::vector<const Giver*>& givers) {
+    if (isHidden(name)) return;
     const Giver& first = *givers.front();
     const Call all{name, Mode(first.head->arguments.size(), 'f')};
     OnDemand& relation = out_.relations[name];
@@ -111,6 +112,7 @@ class Rewriter {
 
   Reach reachOf(const CheckedRule& goal) {
     Reach reach{.keeps = true};
+    bool readsLazy = false;
     std::set<const CheckedRule*> seen;
     for (std::vector<const CheckedRule*> todo{&goal}; !todo.empty();) {
       const CheckedRule& rule = *todo.back();
@@ -119,15 +121,17 @@ class Rewriter {
         for (const Giver* giver : givers_.readBy(step)) {
           const CheckedRule& source = *giver->rule;
           reach.asks = true;
+          readsLazy = readsLazy || !isHidden(giver->head->name);
           reach.monotone = reach.monotone && step.kind == Step::Kind::Match && giver->head->kind == Step::Kind::Match;
           // What such a rule gives for one question must not show in the answers to another.
           const bool testsQuestion = !source.given.empty() || !source.open.empty();
-          reach.keeps = reach.keeps && !testsQuestion && (&rule != &goal || giver->policy != MemoPolicy::None);
+          reach.keeps = reach.keeps && !testsQuestion &&
+                        ((&rule != &goal && rule.essential) || giver->policy != MemoPolicy::None);
           if (seen.insert(&source).second) todo.push_back(&source);
         }
       }
     }
-    reach.keeps = reach.keeps && reach.asks;
+    reach.keeps = reach.keeps && readsLazy;
     return reach;
   }
 

@@ -48,9 +48,10 @@ class AlwaysEager {
 }  // namespace
 
 Givers::Givers(const CompileContext& context, std::span<CheckedRule> rules, const Policies& policies)
-    : context_(context) {
+    : context_(context), idleAntecedents_(policies.idleAntecedents) {
   const AlwaysEager alwaysEager(context.schema, rules);
-  for (CheckedRule& rule : rules) {
+  std::map<const CheckedRule*, std::vector<Step>> forwardOrders;
+  for (const CheckedRule& rule : rules) {
     if (rule.kind != RuleKind::Plain) continue;
     bool runsForwards = true;
     if (rule.backward) {
@@ -59,12 +60,13 @@ Givers::Givers(const CompileContext& context, std::span<CheckedRule> rules, cons
       choices.inverses = nullptr;
       CallOrder order(rule.body, choices);
       runsForwards = !order.missing && std::ranges::includes(order.bound, askableVariables(rule.head));
-      if (runsForwards) rule.body = std::move(order.steps);
+      if (runsForwards) forwardOrders[&rule] = std::move(order.steps);
     }
     for (const Step& head : rule.head) {
       const auto own = policies.byRelation.find(head.name);
       const MemoPolicy usual = policies.otherwise.value_or(rule.backward ? MemoPolicy::Lazy : MemoPolicy::Eager);
-      const MemoPolicy policy = own == policies.byRelation.end() ? usual : own->second;
+      MemoPolicy policy = own == policies.byRelation.end() ? usual : own->second;
+      if (rule.backward && isHidden(head.name)) policy = MemoPolicy::Lazy;
       if (!rule.backward && (policy == MemoPolicy::Eager || alwaysEager.contains(rule, head))) continue;
       givers_.push_back({&rule, &head, policy, !runsForwards || !rule.given.empty() || !rule.open.empty()});
     }
@@ -75,8 +77,12 @@ Givers::Givers(const CompileContext& context, std::span<CheckedRule> rules, cons
   // An item's value needs all its rules, so a relation is lazy as a whole.
   Variables needy;
   for (const Giver& giver : givers_) {
-    if (giver.needsArguments) needy.insert(giver.head->name);
+    if (!giver.needsArguments) continue;
+    needy.insert(giver.head->name);
+    forwardOrders.erase(giver.rule);
   }
+  // In this order no question is computed from an earlier one before a pattern has bounded it.
+  for (auto& [rule, steps] : forwardOrders) rules[rule - rules.data()].body = std::move(steps);
   std::erase_if(givers_, [&](const Giver& giver) {
     return giver.policy == MemoPolicy::Eager && !needy.contains(giver.head->name);
   });

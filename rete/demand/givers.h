@@ -15,6 +15,7 @@ struct Policies {
   std::map<std::string, MemoPolicy, std::less<>> byRelation;
   /// For the other relations, and for triples. Without it, backward rules are lazy and forward rules eager.
   std::optional<MemoPolicy> otherwise;
+  bool idleAntecedents = true;  ///< Otherwise a rule asks for all that it reads at once.
 };
 
 /// One head of a rule that runs on demand.
@@ -36,6 +37,7 @@ class Givers {
   [[nodiscard]] std::vector<const Giver*> of(const Step& pattern) const;
   /// For all that a flat step reads.
   [[nodiscard]] std::vector<const Giver*> readBy(const Step& step) const;
+  [[nodiscard]] bool idleAntecedents() const { return idleAntecedents_; }
   [[nodiscard]] bool isOnDemand(const Step& head) const { return heads_.contains(&head); }
   [[nodiscard]] bool needsArguments(const Step& pattern) const;
   /// How to order the rule's steps, with nothing given.
@@ -46,6 +48,7 @@ class Givers {
   void spreadNeeds();
 
   const CompileContext& context_;
+  bool idleAntecedents_;
   std::vector<Giver> givers_;
   std::set<const Step*> heads_;
   ShapeIndex shapes_;

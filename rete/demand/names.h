@@ -28,6 +28,9 @@ inline std::string statedOf(std::string_view relation) {
 }
 
 inline bool isQuestion(std::string_view relation) { return relation.starts_with("asked "); }
+inline std::string_view askedRelation(std::string_view questions) {
+  return questions.substr(questions.find(' ', questions.find(' ') + 1) + 1);
+}
 /// A rule with such a pattern has nothing to do until somebody asks.
 inline bool isGuard(std::string_view relation) { return isQuestion(relation) || relation.starts_with("uses of "); }
 

@@ -19,7 +19,25 @@ void Agenda::open(std::size_t slot) {
 
 std::optional<Agenda::Turn> Agenda::pop(std::vector<FactRef>& batch) {
   if (open_.empty()) return std::nullopt;
-  const std::size_t slot = open_.front();
+  return popFrom(open_.front(), batch);
+}
+
+std::optional<Agenda::Turn> Agenda::popLatest(std::vector<FactRef>& batch) {
+  if (open_.empty()) return std::nullopt;
+  return popFrom(std::ranges::max(open_), batch);
+}
+
+std::optional<Agenda::Turn> Agenda::popMove(std::vector<FactRef>& batch) {
+  std::optional<std::size_t> earliest;
+  for (const std::size_t slot : open_) {
+    const auto phase = static_cast<Phase>(slot % kPhases);
+    if (phase == Phase::Fall || phase == Phase::Rise) earliest = std::min(slot, earliest.value_or(slot));
+  }
+  if (!earliest) return std::nullopt;
+  return popFrom(*earliest, batch);
+}
+
+Agenda::Turn Agenda::popFrom(std::size_t slot, std::vector<FactRef>& batch) {
   auto& [facts, taken, kept] = queues_[slot];
   const std::span<const FactRef> next = std::span(facts).subspan(taken, std::min(kBatchSize, facts.size() - taken));
   batch.assign(next.begin(), next.end());
@@ -28,8 +46,13 @@ std::optional<Agenda::Turn> Agenda::pop(std::vector<FactRef>& batch) {
     facts.erase(facts.begin(), facts.begin() + static_cast<std::ptrdiff_t>(std::exchange(taken, 0)));
   if (facts.empty()) {
     if (facts.capacity() > 8 * kBatchSize) facts.shrink_to_fit();
-    std::ranges::pop_heap(open_, std::greater());
-    open_.pop_back();
+    if (slot == open_.front()) {
+      std::ranges::pop_heap(open_, std::greater());
+      open_.pop_back();
+    } else {
+      std::erase(open_, slot);
+      std::ranges::make_heap(open_, std::greater());
+    }
   }
   return Turn{static_cast<Priority>(slot / kPhases), static_cast<Phase>(slot % kPhases)};
 }

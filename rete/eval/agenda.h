@@ -41,6 +41,9 @@ class Agenda {
 
   /// Moves the next facts of the earliest turn into `batch`.
   std::optional<Turn> pop(std::vector<FactRef>& batch);
+  /// The same for the latest turn, or for the earliest in which facts move.
+  std::optional<Turn> popLatest(std::vector<FactRef>& batch);
+  std::optional<Turn> popMove(std::vector<FactRef>& batch);
   [[nodiscard]] bool empty() const { return open_.empty(); }
   /// Whether anything that is awake comes before the turn, or in it.
   [[nodiscard]] bool hasUpTo(Turn turn) const { return !open_.empty() && open_.front() <= slotOf(turn); }
@@ -72,6 +75,7 @@ class Agenda {
   }
   [[nodiscard]] bool sleeps(std::size_t slot) const;
   void open(std::size_t slot);
+  Turn popFrom(std::size_t slot, std::vector<FactRef>& batch);
   void openWoken();
   void fallAsleep();
 

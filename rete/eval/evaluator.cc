@@ -70,42 +70,37 @@ class Evaluator::State {
   void propagate() {
     while (advance()) {
     }
+    sweeps_.clear();
   }
 
-  /// Takes one turn, if there is any.
-  bool advance() {
-    if (const std::optional<Priority> late = sweeps_.priority();
-        late && !agenda_.hasUpTo({*late, Agenda::Phase::Late})) {
-      const Sweeps::Turn turn = sweeps_.next();
-      answer(turn.group, turn.priority);
-      return true;
+  void propagate(Search& search) {
+    search_ = &search;
+    while (search_ != nullptr && advanceSearch(search)) {
     }
-    const std::optional<Agenda::Turn> turn = agenda_.pop(batch_);
-    if (!turn) {
-      sweeps_.clear();
-    } else if (turn->phase == Agenda::Phase::Answer) {
-      for (const FactRef group : batch_) answer(group, turn->priority);
-    } else if (turn->phase == Agenda::Phase::Late) {
-      for (const FactRef group : batch_) {
-        const KeyedMemory* memory = wiring_->outlet(store_.table(group.table)).groupsOf;
-        sweeps_.add(group, turn->priority, memory == nullptr ? 0 : memory->stratum());
-      }
-    } else {
-      move(turn->priority, turn->phase == Agenda::Phase::Rise);
-    }
-    return turn.has_value();
+    search_ = nullptr;
+    sweeps_.clear();
   }
 
   [[nodiscard]] Agenda& agenda() { return agenda_; }
   [[nodiscard]] bool hasFaults() const { return faults_.any(); }
+  [[nodiscard]] bool isCutShort() const {
+    const Term none;
+    const RowId row = faults_.cuts().find(&none);
+    return row != kNoRow && faults_.cuts().state(row).supported();
+  }
+  [[nodiscard]] std::uint64_t questionCount() const { return questionCount_; }
   void checkFaults() const { faults_.throwIfAny(); }
   [[nodiscard]] bool uses(const Table& table) const {
-    return wiring_->outlet(table).used || &table == &faults_.table();
+    return wiring_->outlet(table).used || &table == &faults_.table() || &table == &faults_.cuts();
   }
   [[nodiscard]] std::uint64_t fallCount() const { return fallCount_; }
 
   void tidy() {
     for (const auto& [signature, memory] : wiring_->keyed()) memory->forgetStaleCells();
+  }
+
+  void markTerms(const Terms::Marker& mark) const {
+    for (const auto& [signature, memory] : wiring_->keyed()) memory->markTerms(mark);
   }
 
   void renumberRanks() {
@@ -131,6 +126,7 @@ class Evaluator::State {
   }
 
   void undo() {
+    search_ = nullptr;
     agenda_.undo();
     sweeps_.clear();
     for (KeyedMemory* memory : changedKeyed_) memory->undo();
@@ -147,6 +143,51 @@ class Evaluator::State {
   Rank nextRank() {
     if (++clock_ == 0) throw Error("the commit has more than two billion rounds");
     return clock_;
+  }
+
+  /// Takes one turn, if there is any.
+  bool advance() {
+    if (const std::optional<Priority> late = sweeps_.priority();
+        late && !agenda_.hasUpTo({*late, Agenda::Phase::Late})) {
+      const Sweeps::Turn turn = sweeps_.next();
+      answer(turn.group, turn.priority);
+      return true;
+    }
+    return take(agenda_.pop(batch_));
+  }
+
+  /// A keyed node that depends on questions must not answer while any is open.
+  bool advanceSearch(Search& search) {
+    if (take(search.monotone ? agenda_.popLatest(batch_) : agenda_.popMove(batch_))) return true;
+    if (search.frontier.empty()) return advance();
+    const Frontier::Entry next = search.frontier.take();
+    batch_ = {next.question};
+    move(next.priority, true);
+    return true;
+  }
+
+  bool take(std::optional<Agenda::Turn> turn) {
+    if (!turn) return false;
+    if (turn->phase == Agenda::Phase::Answer) {
+      for (const FactRef group : batch_) answer(group, turn->priority);
+    } else if (turn->phase == Agenda::Phase::Late) {
+      for (const FactRef group : batch_) {
+        const KeyedMemory* memory = wiring_->outlet(store_.table(group.table)).groupsOf;
+        sweeps_.add(group, turn->priority, memory == nullptr ? 0 : memory->stratum());
+      }
+    } else {
+      if (search_ != nullptr && turn->phase == Agenda::Phase::Rise) putOffQuestions(turn->priority);
+      move(turn->priority, turn->phase == Agenda::Phase::Rise);
+    }
+    return true;
+  }
+
+  void putOffQuestions(Priority priority) {
+    std::erase_if(batch_, [&](FactRef fact) {
+      if (!wiring_->outlet(store_.table(fact.table)).asks) return false;
+      search_->frontier.add(fact, priority);
+      return true;
+    });
   }
 
   void schedule() {
@@ -248,7 +289,9 @@ class Evaluator::State {
   }
 
   void announce(const Table& table, std::span<const FactRef> facts, bool rose) {
+    if (search_ != nullptr && !search_->onMoved(table, facts, rose)) search_ = nullptr;
     const Wiring::Outlet& outlet = wiring_->outlet(table);
+    if (outlet.asks && rose) questionCount_ += facts.size();
     if (outlet.observed || (table.predicate() && wiring_->everyTriple().observed)) {
       for (const FactRef fact : facts) moves_.push_back({fact, rose});
     }
@@ -267,6 +310,7 @@ class Evaluator::State {
   Table& unit_;
   Agenda agenda_;
   Sweeps sweeps_;
+  Search* search_ = nullptr;  ///< While one goes on.
   Faults faults_{terms_, store_};
   Matcher matcher_{terms_, store_, agenda_, budget_, faults_};
   std::vector<KeyedMemory*> changedKeyed_;
@@ -276,6 +320,7 @@ class Evaluator::State {
   std::vector<FactRef> batch_;
   Rank clock_ = 0;
   std::uint64_t fallCount_ = 0;
+  std::uint64_t questionCount_ = 0;
 };
 
 Evaluator::Evaluator(Terms& terms, Store& store, Budget& budget)
@@ -290,18 +335,18 @@ void Evaluator::addSupport(FactRef fact, int change) { state_->addSupport(fact, 
 void Evaluator::setSuppressed(FactRef fact, bool suppressed) { state_->setSuppressed(fact, suppressed); }
 void Evaluator::presetTime(const std::string& signature, RowId result) { state_->presetTime(signature, result); }
 void Evaluator::propagate() { state_->propagate(); }
-void Evaluator::propagateUntil(const std::function<bool()>& enough) {
-  while (!enough() && state_->advance()) {
-  }
-}
+void Evaluator::propagate(Search& search) { state_->propagate(search); }
 void Evaluator::wake(Priority priority) { state_->agenda().wake(priority); }
 void Evaluator::wakeAll() { state_->agenda().wakeAll(); }
 std::size_t Evaluator::backlog() const { return state_->agenda().backlog(); }
 bool Evaluator::hasFaults() const { return state_->hasFaults(); }
+bool Evaluator::isCutShort() const { return state_->isCutShort(); }
+std::uint64_t Evaluator::questionCount() const { return state_->questionCount(); }
 void Evaluator::checkFaults() const { state_->checkFaults(); }
 bool Evaluator::uses(const Table& table) const { return state_->uses(table); }
 std::uint64_t Evaluator::fallCount() const { return state_->fallCount(); }
 void Evaluator::tidy() { state_->tidy(); }
+void Evaluator::markTerms(const Terms::Marker& mark) const { state_->markTerms(mark); }
 void Evaluator::renumberRanks() { state_->renumberRanks(); }
 void Evaluator::keep() { state_->keep(); }
 void Evaluator::undo() { state_->undo(); }

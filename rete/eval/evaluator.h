@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "rete/eval/budget.h"
+#include "rete/eval/frontier.h"
 #include "rete/network/clause.h"
 #include "rete/store/store.h"
 
@@ -14,6 +15,23 @@ namespace retex::rete {
 struct Move {
   FactRef fact;
   bool rose;
+};
+
+/// Steers and follows a propagation.
+class Search {
+ public:
+  Search(Strategy strategy, Frontier::Estimate estimate, bool isMonotone)
+      : frontier(strategy, std::move(estimate)), monotone(isMonotone) {}
+
+  /// Told of each batch. False stops the propagation.
+  virtual bool onMoved(const Table& table, std::span<const FactRef> facts, bool rose) = 0;
+
+  Frontier frontier;
+  /// No fact will fall, so those that are nearest to the goal can go first.
+  bool monotone;
+
+ protected:
+  ~Search() = default;
 };
 
 /// Keeps the visible facts equal to what the rules derive from the supports that are given from outside.
@@ -43,14 +61,19 @@ class Evaluator final : public Trail::Part {
   void presetTime(const std::string& signature, RowId result);
   /// Runs until no fact has to move, apart from those that are asleep.
   void propagate();
-  /// The same, but stops as soon as `enough` says so. The commit must then be undone.
-  void propagateUntil(const std::function<bool()>& enough);
+  /// The same, taking up one question at a time, and only when all that is known has been passed on. If `search` stops
+  /// it, the commit must be undone.
+  void propagate(Search& search);
   /// What only queries need is asleep: changes wait at its edge. These wake it until the end of the commit.
   void wake(Priority priority);
   void wakeAll();
   /// How many facts wait to be woken.
   [[nodiscard]] std::size_t backlog() const;
   [[nodiscard]] bool hasFaults() const;
+  /// Whether a derivation stands at a limit.
+  [[nodiscard]] bool isCutShort() const;
+  /// How many questions for users' relations have been taken up.
+  [[nodiscard]] std::uint64_t questionCount() const;
   /// At rest: throws `Error` if a builtin fails on facts that hold.
   void checkFaults() const;
 
@@ -60,6 +83,7 @@ class Evaluator final : public Trail::Part {
   [[nodiscard]] std::uint64_t fallCount() const;
   /// Between commits: frees what only lingers, before terms are collected.
   void tidy();
+  void markTerms(const Terms::Marker& mark) const;
   /// Between commits: packs the ranks together. Happens by itself long before they run out.
   void renumberRanks();
 

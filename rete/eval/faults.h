@@ -13,9 +13,12 @@ namespace retex::rete {
 /// state loses its support again. Only one that is left at the end refuses the commit.
 class Faults {
  public:
-  Faults(Terms& terms, Store& store) : terms_(terms), table_(*store.relation("the faults", 1)) {}
+  Faults(Terms& terms, Store& store)
+      : terms_(terms), table_(*store.relation("the faults", 1)), cuts_(*store.relation("the cuts", 0)) {}
 
   [[nodiscard]] Table& table() const { return table_; }
+  /// Its one row has a support for each match that a `CutShort` has ended.
+  [[nodiscard]] Table& cuts() const { return cuts_; }
   /// The fact for this error. The caller adds or takes a support.
   FactRef intern(const Origin& rule, const Place& place, const std::string& cause);
   /// Whether a fault has a support.
@@ -31,6 +34,7 @@ class Faults {
 
   Terms& terms_;
   Table& table_;
+  Table& cuts_;
   boost::unordered_flat_map<RowId, Diagnostic> diagnostics_;
 };
 

@@ -134,7 +134,7 @@ FactRef KeyedMemory::weigh(RowId group, Faults& faults) {
   Term value;
   FactRef result;
   try {
-    if (!state.tally.empty() && state.vetoes == 0) value = state.tally.result(terms_, step_.aggregate);
+    if (state.vetoes == 0) value = state.tally.result(terms_, step_.aggregate, Tally::Use::Item);
   } catch (const EvaluationError& error) {
     result = faults.intern(*origin_, step_.place, fmt::format("{}: {}", itemName(group), error.what()));
   }
@@ -199,6 +199,10 @@ void KeyedMemory::forgetStaleCells() {
   for (RowId group = 0; group < groups_.rows().size(); ++group) {
     if (groups_.state(group).visible) listOf(groups_.rows().columns(group)[0]);
   }
+}
+
+void KeyedMemory::markTerms(const Terms::Marker& mark) const {
+  for (const Group& group : state_) group.tally.markTerms(step_.aggregate, mark);
 }
 
 void KeyedMemory::keep() {

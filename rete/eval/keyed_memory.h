@@ -47,6 +47,8 @@ class KeyedMemory {
   void withdrawResults();
   /// Between commits: forgets the cells of lists that are no longer read.
   void forgetStaleCells();
+  /// A contribution need not be in any fact.
+  void markTerms(const Terms::Marker& mark) const;
 
   void keep();
   void undo();

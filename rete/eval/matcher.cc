@@ -141,7 +141,7 @@ void Matcher::join(const Op& op, Table& table) {
     for (const RowId size = table.rows().size(); tried < size; ++tried) {
       if (table.state(tried).visible) visitRow(op, table, tried);
     }
-  } else {
+  } else if (op.index != nullptr || !joinWithoutIndex(op, table)) {
     if (op.index == nullptr && op.table != nullptr) op.index = &table.index(op.mask);
     Index& index = op.index != nullptr ? *op.index : table.index(op.mask);
     index.forEach(index.key([&](std::size_t at) { return registers_[op.inputs[at]]; }), [&](RowId row) {
@@ -152,11 +152,18 @@ void Matcher::join(const Op& op, Table& table) {
   budget_.tick(tried / 16);
 }
 
+[[gnu::noinline]] bool Matcher::joinWithoutIndex(const Op& op, Table& table) {
+  return table.probeWithoutIndex(op.mask, registers_[op.inputs[0]], [&](RowId row) { visitRow(op, table, row); });
+}
+
 void Matcher::call(const Op& op) {
   Term* inputs = gather(op);
   Term* outputs = inputs + op.inputs.size();
   try {
     if (!op.step->functor->call(terms_, {inputs, op.inputs.size()}, {outputs, op.arity})) return;
+  } catch (const CutShort&) {
+    if (!op.quiet) faults_.cuts().addSupport(faults_.cuts().intern(inputs), true, change_);
+    return;
   } catch (const EvaluationError& error) {
     if (op.quiet) return;
     faults_.table().addSupport(faults_.intern(*op.origin, op.step->place, error.what()).row, true, change_);

@@ -78,6 +78,10 @@ class Tally::Values {
 
   void addTerm(Term value, int change) { countIn(sorted_, value, change); }
 
+  void markTerms(const Terms::Marker& mark) const {
+    for (const auto& [value, count] : sorted_) mark(value);
+  }
+
   [[nodiscard]] Term least() const { return sorted_.begin()->first; }
   [[nodiscard]] Term greatest() const { return sorted_.rbegin()->first; }
 
@@ -162,6 +166,13 @@ void Tally::add(const Terms& terms, Aggregate aggregate, Term value, int change)
   }
   count_ += change;
   if (count_ == 0) values_.reset();
+}
+
+void Tally::markTerms(Aggregate aggregate, const Terms::Marker& mark) const {
+  if (values_) return values_->markTerms(mark);
+  if (aggregate == Aggregate::Count || combinesNumbers(aggregate)) return;
+  for (const std::uint64_t bits : std::span(few_).first(static_cast<std::size_t>(count_)))
+    mark(Term::fromBits(static_cast<std::uint32_t>(bits)));
 }
 
 /// One addition is exact or rounded once, unless an operand has to be rounded first.

@@ -32,6 +32,7 @@ class Tally {
   /// An empty tally gives no term, except that a step counts and sums to 0. Throws `EvaluationError` if there is no
   /// right value. Its text names the operator for an item, and `sumOf` for a step.
   [[nodiscard]] Term result(Terms& terms, Aggregate aggregate, Use use = Use::Step) const;
+  void markTerms(Aggregate aggregate, const Terms::Marker& mark) const;
 
  private:
   class Values;

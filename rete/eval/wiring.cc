@@ -8,7 +8,10 @@ namespace retex::rete {
 Wiring::Wiring(Terms& terms, Store& store, std::shared_ptr<const Circuit> circuit, Plans::KeyedMemories keyed,
                std::span<const Step> observed, bool apart)
     : circuit_(std::move(circuit)), keyed_(std::move(keyed)), plans_(store, *circuit_, keyed_, apart) {
-  for (const Op& op : plans_.ops()) edit(op.table);
+  for (const Op& op : plans_.ops()) {
+    edit(op.table).asks =
+        op.table != nullptr && isQuestion(op.table->name()) && !isHidden(askedRelation(op.table->name()));
+  }
   for (const Op* start : plans_.starts()) edit(start->table).alpha.add(*start, plans_);
   for (const auto& [signature, memory] : keyed_) {
     edit(&memory->results());

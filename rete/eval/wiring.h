@@ -18,6 +18,7 @@ class Wiring {
     KeyedMemory* groupsOf = nullptr;
     std::vector<KeyedMemory*> listReaders;
     Table* mirror = nullptr;  ///< It gets the supports from outside too.
+    bool asks = false;        ///< Its rows are questions for a relation that users see.
     bool observed = false;
     bool used = false;
   };

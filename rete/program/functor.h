@@ -18,6 +18,12 @@ class EvaluationError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
+/// Thrown by a functor that ends a derivation at a limit. The match just fails, but the answers may then be incomplete.
+class CutShort : public EvaluationError {
+ public:
+  using EvaluationError::EvaluationError;
+};
+
 /// A pure builtin. Its inputs come first and its outputs last. Equal inputs give equal results.
 struct Functor {
   static constexpr std::size_t kUnlimited = std::numeric_limits<std::size_t>::max();

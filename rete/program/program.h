@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -104,7 +105,32 @@ struct Rule {
   bool backward = false;     ///< It runs on demand, unless a policy says otherwise.
   bool linear = false;       ///< With no body, it is an axiom.
   Place place;
-  std::size_t length = 0;  ///< Of its text.
+  std::size_t length = 0;   ///< Of its text.
+  std::size_t repeats = 1;  ///< It starts a count, for which so many antecedents like its own must be proved.
+};
+
+/// A goal. Its answers are the matches of `rule`, which has no head.
+struct Query {
+  Rule rule;
+  std::vector<Rule> helpers;  ///< Backward rules for relations that only this goal has, whose names are `ownRelation`s.
+  /// If set, `rule` is one pattern, with the arguments of a fact of this predicate and then whether that is true.
+  std::optional<std::string> predicate;
+  std::vector<std::string> columns;  ///< Variables. If there are none, all that the user named, in order of appearance.
+};
+
+inline std::string ownRelation(std::string_view role) { return "own " + std::string(role); }
+/// A relation between the premises of a written rule and its conclusion. A proof shows its premises in its place.
+inline std::string linkRelation(std::string_view role) { return "link " + std::string(role); }
+
+/// The facts that a file states of one relation.
+struct StatedFacts {
+  std::string relation;
+  std::size_t arity = 0;
+  std::vector<Term> terms;
+  std::vector<std::size_t> offsets;  ///< Of each fact in `source`.
+  std::shared_ptr<const Source> source;
+
+  [[nodiscard]] Tuple at(std::size_t fact) const { return Tuple(terms).subspan(fact * arity, arity); }
 };
 
 /// From a prefix, without its colon, to an IRI.
@@ -123,6 +149,8 @@ struct Program {
   std::vector<Declaration> declarations;
   std::vector<MemoDirective> memos;
   std::vector<Rule> rules;
+  std::vector<StatedFacts> facts;      ///< As rules without conditions would give them, but fit for millions.
+  std::vector<std::string> questions;  ///< Goals that the file asks.
   bool lowestPriorityFirst = false;    ///< Of the nodes of linear rules.
   std::shared_ptr<const Files> files;  ///< If it was sent: all that it can be read from again.
 };

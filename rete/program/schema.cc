@@ -6,11 +6,13 @@
 #include <array>
 
 #include "rete/terms/print.h"
+#include "rete/terms/propositions.h"
+#include "rete/terms/vocabulary.h"
 
 namespace retex::rete {
 namespace {
 
-constexpr std::array<std::string_view, 6> kTypeNames{"any", "int", "float", "string", "bool", "iri"};
+constexpr std::array<std::string_view, 8> kTypeNames{"any", "int", "float", "string", "bool", "iri", "name", "names"};
 
 std::string_view kindName(bool external) { return external ? "external" : "relation"; }
 
@@ -58,6 +60,22 @@ std::optional<Misfit> conformInputs(const Schema& schema, Terms& terms, std::str
   return std::nullopt;
 }
 
+/// A predicate may also be declared as a relation with as many columns. A column takes sets if either says so.
+bool mergePredicate(Declaration& first, const Declaration& second) {
+  const auto isPlain = [](const Declaration& one) {
+    return !one.external && !one.valued && one.use == Declaration::Use::Plain;
+  };
+  if (first.columns.size() != second.columns.size() || !isPlain(first) || !isPlain(second)) return false;
+  for (std::size_t at = 0; at < first.columns.size(); ++at) {
+    Column& column = first.columns[at];
+    if (!second.logical) column.name = second.columns[at].name;
+    const bool takesSets = column.type == ColumnType::Names || second.columns[at].type == ColumnType::Names;
+    column.type = takesSets ? ColumnType::Names : ColumnType::Name;
+  }
+  first.logical = true;
+  return true;
+}
+
 /// An item may also be declared as a relation with as many columns. It takes the names and types that either gives.
 bool mergeItem(Declaration& first, const Declaration& second) {
   if (first.columns.size() != second.columns.size()) return false;
@@ -96,6 +114,10 @@ Term conform(Terms& terms, Term term, ColumnType type) {
       return ifKind(TermKind::Float);
     case ColumnType::String:
       return terms.kind(term) == TermKind::LangString ? term : ifKind(TermKind::String);
+    case ColumnType::Name:
+    case ColumnType::Names:
+      if (type == ColumnType::Name && terms.isCompound(term, kSetName)) return {};
+      return terms.kind(term) == TermKind::String ? terms.name(std::string(terms.text(term))) : term;
     case ColumnType::Bool:
       return ifKind(TermKind::Boolean);
     case ColumnType::Iri:
@@ -129,7 +151,7 @@ Declaration Declaration::ofItem(std::string name, std::size_t keys, Place place)
 bool Declaration::isBareItem() const { return valued && columns == ofItem({}, columns.size() - 1).columns; }
 
 std::string Declaration::written() const {
-  if (!valued) return signature();
+  if (!valued) return signature() + (logical ? " proposition" : "");
   const Column& value = columns.back();
   const Declaration key{.name = name, .columns = {columns.begin(), columns.end() - 1}};
   return fmt::format("{} = {}{}", key.signature(), value.name,
@@ -141,11 +163,24 @@ std::string Declaration::keyMisfit(std::size_t given) const {
   return fmt::format("the item '{}' takes {} argument{}, not {}", name, keys, keys == 1 ? "" : "s", given);
 }
 
+void appendFact(std::string& out, const Terms& terms, const Declaration* declaration, std::string_view relation,
+                Tuple arguments) {
+  if (declaration != nullptr && declaration->valued) return appendItem(out, terms, relation, arguments);
+  if (declaration == nullptr || !declaration->logical) return appendFact(out, terms, relation, arguments);
+  appendProposition(out, terms, relation, arguments);
+  out += '.';
+}
+
 void Schema::declare(const Declaration& declaration) {
-  Declaration& first = declarations_.try_emplace(declaration.name, declaration).first->second;
+  const Declaration* known = find(declaration.name);
+  Declaration& first =
+      declarations_.try_emplace(known != nullptr ? known->name : declaration.name, declaration).first->second;
   const bool firstIsType = first.use != Declaration::Use::Plain;
   const bool isType = declaration.use != Declaration::Use::Plain;
-  if (first.valued || declaration.valued) {
+  if (first.logical || declaration.logical) {
+    logicalNames_.try_emplace(foldCase(first.name), first.name);
+    if (mergePredicate(first, declaration)) return;
+  } else if (first.valued || declaration.valued) {
     if (!firstIsType && !isType && !first.external && !declaration.external && mergeItem(first, declaration)) return;
   } else if (first.external == declaration.external && first.async == declaration.async) {
     if (firstIsType == isType && first.use == declaration.use && first.types == declaration.types &&
@@ -168,7 +203,9 @@ void Schema::declare(const Declaration& declaration) {
 
 const Declaration* Schema::find(std::string_view name) const {
   const auto found = declarations_.find(name);
-  return found == declarations_.end() ? nullptr : &found->second;
+  if (found != declarations_.end()) return &found->second;
+  const auto spelt = logicalNames_.empty() ? logicalNames_.end() : logicalNames_.find(foldCase(name));
+  return spelt == logicalNames_.end() ? nullptr : &declarations_.at(spelt->second);
 }
 
 std::optional<Misfit> Schema::conformFact(Terms& terms, std::string_view name, std::span<Term> arguments) const {

@@ -15,7 +15,16 @@
 
 namespace retex::rete {
 
-enum class ColumnType : std::uint8_t { Any, Int, Float, String, Bool, Iri };
+enum class ColumnType : std::uint8_t {
+  Any,
+  Int,
+  Float,
+  String,
+  Bool,
+  Iri,
+  Name,   ///< Anything but a set. Text becomes a name of SNePSLOG.
+  Names,  ///< Sets too.
+};
 
 std::string_view typeName(ColumnType type);
 std::optional<ColumnType> typeNamed(std::string_view name);
@@ -40,6 +49,8 @@ struct Declaration {
   Place place;
   /// Its facts are items: the last column is a value, and the others are its key. They print as `name(key) = value.`
   bool valued = false;
+  /// A predicate of SNePSLOG, or its negation. Its name is found in any letter case.
+  bool logical = false;
 
   // Of a `type` of Linear Meld:
   enum class Use : std::uint8_t { Plain, Persistent, Linear };
@@ -59,6 +70,10 @@ struct Declaration {
   [[nodiscard]] std::string keyMisfit(std::size_t given) const;
 };
 
+/// A fact line in the form that its declaration gives it. That may be null.
+void appendFact(std::string& out, const Terms& terms, const Declaration* declaration, std::string_view relation,
+                Tuple arguments);
+
 /// Why a fact does not fit its declaration.
 struct Misfit {
   std::string message;
@@ -73,6 +88,7 @@ class Schema {
   /// Throws `Error` if the name is already declared in another way.
   void declare(const Declaration& declaration);
   [[nodiscard]] const Declaration* find(std::string_view name) const;
+  [[nodiscard]] bool hasPredicates() const { return !logicalNames_.empty(); }
   [[nodiscard]] const Map& declarations() const { return declarations_; }
 
   /// Checks a relation's fact and conforms its arguments to their columns. No term fits any column.
@@ -82,6 +98,7 @@ class Schema {
 
  private:
   Map declarations_;
+  std::map<std::string, std::string, std::less<>> logicalNames_;  ///< By their folded forms.
 };
 
 }  // namespace retex::rete

@@ -6,6 +6,8 @@
 #include "rete/linear/operators.h"
 #include "rete/program/steps.h"
 #include "rete/terms/print.h"
+#include "rete/terms/propositions.h"
+#include "rete/terms/vocabulary.h"
 
 namespace retex::rete {
 namespace {
@@ -76,6 +78,9 @@ class Printer {
   [[nodiscard]] std::string expr(const Expr& expr) const {
     if (expr.isVariable()) return printVariable(expr.variable);
     if (expr.kind == Expr::Kind::Compound && expr.type) return operation(terms_.text(expr.term), expr.arguments);
+    if (!prefixes_.empty()) {
+      if (std::optional<std::string> text = logical(expr)) return *text;
+    }
     if (expr.kind == Expr::Kind::Compound) return atom(terms_.text(expr.term), expr.arguments);
     if (terms_.kind(expr.term) == TermKind::Iri) return iri(expr.term);
     // The spelling of a number shows in what a rule derives, so it is part of the rule.
@@ -86,6 +91,21 @@ class Printer {
   }
 
  private:
+  /// A value of SNePSLOG, as that writes it.
+  [[nodiscard]] std::optional<std::string> logical(const Expr& value) const {
+    if (value.kind == Expr::Kind::Compound) {
+      const std::span<const Expr> parts = value.arguments;
+      if (terms_.text(value.term) != kFunctionName || parts.empty()) return std::nullopt;
+      return atom(expr(parts[0]), parts.subspan(1));
+    }
+    if (!terms_.isName(value.term) && !terms_.isCompound(value.term, kFunctionName) &&
+        !terms_.isCompound(value.term, kSetName))
+      return std::nullopt;
+    std::string text;
+    appendLogicalTerm(text, terms_, value.term);
+    return text;
+  }
+
   [[nodiscard]] std::string atom(std::string_view name, std::span<const Expr> arguments) const {
     return fmt::format("{}({})", name, exprs(arguments, name.empty() ? " " : ", "));
   }

@@ -30,6 +30,18 @@ class RowSet {
     return kNoRow;
   }
 
+  /// Appends the rows, visible or not, that have this first column.
+  template <class List>
+  void appendStartingWith(Term first, List& found) const {
+    const Block* block = directory_.find(first.value());
+    if (block == nullptr) return;
+    for (const std::uint32_t slot : std::span(block->words(), block->capacity())) {
+      if (slot == 0) continue;
+      found.push_back(rowOf(slot));
+      rows_.prefetch(rowOf(slot));
+    }
+  }
+
   /// Files `tuple`, which is absent, under a row that will hold it.
   void insert(const Term* tuple, RowId row);
   void erase(RowId row);

@@ -23,6 +23,7 @@ void matchIn(Table& table, Tuple pattern, std::vector<FactRef>& found) {
     mask |= ColumnMask{1} << column;
     key.push_back(pattern[column]);
   }
+  if (table.probeWithoutIndex(mask, pattern[0], addIfEqual)) return;
   Index& index = table.index(mask);
   index.forEach(index.key([&](std::size_t at) { return key[at]; }), addIfEqual);
 }

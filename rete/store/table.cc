@@ -13,6 +13,7 @@ Index& Table::index(ColumnMask mask) {
   for (const auto& index : indexes_) {
     if (index->mask() == mask) return *index;
   }
+  if (mask == 1) unindexedWork_ = ~std::size_t{0};
   return *indexes_.emplace_back(std::make_unique<Index>(rows_, mask));
 }
 

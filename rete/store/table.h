@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/container/small_vector.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <memory>
 #include <string>
@@ -58,6 +59,21 @@ class Table {
   /// Built at the first call.
   Index& index(ColumnMask mask);
 
+  /// The set of a large table can stand in for an index of its first column, until the probes have cost about as much
+  /// as building that. If it does so now, this visits the visible rows.
+  template <class Visit>
+  bool probeWithoutIndex(ColumnMask mask, Term first, const Visit& visit) {
+    if (mask != 1 || rows_.size() < kFewestRowsToSpareIndex || unindexedWork_ > 2 * std::size_t{rows_.size()})
+      return false;
+    boost::container::small_vector<RowId, 32> found;
+    set_.appendStartingWith(first, found);
+    unindexedWork_ += found.size() + 1;
+    for (const RowId row : found) {
+      if (state(row).visible) visit(row);
+    }
+    return true;
+  }
+
   /// The only way to change a state.
   RowState& edit(RowId row) {
     RowState& state = rows_.state(row);
@@ -98,6 +114,8 @@ class Table {
   }
 
  private:
+  static constexpr RowId kFewestRowsToSpareIndex = 4096;
+
   struct Before {
     RowId row;
     RowState state;
@@ -117,6 +135,7 @@ class Table {
   RowSet set_{rows_};
   RowId firstNew_ = 0;  ///< Rows from here on were appended by this commit.
   std::size_t visibleCount_ = 0;
+  std::size_t unindexedWork_ = 0;  ///< The greatest value, once the first column has an index.
   std::vector<std::unique_ptr<Index>> indexes_;
   boost::unordered_flat_map<RowId, Supports> wide_;
   std::vector<Before> before_;

@@ -170,6 +170,8 @@ void appendTerm(std::string& out, const Terms& terms, Term term) {
   }
 }
 
+void appendQuoted(std::string& out, std::string_view text) { appendString(out, text); }
+
 std::string printTerm(const Terms& terms, Term term) {
   std::string out;
   appendTerm(out, terms, term);

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "rete/terms/intern_table.h"
+#include "rete/terms/vocabulary.h"
 #include "rete/terms/xsd.h"
 #include "retex/error.h"
 
@@ -83,6 +84,16 @@ class CompoundKeys {
 
 }  // namespace
 
+std::string foldCase(std::string_view text) {
+  std::string folded(text);
+  for (std::size_t at = 0; at < folded.size(); ++at) {
+    const auto byte = static_cast<unsigned char>(folded[at]);
+    const bool accented = at > 0 && folded[at - 1] == '\xC3' && byte >= 0x80 && byte <= 0x9E && byte != 0x97;
+    if (accented || (byte >= 'A' && byte <= 'Z')) folded[at] = static_cast<char>(byte + 0x20);
+  }
+  return folded;
+}
+
 class Terms::Dictionary {
  public:
   struct Spelling {
@@ -147,7 +158,15 @@ Term Terms::langString(std::string_view text, std::string_view language) {
   return dictionary_->spell(plain, {TermKind::LangString, text, string(language).value()}, TermKind::LangString);
 }
 
+Term Terms::name(std::string_view text) {
+  const std::string folded = foldCase(text);
+  const std::uint32_t type = iri(kNameDatatype).value();
+  const Term plain = dictionary_->intern({TermKind::Literal, folded, type});
+  return folded == text ? plain : dictionary_->spell(plain, {TermKind::Literal, text, type}, TermKind::Literal);
+}
+
 Term Terms::literal(std::string_view lexicalForm, std::string_view datatypeIri) {
+  if (datatypeIri == kNameDatatype) return name(lexicalForm);
   const xsd::Reading reading = xsd::read(lexicalForm, datatypeIri);
   Term plain;
   switch (reading.kind) {
@@ -211,6 +230,15 @@ bool Terms::asBoolean(Term term) const { return dictionary_->keyOf(term).extra !
 Term Terms::compoundName(Term term) const { return partsIn(dictionary_->keyOf(term)).front(); }
 Tuple Terms::arguments(Term term) const { return partsIn(dictionary_->writtenKeyOf(term)).subspan(1); }
 std::string_view Terms::text(Term term) const { return dictionary_->keyOf(term).bytes; }
+
+unsigned Terms::depth(Term term) const { return kind(term) == TermKind::Compound ? dictionary_->keyOf(term).extra : 0; }
+bool Terms::isName(Term term) const {
+  return term && kind(term) == TermKind::Literal && datatype(term) == kNameDatatype;
+}
+
+bool Terms::isCompound(Term term, std::string_view name) const {
+  return term && kind(term) == TermKind::Compound && text(compoundName(term)) == name;
+}
 
 std::string_view Terms::language(Term term) const {
   if (kind(term) != TermKind::LangString) return {};

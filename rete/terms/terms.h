@@ -15,6 +15,9 @@ namespace retex::rete {
 
 using TermKind = Value::Kind;
 
+/// In lower case, for the letters of ASCII and Latin-1.
+std::string foldCase(std::string_view text);
+
 /// The dictionary between values and `Term`s. Views that it gives stay valid until the next `collect`.
 ///
 /// Numbers of every XSD type intern by value, so `2`, `2.0` and `"02"^^xsd:long` are equal terms, and each keeps its
@@ -40,6 +43,8 @@ class Terms {
   Term string(std::string_view text);
   Term langString(std::string_view text, std::string_view language);
   Term literal(std::string_view lexicalForm, std::string_view datatypeIri);
+  /// A literal of `kNameDatatype`. Its `text` is folded, and its lexical form is as it was spelt.
+  Term name(std::string_view text);
   Term iri(std::string_view iri);
   Term blank(std::string_view label);
   /// `name` is a string term.
@@ -59,6 +64,10 @@ class Terms {
   [[nodiscard]] bool asBoolean(Term term) const;
   [[nodiscard]] Term compoundName(Term term) const;
   [[nodiscard]] Tuple arguments(Term term) const;
+  /// These take any term. The depth of one that is no compound is 0.
+  [[nodiscard]] unsigned depth(Term term) const;
+  [[nodiscard]] bool isName(Term term) const;
+  [[nodiscard]] bool isCompound(Term term, std::string_view name) const;
   [[nodiscard]] std::string_view language(Term term) const;
   /// Of a string, an IRI, a blank node, a `LangString` or a `Literal`.
   [[nodiscard]] std::string_view text(Term term) const;

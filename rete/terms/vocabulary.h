@@ -13,4 +13,9 @@ constexpr std::string_view kListName = "[]";
 constexpr std::string_view kArrayName = "#";
 constexpr std::string_view kStructName = ":";
 
+// The values of SNePSLOG.
+constexpr std::string_view kNameDatatype = "urn:retex:name";  ///< Its literals are equal in any letter case.
+constexpr std::string_view kFunctionName = "sneps:function";  ///< The function's name, then its arguments.
+constexpr std::string_view kSetName = "sneps:set";            ///< Two or more members, in order.
+
 }  // namespace retex::rete

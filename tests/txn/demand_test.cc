@@ -49,7 +49,7 @@ TEST(Demand, AChangeWaitsForAQueryThatDependsOnIt) {
   EXPECT_EQ(engine.query("drives(0, ?x)").size(), 500U);
   EXPECT_LT(stepsOf(engine, [&] { EXPECT_TRUE(accepted(engine.commit(withdraw("link(100, 101).")))); }), 5U);
   EXPECT_EQ(stepsOf(engine, [&] { EXPECT_EQ(engine.query("drives(0, ?x)").size(), 500U); }), 0U);
-  EXPECT_GT(stepsOf(engine, [&] { EXPECT_EQ(engine.query("reaches(0, ?x)").size(), 100U); }), 400U);
+  EXPECT_GT(stepsOf(engine, [&] { EXPECT_EQ(engine.query("reaches(0, ?x)").size(), 100U); }), 300U);
 }
 
 TEST(Demand, AChangeDropsOnlyWhatItReaches) {
@@ -60,16 +60,17 @@ TEST(Demand, AChangeDropsOnlyWhatItReaches) {
 }
 
 TEST(Demand, TheBudgetEvictsTheMemoThatWasUsedLongestAgo) {
-  Engine engine = twoChains({.memoBudget = 70'000});
+  Engine engine = twoChains({.memoBudget = 40'000});
   const auto stepsToAsk = [&](int from) {
-    return stepsOf(engine, [&] { EXPECT_EQ(engine.query("reaches(" + std::to_string(from) + ", ?x)").size(), 500U - from); });
+    return stepsOf(engine,
+                   [&] { EXPECT_EQ(engine.query("reaches(" + std::to_string(from) + ", ?x)").size(), 500U - from); });
   };
   stepsToAsk(0);
   stepsToAsk(1);
   EXPECT_EQ(stepsToAsk(0), 0U);
   stepsToAsk(2);
   EXPECT_EQ(engine.stats().memos, 2U);
-  EXPECT_LE(engine.stats().memoBytes, 70'000U);
+  EXPECT_LE(engine.stats().memoBytes, 40'000U);
   EXPECT_EQ(stepsToAsk(0), 0U);
   EXPECT_GT(stepsToAsk(1), 0U);
   engine.flushMemos();

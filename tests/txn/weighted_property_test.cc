@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "tests/txn/harness.h"
+#include "txn/engine/committer.h"
 
 namespace retex::test {
 namespace {
@@ -10,7 +11,8 @@ namespace {
 constexpr int kItemNames = 4;
 constexpr int kItemKeys = 5;
 
-/// `iH(Y) OP w(Y).` if `read` is negative, and otherwise `iH(Y) OP iR(X) + e(X, Y)`, or `*`, for all X or for those below Y.
+/// `iH(Y) OP w(Y).` if `read` is negative, and otherwise `iH(Y) OP iR(X) + e(X, Y)`, or `*`, for all X or for those
+/// below Y.
 struct ItemRule {
   int head;
   int read;
@@ -43,13 +45,15 @@ class WeightedScenario {
     ASSERT_TRUE(accepted(engine_.commit(Batch().loadText("p.dyna", programText()))));
     const int watchedName = dice_.below(kItemNames);
     const bool watches = dice_.chance(50);
-    if (watches) engine_.watch(fmt::format("i{}(X)", watchedName), [this](const Commit&, const Delta& delta) { follow(delta); });
+    if (watches)
+      engine_.watch(fmt::format("i{}(X)", watchedName), [this](const Commit&, const Delta& delta) { follow(delta); });
     for (int turn = 0; turn < 40 && !testing::Test::HasFailure(); ++turn) {
       change();
       const Items expected = fromScratch();
       if (watches) expectEqual(watched_, expected, watchedName, -1);
       if (dice_.chance(60)) query(expected, dice_.below(kItemNames), dice_.below(kItemKeys + 1) - 1);
       if (dice_.chance(10)) engine_.flushMemos();
+      if (dice_.chance(20)) engine_.collectGarbage();
     }
   }
 
@@ -89,7 +93,8 @@ class WeightedScenario {
       } else if (roll < 90) {
         set(batch, weights_, {0, to}, {"w", {to}}, 1 + dice_.below(9));
       } else {
-        set(batch, overrides_, {from % kItemNames, to % 2}, {fmt::format("i{}", from % kItemNames), {to % 2}}, dice_.below(9));
+        set(batch, overrides_, {from % kItemNames, to % 2}, {fmt::format("i{}", from % kItemNames), {to % 2}},
+            dice_.below(9));
       }
     }
     const bool doomed = dice_.chance(10);
@@ -148,17 +153,20 @@ class WeightedScenario {
   }
 
   void expectEqual(const Items& found, Items expected, int name, int key) const {
-    std::erase_if(expected, [&](const auto& item) { return item.first.first != name || (key >= 0 && item.first.second != key); });
+    std::erase_if(expected,
+                  [&](const auto& item) { return item.first.first != name || (key >= 0 && item.first.second != key); });
     const auto close = [](const auto& left, const auto& right) {
       return left.first == right.first && std::abs(left.second - right.second) <= 1e-9 * std::abs(right.second);
     };
     EXPECT_TRUE(std::ranges::equal(found, expected, close))
-        << testing::PrintToString(found) << " is not " << testing::PrintToString(expected) << "\n" << log_;
+        << testing::PrintToString(found) << " is not " << testing::PrintToString(expected) << "\n"
+        << log_;
   }
 
   Dice dice_;
   Family family_;
-  Engine engine_{{.memo = dice_.pick(std::array{MemoPolicy::Eager, MemoPolicy::Lazy, MemoPolicy::Lazy, MemoPolicy::None})}};
+  txn::Committer engine_{
+      {.memo = dice_.pick(std::array{MemoPolicy::Eager, MemoPolicy::Lazy, MemoPolicy::Lazy, MemoPolicy::None})}};
   std::array<std::string, kItemNames> aggregators_;
   std::vector<ItemRule> rules_;
   Items edges_;
@@ -174,6 +182,15 @@ TEST(WeightedProperty, NestedItemsEqualARunFromScratch) {
 
 TEST(WeightedProperty, CyclesOfLeastValuesEqualARunFromScratch) {
   forEachSeed(30, [](unsigned seed) { WeightedScenario(seed, Family::Shortest).run(); });
+}
+
+TEST(Weighted, AContributionThatLosesOutlivesACollectionOfTerms) {
+  txn::Committer engine({.memo = MemoPolicy::Eager});
+  ASSERT_TRUE(accepted(engine.commit(
+      Batch().loadText("p.dyna", "low min= w(X) / 8.").push(FactLine{"w(1) = 1."}).push(FactLine{"w(2) = 3."}))));
+  engine.collectGarbage();
+  ASSERT_TRUE(accepted(engine.commit(withdraw("w(1) = 1.").push(FactLine{"w(3) = 7.25."}))));
+  EXPECT_EQ(factsOf(engine, {.only = {"low"}}), Lines{"low(0.375)."});
 }
 
 TEST(WeightedProperty, CyclesOfSumsComeCloseToARunFromScratch) {

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "parser/files.h"
 #include "retex/engine.h"
 #include "tools/cli/explanation_formats.h"
 #include "tools/cli/flags.h"
@@ -19,9 +20,7 @@ namespace {
 
 constexpr std::size_t kRollbacksForWhy = 1'000'000;
 
-bool namesRuleFile(const std::string& word) {
-  return word.ends_with(".rules") || word.ends_with(".meld") || word.ends_with(".lm") || word.ends_with(".dyna");
-}
+bool namesRuleFile(const std::string& word) { return parser::isRuleFile(word); }
 
 /// Whether a goal or a fact is missing before the files. Every pattern has a bracket, and file names seldom do.
 bool lacksQuestion(std::span<const std::string> operands) {
@@ -42,6 +41,26 @@ void noteUnlisted(Console& console, const Outline& outline, const Selection& sel
       continue;
     console.report("note: '" + relation.name +
                    "' is left out, since its rules need arguments; ask for it with 'retex query'");
+  }
+}
+
+/// Says whether the goal had any.
+bool printAnswers(Engine& engine, const std::string& goal, Console& console) {
+  QueryOptions options{.limit = FLAGS_first ? 1U : 0U, .strategy = strategyFlag()};
+  if (FLAGS_trace) options.trace = [&](std::string_view sentence) { console.report(std::string(sentence)); };
+  options.warn = [&](const Diagnostic& warning) { console.report(warning.toString()); };
+  bool any = false;
+  engine.query(goal, options, [&](const RowView& row) {
+    any = true;
+    printRow(console, row);
+    if (options.strategy) console.flush();
+  });
+  return any;
+}
+
+void answerQuestions(Engine& engine, const Outline& outline, Console& console) {
+  for (const std::string& question : outline.questions) {
+    if (!printAnswers(engine, question, console)) console.report("note: nothing is known for " + question);
   }
 }
 
@@ -79,13 +98,19 @@ ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
   onlyCheck.noteDeclarations(engine);
   runner.applyChanges([&] { onlyCheck.noteDeclarations(engine); });
 
+  const Outline outline = engine.outline();
+  if (!outline.questions.empty() && !flagWasGiven("output") && !flagWasGiven("only")) {
+    answerQuestions(engine, outline, console);
+    return runner.finish();
+  }
   if (FLAGS_output == "count") {
     console.print(std::to_string(engine.count(selection)));
   } else if (FLAGS_output != "deltas") {
     engine.forEachFact(selection, [&console](const RowView& row) { printRow(console, row); });
   }
   console.report(onlyCheck.warnings());
-  noteUnlisted(console, engine.outline(), selection);
+  console.report(engine.contradictions());
+  noteUnlisted(console, outline, selection);
   return runner.finish();
 }
 
@@ -108,8 +133,7 @@ ExitStatus queryLocally(std::span<const std::string> operands, Console& console)
   if (!runner.load(files).accepted()) return runner.finish();
   runner.applyChanges();
 
-  runner.engine().query(operands.front(), {.limit = FLAGS_first ? 1U : 0U},
-                        [&](const RowView& row) { printRow(console, row); });
+  printAnswers(runner.engine(), operands.front(), console);
   return runner.finish();
 }
 

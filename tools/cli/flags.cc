@@ -12,6 +12,11 @@ DEFINE_string(output, "derived",
 DEFINE_string(only, "", "Keep these relations, and triples with these predicates.");
 DEFINE_string(watch, "", "Print as 'deltas' does, for the answers of a rule body.");
 DEFINE_bool(first, false, "Print one answer at most.");
+DEFINE_string(strategy, "",
+              "Take up subgoals one at a time, and print answers as they\n"
+              "are found. breadth: the oldest first; depth: the newest;\n"
+              "cost: the most promising");
+DEFINE_bool(trace, false, "Print each subgoal and its answers to standard error.");
 DEFINE_string(why_format, "text",
               "text: an indented tree (the default)\n"
               "json: a flat list of nodes");
@@ -29,3 +34,13 @@ DEFINE_uint64(batch, 0, "Split .facts, .nt and .nq files into commits of N lines
 DEFINE_uint32(reconnect, 60, "Give up on a lost daemon after so long. Default: 60.");
 
 DEFINE_validator(batch, [](const char*, std::uint64_t lines) { return lines > 0; });
+
+namespace retex::tools {
+
+std::optional<Strategy> strategyFlag() {
+  if (FLAGS_strategy.empty()) return std::nullopt;
+  if (FLAGS_strategy == "cost") return Strategy::Cost;
+  return FLAGS_strategy == "depth" ? Strategy::Depth : Strategy::Breadth;
+}
+
+}  // namespace retex::tools

@@ -1,12 +1,17 @@
 #pragma once
 
+#include <optional>
+
 #include <gflags/gflags.h>
+#include "retex/demand.h"
 
 // The values of the flags of `retex`, but for those that it shares with `retex-viz`.
 DECLARE_string(output);
 DECLARE_string(only);
 DECLARE_string(watch);
 DECLARE_bool(first);
+DECLARE_string(strategy);
+DECLARE_bool(trace);
 DECLARE_string(why_format);
 
 DECLARE_string(server);
@@ -20,3 +25,9 @@ DECLARE_string(id);
 DECLARE_uint64(after);
 DECLARE_uint64(batch);
 DECLARE_uint32(reconnect);
+
+namespace retex::tools {
+
+std::optional<Strategy> strategyFlag();
+
+}  // namespace retex::tools

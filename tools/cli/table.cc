@@ -17,6 +17,7 @@ constexpr std::string_view kNotes = R"(Files:
   .rules                                rules in Jena's syntax, and transactions
   .meld .lm                             Linear Meld
   .dyna                                 weighted rules: total += price(X).
+  .snepslog                             SNePSLOG
   .ttl .nt .nq .trig .n3 .rdf .owl      RDF
   .facts                                a fact a line: order(1, "tea", 2).
   .csv .tsv                             one relation, named by the file
@@ -46,6 +47,11 @@ RemoteActions remoteActions;
 std::vector<Flag> withFileFlags(std::vector<Flag> own) {
   own.push_back({"profile"});
   return withRunFlags(std::move(own));
+}
+
+std::vector<Flag> withSearchFlags(std::vector<Flag> own) {
+  own.insert(own.end(), {{"first"}, {.name = "strategy", .choices = {"breadth", "depth", "cost"}}, {"trace"}});
+  return own;
 }
 
 std::vector<Flag> withCommitFlags(std::vector<Flag> own) {
@@ -82,16 +88,16 @@ ExitStatus whyHereOrThere(std::span<const std::string> operands, Console& consol
 std::vector<Command> commandTable(const RemoteActions& remote) {
   return {
       {"run", "FILE... [FLAG...]", "Load rules and data, apply changes, print what follows.",
-       withFileFlags({
+       withFileFlags(withSearchFlags({
            {.name = "output", .choices = {"derived", "all", "deltas", "count"}},
            {"only", "NAME,...", "names of relations or predicates"},
            {"watch", "GOAL", "a rule body"},
-       }),
+       })),
        runLocally},
       {"check", "FILE...", "Print errors, warnings and each transaction's key.", withLinearFlags({}), checkLocally},
       {"query", "GOAL FILE... | GOAL --server=ADDRESS",
        "Print the answers of GOAL, a rule body: after a run of the\nfiles, or as a daemon has them.",
-       withServerFlags(withFileFlags({{"first"}})), queryHereOrThere},
+       withServerFlags(withFileFlags(withSearchFlags({}))), queryHereOrThere},
       {"why", "FACT FILE... | FACT --server=ADDRESS",
        "Print a proof of FACT, or the step at which each rule\nthat could give it fails.",
        withServerFlags(withFileFlags({{.name = "format", .choices = {"text", "json"}, .alias = "why_format"}})),
@@ -137,7 +143,7 @@ int runRetex(const RemoteActions& remote, int argc, char** argv) {
       .name = "retex",
       .summary = "Retex keeps conclusions and actions in step with facts that change.",
       .commands = commandTable(remote),
-      .futureFlags = {"at", "since", "strategy"},
+      .futureFlags = {"at", "since"},
       .notes = kNotes,
   };
   return runProgram(program, argc, argv);

@@ -34,7 +34,12 @@ DEFINE_string(memo, "",
               "lazy: when asked, and keep it (that of the others)\n"
               "none: each time that it is asked for");
 DEFINE_string(memo_budget, "512M", "Drop the oldest memos while all take more than SIZE.\nDefault: 512M.");
+DEFINE_uint32(max_depth, retex::kUsualTermDepth,
+              "SNePSLOG concludes no function term that nests deeper.\nDefault: 16.");
+DEFINE_bool(ask_at_once, false,
+            "Have backward rules ask for all their conditions at once,\nto see what idle antecedents save.");
 
+DEFINE_validator(max_depth, [](const char*, std::uint32_t depth) { return depth > 0 && depth <= 500; });
 DEFINE_validator(max_memory, [](const char*, const std::string& size) {
   return size.empty() || retex::tools::parseSize(size).has_value();
 });
@@ -74,6 +79,8 @@ std::vector<Flag> withEngineFlags(std::vector<Flag> own) {
                             {"max-memory", "SIZE", "a size such as 512M or 2GiB"},
                             {.name = "memo", .choices = {"eager", "lazy", "none"}},
                             {"memo-budget", "SIZE", "a size such as 512M or 2GiB"},
+                            {"max-depth", "N", "a whole number from 1 to 500"},
+                            {"ask-at-once"},
                         });
   return withLinearFlags(std::move(own));
 }
@@ -94,7 +101,9 @@ RunSettings runSettings() {
                      .constants = parseConstants(FLAGS_const).value(),
                      .arguments = trailingArguments(),
                      .memo = memoPolicy(),
-                     .memoBudget = parseSize(FLAGS_memo_budget).value()}};
+                     .memoBudget = parseSize(FLAGS_memo_budget).value(),
+                     .maxTermDepth = FLAGS_max_depth,
+                     .idleAntecedents = !FLAGS_ask_at_once}};
 }
 
 }  // namespace retex::tools

@@ -145,6 +145,7 @@ void Runner::reportStats() {
   line("terms", stats.terms);
   line("steps", stats.steps);
   line("suspended facts", stats.suspended);
+  line("subgoals", stats.questions);
   line("memos", stats.memos);
   line("holding instances", stats.holdingInstances);
   line("waiting instances", stats.waitingInstances);

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "rete/terms/print.h"
+#include "txn/insight/contradictions.h"
 #include "txn/insight/explainer.h"
 #include "txn/insight/tracer.h"
 
@@ -63,12 +64,11 @@ class Committer::Busy {
 Committer::Committer(Options options)
     : world_({options.maxSteps, options.maxMemory, std::move(options.progress)}),
       scheduler_(world_, startedWith(trail_, world_)),
+      rules_(world_, scheduler_, options),
       questions_(world_, trail_, rules_, options.memoBudget, [this] { dropUnusedTables(); }),
       rollbacks_(scheduler_.instances(), options.rememberedRollbacks, course_.commits),
       collectAt_(kFirstCollection) {
   trail_.add(rules_);
-  rules_.setMeldSettings({std::move(options.constants), std::move(options.arguments)});
-  rules_.setMemoPolicy(options.memo);
   scheduler_.instances().linear.configure(options.threads, options.seed);
   if (options.profile) world_.budget.startProfiling();
   if (options.rememberedRollbacks == 0) return;
@@ -232,12 +232,40 @@ void Committer::tell(const Commit& report) {
 }
 
 void Committer::query(std::string_view goal, const RowVisitor& visit, const QueryOptions& options) {
+  using Kind = rete::Goal::Kind;
   const Busy busy(*this);
-  questions_.ask(rules_.parse(goal, false), options.limit, [&](const Reader::Use& use) {
-    Reader(world_, rules_.compiled(), use).forEachVisible(visit, options.limit);
-    return true;
-  });
+  Inquiry inquiry(world_, options, visit);
+  questions_.ask(rules_.parse(goal, inquiry.followsSearch() ? Kind::Query : Kind::Lookup), &inquiry,
+                 [&](const Reader::Use& use) {
+                   inquiry.finish(Reader(world_, rules_.compiled(), use));
+                   return !options.warn ||
+                          warnOfContradictions(contradictionsMet(world_, rules_.compiled().schema, use), options.warn);
+                 });
   collectGarbageIfDue(false);
+}
+
+std::vector<Diagnostic> Committer::contradictions() {
+  std::vector<Diagnostic> warnings;
+  if (!rules_.compiled().schema.hasPredicates()) return warnings;
+  const Busy busy(*this);
+  questions_.list({}, [&] {
+    return warnOfContradictions(allContradictions(world_, rules_.compiled().schema),
+                                [&](const Diagnostic& warning) { warnings.push_back(warning); });
+  });
+  return warnings;
+}
+
+bool Committer::warnOfContradictions(std::span<const FactRef> facts,
+                                     const std::function<void(const Diagnostic&)>& warn) {
+  const auto explain = [this](rete::Relation relation, const Values& values) {
+    return Explainer(scheduler_, rules_.compiled(), rollbacks_).explain(relation, values);
+  };
+  if (world_.evaluator.isCutShort()) {
+    warn(rete::Place().warning(
+        "the answers may be incomplete: a function term would nest deeper than --max-depth allows"));
+  }
+  for (const Diagnostic& warning : describeContradictions(world_, facts, explain)) warn(warning);
+  return facts.empty();
 }
 
 void Committer::flushMemos() {
@@ -272,7 +300,7 @@ Explanation Committer::why(const FactInput& fact) {
       explanation = Explainer(scheduler_, rules_.compiled(), rollbacks_).explain(relation, known);
     };
     if (rules_.compiled().onDemand.empty()) return explain();
-    questions_.ask(rules_.questionFor(asked.relation, view(values)), 0, [&](const Reader::Use&) {
+    questions_.ask(rules_.questionFor(asked.relation, view(values)), nullptr, [&](const Reader::Use&) {
       explain();
       return false;
     });
@@ -303,7 +331,10 @@ void Committer::trace(std::function<void(const Commit&, const Trace&)> listener)
 void Committer::read(const Selection& selection, const std::function<void()>& visit) {
   if (busy_) return visit();  // A listener may read.
   const Busy busy(*this);
-  questions_.list(selection, visit);
+  questions_.list(selection, [&] {
+    visit();
+    return true;
+  });
 }
 
 void Committer::forEachFact(const Selection& selection, const RowVisitor& visit) {
@@ -332,11 +363,12 @@ SubscriptionId Committer::overhear(Listener listener) {
 
 SubscriptionId Committer::watch(std::string_view goal, Listener listener) {
   const Busy busy(*this);
-  Questions::Standing standing = questions_.open(rules_.parse(goal, true), [&](const Reader::Use& use) {
-    listener({.number = lastCommit()}, CalledDelta([&](const ChangeVisitor& visit) {
-               Reader(world_, rules_.compiled(), use).forEachVisible([&](const RowView& row) { visit(true, row); });
-             }));
-  });
+  Questions::Standing standing =
+      questions_.open(rules_.parse(goal, rete::Goal::Kind::Standing), [&](const Reader::Use& use) {
+        listener({.number = lastCommit()}, CalledDelta([&](const ChangeVisitor& visit) {
+                   Reader(world_, rules_.compiled(), use).forEachVisible([&](const RowView& row) { visit(true, row); });
+                 }));
+      });
   subscriptions_.emplace(++lastSubscription_, Subscription{{}, std::move(standing), std::move(listener)});
   collectGarbageIfDue(false);
   return lastSubscription_;
@@ -370,6 +402,7 @@ void Committer::collectGarbage() {
   world_.store.forEachTable([&](const rete::Table& table) { rows += table.rows().size(); });
   world_.terms.collect([this](const rete::Terms::Marker& mark) {
     world_.store.markTerms(mark);
+    world_.evaluator.markTerms(mark);
     rules_.markTerms(mark);
     rollbacks_.markTerms(mark);
     scheduler_.instances().markTerms(mark);
@@ -390,7 +423,8 @@ Stats Committer::stats() const {
               .terms = world_.terms.size(),
               .rules = rules_.compiled().outline.rules.size(),
               .memos = questions_.memos().size(),
-              .memoBytes = questions_.memos().bytes()};
+              .memoBytes = questions_.memos().bytes(),
+              .questions = world_.evaluator.questionCount()};
   world_.store.forEachTable(
       [&](const rete::Table& table) { stats.facts += table.hidden() ? 0 : table.visibleCount(); });
   for (const InstanceId id : instances.all()) {

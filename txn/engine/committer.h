@@ -42,6 +42,7 @@ class Committer {
 
   void query(std::string_view goal, const RowVisitor& visit, const QueryOptions& options = {});
   std::uint64_t count(const Selection& selection);
+  std::vector<Diagnostic> contradictions();
   void flushMemos();
   void forEachFact(const Selection& selection, const RowVisitor& visit);
   [[nodiscard]] Reader reader(const Selection& selection) const { return {world_, rules_.compiled(), selection}; }
@@ -76,6 +77,8 @@ class Committer {
   void takePrinted(Commit& report);
   void refuse(const Batch& batch, Commit& report);
   void tell(const Commit& report);
+  /// Says whether there were none. Proving them leaves changes to undo.
+  bool warnOfContradictions(std::span<const FactRef> facts, const std::function<void(const Diagnostic&)>& warn);
   void read(const Selection& selection, const std::function<void()>& visit);
   /// Runs `look`, and undoes whatever it has changed.
   void inspect(const std::function<void()>& look);
@@ -85,7 +88,7 @@ class Committer {
   World world_;
   rete::Trail trail_;
   Scheduler scheduler_;
-  RuleBase rules_{world_, scheduler_};
+  RuleBase rules_;
   Intake intake_{world_, scheduler_, rules_};
   Questions questions_;
 

@@ -51,6 +51,8 @@ void Engine::query(std::string_view goal, const QueryOptions& options, const Row
   state_->query(goal, visit, options);
 }
 
+std::vector<Diagnostic> Engine::contradictions() { return state_->contradictions(); }
+
 void Engine::flushMemos() { state_->flushMemos(); }
 
 std::vector<Fact> Engine::query(std::string_view goal) {

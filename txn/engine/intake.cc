@@ -25,6 +25,8 @@ const parser::ParsedFact& Intake::read(const FactInput& input, Expect expect) {
     if (fact.arguments.size() != 3) throw Error(fmt::format("a triple has 3 terms, not {}", fact.arguments.size()));
     return fact_;
   }
+  if (const rete::Declaration* known = schema.hasPredicates() ? schema.find(fact.relation) : nullptr)
+    fact_.relation = known->name;
   const rete::Declaration* asked = expect == Expect::Question ? itemNamed(fact.relation) : nullptr;
   if (asked != nullptr && asked->columns.size() == fact.arguments.size() + 1) fact_.arguments.emplace_back();
   const auto misfit = expect == Expect::Call ? schema.conformCall(world_.terms, fact.relation, fact_.arguments)
@@ -39,9 +41,8 @@ const rete::Declaration* Intake::itemNamed(std::string_view relation) const {
 }
 
 std::string Intake::print(std::string_view relation, Tuple values) const {
-  if (itemNamed(relation) == nullptr) return rete::printFact(world_.terms, relation, values);
   std::string line;
-  rete::appendItem(line, world_.terms, relation, values);
+  rete::appendFact(line, world_.terms, rules_.compiled().schema.find(relation), relation, values);
   return line;
 }
 

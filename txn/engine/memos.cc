@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "rete/demand/names.h"
+#include "rete/terms/propositions.h"
 
 namespace retex::txn {
 namespace {
@@ -37,7 +38,9 @@ std::vector<FactRef> Memos::hold(const Selection& selection) {
   };
   if (selection.only.empty()) want(rete::kEveryRelation);
   for (const std::string& name : selection.only) {
-    want(name);
+    const rete::Declaration* relation = rules_.compiled().schema.find(name);
+    want(relation != nullptr ? relation->name : name);
+    if (!rete::isNegation(name)) want(rete::negationOf(relation != nullptr ? relation->name : name));
     if (name.find(':') != std::string::npos) want({});
   }
   return roots;

@@ -112,34 +112,39 @@ const rete::CompiledGoal& Questions::prepared(rete::Goal goal) {
   return *rules_.find(shape);
 }
 
-void Questions::ask(rete::Question question, std::uint64_t limit, const std::function<bool(const Reader::Use&)>& read) {
+void Questions::ask(rete::Question question, Inquiry* inquiry, const std::function<bool(const Reader::Use&)>& read) {
+  const bool looksUp = question.goal.kind == rete::Goal::Kind::Lookup;
   const rete::CompiledGoal& goal = prepared(std::move(question.goal));
   rete::Evaluator& evaluator = world_.evaluator;
-  catchUp([&] { evaluator.wake(goal.priority); });
-  const rete::Table& answers = *world_.store.relation(goal.answers.relation, goal.answers.arity + 1);
+  const auto wake = [&] {
+    for (const rete::Priority priority : goal.priorities) evaluator.wake(priority);
+  };
+  catchUp(wake);
+  if (looksUp) world_.store.relation(goal.answers.factsOf.value_or(""), goal.answers.arity);
+  Reader::Use use{goal.answers, {}, looksUp ? std::optional(std::move(question.pattern)) : std::nullopt};
   FactRef root;
   bool whole = true;
   const auto evaluate = [&] {
-    // The answers to other uses are at rest, so all new rows are this one's.
-    const std::size_t before = answers.visibleCount();
-    evaluator.wake(goal.priority);
+    wake();
     root = memos_.hold(goal, question.parameters);
-    if (limit == 0 || !goal.reach.asks || !goal.reach.monotone) return evaluator.propagate();
-    evaluator.propagateUntil([&] { return answers.visibleCount() - before >= limit; });
-    whole = answers.visibleCount() - before < limit;
+    use.number = memos_.numberOf(root);
+    if (inquiry == nullptr) return evaluator.propagate();
+    whole = inquiry->search(rules_.compiled(), goal.reach, use, question.parameters);
   };
+  // No memo keeps a cut, so that it is told to the asker whose answers it cuts.
+  if (goal.reach.asks && evaluator.isCutShort()) flush();
   goal.reach.asks ? attemptWithoutFailingMemos(evaluate) : attempt(evaluate);
   finish([&] {
-    const bool keeps = read({goal.answers, memos_.numberOf(root)}) && whole && goal.reach.keeps;
+    const bool keeps = read(use) && whole && goal.reach.keeps && !evaluator.isCutShort();
     if (keeps) memos_.remember(root);
     return keeps;
   });
   tidy();
 }
 
-void Questions::list(const Selection& selection, const std::function<void()>& read) {
+void Questions::list(const Selection& selection, const std::function<bool()>& read) {
   const auto& onDemand = rules_.compiled().onDemand;
-  if (onDemand.empty()) return read();
+  if (onDemand.empty()) return finish(read);
   std::vector<FactRef> roots;
   attemptWithoutFailingMemos([&] {
     world_.evaluator.wakeAll();
@@ -147,7 +152,7 @@ void Questions::list(const Selection& selection, const std::function<void()>& re
     world_.evaluator.propagate();
   });
   finish([&] {
-    read();
+    if (!read()) return false;
     for (const FactRef root : roots) memos_.remember(root);
     return std::ranges::none_of(onDemand, [](const auto& entry) { return entry.second.policy == MemoPolicy::None; });
   });

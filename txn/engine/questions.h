@@ -2,8 +2,8 @@
 
 #include <functional>
 
+#include "txn/engine/inquiry.h"
 #include "txn/engine/memos.h"
-#include "txn/engine/reader.h"
 
 namespace retex::txn {
 
@@ -22,10 +22,10 @@ class Questions {
     std::optional<Reader::Use> use;
   };
 
-  /// Calls `read` while the answers are visible. Whatever it changes is undone unless it says that it has changed
-  /// nothing.
-  void ask(rete::Question question, std::uint64_t limit, const std::function<bool(const Reader::Use&)>& read);
-  void list(const Selection& selection, const std::function<void()>& read);
+  /// `inquiry`, if not null, steers the search. Calls `read` while the answers are visible. Whatever it changes is
+  /// undone unless it says that it has changed nothing.
+  void ask(rete::Question question, Inquiry* inquiry, const std::function<bool(const Reader::Use&)>& read);
+  void list(const Selection& selection, const std::function<bool()>& read);
   /// If `opened` throws, nothing stands.
   Standing open(rete::Question question, const std::function<void(const Reader::Use&)>& opened);
   Standing open(const Selection& selection);

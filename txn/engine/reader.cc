@@ -1,6 +1,7 @@
 #include "txn/engine/reader.h"
 
 #include "rete/terms/print.h"
+#include "rete/terms/propositions.h"
 
 namespace retex::txn {
 
@@ -17,16 +18,18 @@ class Reader::Row final : public RowView {
     }
     values_.erase(values_.begin());
     if (reader.answers_->factsOf) relation_ = &*reader.answers_->factsOf;
+    if (!reader.answers_->hasTruth) return;
+    if (!terms_.asBoolean(values_.back())) relation_ = &reader.negation_;
+    values_.pop_back();
   }
 
   void appendTo(std::string& out) const override {
     const rete::Declaration* declaration = reader_.declarationOf(table_);
     if (declaration != nullptr && declaration->use == rete::Declaration::Use::Persistent) out += '!';
-    if (declaration != nullptr && declaration->valued) return rete::appendItem(out, terms_, *relation_, view(values_));
-    if (relation_ != nullptr) return rete::appendFact(out, terms_, *relation_, view(values_));
+    if (relation_ != nullptr) return rete::appendFact(out, terms_, declaration, *relation_, view(values_));
     for (std::size_t at = 0; at < values_.size(); ++at) {
       if (at != 0) out += '\t';
-      rete::appendTerm(out, terms_, values_[at]);
+      (reader_.schema_.hasPredicates() ? rete::appendLogicalTerm : rete::appendTerm)(out, terms_, values_[at]);
     }
   }
 
@@ -52,6 +55,12 @@ Reader::Reader(const World& world, const rete::Compiled& compiled, const Use& us
       answerRows_(world.store.findRelation(use.answers.relation, use.answers.arity + 1)),
       number_(use.number) {
   if (answers_->factsOf == "") findHiddenNodes();
+  if (answers_->hasTruth) negation_ = rete::negationOf(answers_->factsOf.value_or(""));
+  if (use.lookup) {
+    lookup_.emplace(world.store.findRelation(answers_->factsOf.value_or(""), answers_->arity), *use.lookup);
+    answers_.reset();
+    return;
+  }
   const rete::Declaration* declaration = answers_->factsOf ? schema_.find(*answers_->factsOf) : nullptr;
   if (declaration == nullptr || declaration->use != rete::Declaration::Use::Linear) return;
   answered_ = world.store.findRelation(declaration->name, answers_->arity);
@@ -62,6 +71,9 @@ Reader::Reader(const World& world, const rete::Compiled& compiled, const Selecti
   findHiddenNodes();
   const rete::Prefixes& prefixes = compiled.prefixes;
   for (const std::string& name : selection.only) {
+    if (const rete::Declaration* predicate = schema_.find(name); predicate != nullptr && predicate->logical) {
+      names_.insert({predicate->name, rete::isNegation(name) ? predicate->name : rete::negationOf(predicate->name)});
+    }
     names_.insert(name.starts_with('<') && name.ends_with('>') ? name.substr(1, name.size() - 2) : name);
     const std::size_t colon = name.find(':');
     const auto prefix = colon == std::string::npos ? prefixes.end() : prefixes.find(name.substr(0, colon));
@@ -103,7 +115,7 @@ bool Reader::selects(const rete::Table& table, rete::RowId row, const rete::RowS
   if (table.predicate()) return shows(values[0], table.predicate(), values[1], before);
   if (answers_)
     return values[0] == number_ && (answers_->factsOf != "" || shows(values[1], values[2], values[3], before));
-  if (state.pushed || compiled_.onDemand.empty()) return true;
+  if (state.pushed || lookup_ || compiled_.onDemand.empty()) return true;
   // Which of its facts are there depends on who has asked what.
   const auto onDemand = compiled_.onDemand.find(table.name());
   return onDemand == compiled_.onDemand.end() || onDemand->second.listable;
@@ -126,6 +138,12 @@ void Reader::forEachSelected(const Visit& visit) const {
     const std::uint64_t extra = world_.copies.empty() ? 0 : world_.copies.extraOf(originalOf(table, row));
     for (std::uint64_t copy = 0; copy <= extra; ++copy) visit(table, row);
   };
+  if (lookup_) {
+    std::vector<FactRef> found;
+    world_.store.match(lookup_->first, lookup_->second, found);
+    for (const FactRef fact : found) visitCopies(world_.store.table(fact.table), fact.row);
+    return;
+  }
   if (answers_) {
     Values pattern(answers_->arity + 1);
     pattern[0] = number_;
@@ -140,11 +158,13 @@ void Reader::forEachSelected(const Visit& visit) const {
   });
 }
 
-void Reader::forEachVisible(const RowVisitor& visit, std::uint64_t limit) const {
-  std::uint64_t count = 0;
-  forEachSelected([&](const rete::Table& table, rete::RowId row) {
-    if (limit == 0 || count++ < limit) visit(Row(*this, table, row));
-  });
+void Reader::forEachVisible(const RowVisitor& visit) const {
+  forEachSelected([&](const rete::Table& table, rete::RowId row) { visit(Row(*this, table, row)); });
+}
+
+void Reader::visitIfSelected(FactRef fact, const RowVisitor& visit) const {
+  const rete::Table& table = world_.store.table(fact.table);
+  if (selects(table) && selects(table, fact.row, table.state(fact.row))) visit(Row(*this, table, fact.row));
 }
 
 std::uint64_t Reader::count() const {

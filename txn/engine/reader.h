@@ -18,14 +18,15 @@ class Reader {
   struct Use {
     rete::Answers answers;
     Term number;
+    std::optional<std::vector<Term>> lookup;  ///< If set, the answers are the facts of this pattern.
   };
 
   Reader(const World& world, const rete::Compiled& compiled, const Selection& selection);
   Reader(const World& world, const rete::Compiled& compiled, const Use& use);
 
   // Each copy of a linear fact is a row.
-  /// At most `limit`, unless that is 0.
-  void forEachVisible(const RowVisitor& visit, std::uint64_t limit = 0) const;
+  void forEachVisible(const RowVisitor& visit) const;
+  void visitIfSelected(FactRef fact, const RowVisitor& visit) const;
   [[nodiscard]] std::uint64_t count() const;
   /// The net changes of the open commit.
   void forEachChange(const ChangeVisitor& visit) const;
@@ -54,6 +55,8 @@ class Reader {
   std::optional<rete::Answers> answers_;
   rete::Table* answerRows_ = nullptr;
   Term number_;
+  std::string negation_;
+  std::optional<std::pair<rete::Relation, std::vector<Term>>> lookup_;
   rete::Table* answered_ = nullptr;  ///< The linear relation of a goal that is one pattern.
   bool includePushed_ = true;
   mutable const rete::Table* lastTable_ = nullptr;

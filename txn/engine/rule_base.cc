@@ -84,8 +84,12 @@ bool changesRules(const Change& change) {
           parser::fileKind(change.name, change.files.get()) == parser::FileKind::Rules);
 }
 
-RuleBase::RuleBase(World& world, Scheduler& scheduler)
-    : world_(world), scheduler_(scheduler), functors_(builtins::standardFunctors()) {}
+RuleBase::RuleBase(World& world, Scheduler& scheduler, const Options& options)
+    : world_(world),
+      scheduler_(scheduler),
+      functors_(builtins::standardFunctors(options.maxTermDepth)),
+      meldSettings_{options.constants, options.arguments},
+      current_{{.memo = options.memo, .idleAntecedents = options.idleAntecedents}} {}
 
 void RuleBase::registerBuiltin(Builtin builtin) {
   const std::string name = builtin.name;
@@ -113,12 +117,15 @@ rete::Sources RuleBase::changedSources(const Batch& batch) const {
     }
   }
   if (!errors.empty()) throw Error(std::move(errors));
-  std::erase_if(sources.goals, [](const rete::Goal& goal) { return !goal.standing; });
+  std::erase_if(sources.goals, [](const rete::Goal& goal) { return !goal.standing(); });
   sources.retained.clear();
   for (const auto& [name, declaration] : compiled().schema.declarations()) {
     if (declaration.external || pushedFacts(declaration, 1).empty()) continue;
-    sources.retained.push_back(
-        {.name = name, .columns = declaration.columns, .place = declaration.place, .valued = declaration.valued});
+    sources.retained.push_back({.name = name,
+                                .columns = declaration.columns,
+                                .place = declaration.place,
+                                .valued = declaration.valued,
+                                .logical = declaration.logical});
   }
   return sources;
 }
@@ -139,11 +146,11 @@ void RuleBase::restore(std::span<const SentFile> files, std::vector<rete::Declar
   install(versionOf(std::move(sources)), true);
 }
 
-rete::Question RuleBase::parse(std::string_view goal, bool standing) const {
+rete::Question RuleBase::parse(std::string_view goal, rete::Goal::Kind kind) const {
   const rete::Schema& schema = compiled().schema;
   return rete::abstractGoal({world_.terms, schema, functors_},
                             parser::readGoal(world_.terms, goal, {sources().programs, schema, compiled().prefixes}),
-                            standing);
+                            kind);
 }
 
 rete::Question RuleBase::questionFor(const std::string& relation, Tuple fact) const {
@@ -153,7 +160,7 @@ rete::Question RuleBase::questionFor(const std::string& relation, Tuple fact) co
   for (const Term value : fact) {
     rule.body[0].arguments.push_back(value ? rete::Expr::constant(value, place) : rete::Expr::named("?value", place));
   }
-  return rete::abstractGoal({world_.terms, compiled().schema, functors_}, std::move(rule), false);
+  return rete::abstractGoal({world_.terms, compiled().schema, functors_}, {std::move(rule)}, rete::Goal::Kind::Lookup);
 }
 
 const rete::CompiledGoal* RuleBase::find(const std::string& shape) const {
@@ -179,6 +186,7 @@ RuleBase::Version RuleBase::versionOf(rete::Sources sources) const {
 
 void RuleBase::install(Version version, bool rulesChanged) {
   const std::shared_ptr<const rete::Compiled> next = version.compiled;
+  const std::shared_ptr<const rete::Compiled> before = current_.compiled;
   checkPushedFacts(next->schema);
   previous_ = std::exchange(current_, std::move(version));
   std::vector<rete::Step> observed = observedBy(world_.terms, *next);
@@ -186,7 +194,26 @@ void RuleBase::install(Version version, bool rulesChanged) {
   world_.evaluator.install({next, &next->circuit}, observed, [this](FactRef fact) {
     return std::ranges::count(scheduler_.instances().ledger.supportsOf(fact), 0, &Ledger::Support::taker);
   });
-  if (rulesChanged) scheduler_.install(next);
+  if (!rulesChanged) return;
+  scheduler_.install(next);
+  supportStatedFacts(*next, *before, 1);
+  supportStatedFacts(*before, *next, -1);
+}
+
+/// Those of the programs that `other` does not have.
+void RuleBase::supportStatedFacts(const rete::Compiled& compiled, const rete::Compiled& other, int change) {
+  for (const auto& program : compiled.programs) {
+    if (std::ranges::count(other.programs, program) != 0) continue;
+    for (const rete::StatedFacts& facts : program->facts) {
+      const rete::Declaration* declaration = compiled.schema.find(facts.relation);
+      const rete::Relation relation =
+          world_.store.relation(declaration != nullptr ? declaration->name : facts.relation, facts.arity);
+      for (std::size_t at = 0; at < facts.offsets.size(); ++at) {
+        world_.budget.tick();
+        world_.evaluator.addSupport(world_.store.intern(relation, facts.at(at)), change);
+      }
+    }
+  }
 }
 
 std::vector<FactRef> RuleBase::pushedFacts(const rete::Declaration& relation, std::size_t most) const {
@@ -219,8 +246,12 @@ void RuleBase::markTerms(const rete::Terms::Marker& mark) const {
   compiled().markTerms(mark);
   for (const auto& program : current_.sources.programs) {
     for (const rete::Rule& rule : program->rules) rete::markTerms(rule, mark);
+    for (const rete::StatedFacts& facts : program->facts) std::ranges::for_each(facts.terms, std::cref(mark));
   }
-  for (const rete::Goal& goal : current_.sources.goals) rete::markTerms(goal.rule, mark);
+  for (const rete::Goal& goal : current_.sources.goals) {
+    rete::markTerms(goal.query.rule, mark);
+    for (const rete::Rule& helper : goal.query.helpers) rete::markTerms(helper, mark);
+  }
 }
 
 void RuleBase::undo() {

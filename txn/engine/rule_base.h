@@ -7,7 +7,7 @@
 
 #include "parser/meld/meld.h"
 #include "rete/compile/compile.h"
-#include "retex/batch.h"
+#include "retex/engine.h"
 #include "txn/instances/scheduler.h"
 
 namespace retex::txn {
@@ -20,17 +20,15 @@ class RuleBase final : public rete::Trail::Part {
     std::shared_ptr<const rete::Compiled> compiled = std::make_shared<rete::Compiled>();
   };
 
-  RuleBase(World& world, Scheduler& scheduler);
+  RuleBase(World& world, Scheduler& scheduler, const Options& options);
 
   void registerBuiltin(Builtin builtin);
-  void setMeldSettings(parser::MeldSettings settings) { meldSettings_ = std::move(settings); }
-  void setMemoPolicy(std::optional<MemoPolicy> policy) { current_.sources.memo = policy; }
 
   /// Applies the batch's loads and unloads of rule files, if it has any. The goals of queries go, so they must have no
   /// memos. Throws `Error`.
   void change(const Batch& batch);
   /// Throws `Error` for bad syntax.
-  [[nodiscard]] rete::Question parse(std::string_view goal, bool standing) const;
+  [[nodiscard]] rete::Question parse(std::string_view goal, rete::Goal::Kind kind) const;
   /// The goal for one fact. The value of an item may be no term.
   [[nodiscard]] rete::Question questionFor(const std::string& relation, Tuple fact) const;
   /// Null if no goal of this shape is in the network.
@@ -57,6 +55,7 @@ class RuleBase final : public rete::Trail::Part {
   [[nodiscard]] Version versionOf(rete::Sources sources) const;
   void install(Version version, bool rulesChanged);
   [[nodiscard]] std::vector<rete::FactRef> pushedFacts(const rete::Declaration& relation, std::size_t most) const;
+  void supportStatedFacts(const rete::Compiled& compiled, const rete::Compiled& other, int change);
   void checkPushedFacts(const rete::Schema& schema) const;
 
   World& world_;

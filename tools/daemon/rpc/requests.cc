@@ -39,8 +39,8 @@ std::string normalPath(const std::string& path) { return std::filesystem::path(p
 SentFile sentFileOf(const v1::File& file) {
   const std::string base = fileBaseName(file.name());
   const std::string plain = parser::lowerCase(parser::withoutGzipEnding(base));
-  const bool holdsRules =
-      plain.ends_with(".rules") || plain.ends_with(".meld") || plain.ends_with(".lm") || plain.ends_with(".dyna");
+  const bool holdsRules = plain.ends_with(".rules") || plain.ends_with(".meld") || plain.ends_with(".lm") ||
+                          plain.ends_with(".dyna") || plain.ends_with(".snepslog");
   const std::string& name = holdsRules ? base : file.name();
   const auto files = std::make_shared<Files>();
   files->emplace(normalPath(name), file.content());
