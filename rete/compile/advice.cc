@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "rete/compile/advice_parts.h"
+#include "rete/network/label.h"
 #include "rete/program/steps.h"
 
 namespace retex::rete {
@@ -75,7 +76,7 @@ std::string shown(const Terms& terms, const CheckedRule& rule, Step step) {
     const std::string written = name.substr(0, name.find(' '));
     return isHidden(name) && (written == "?" || written == "?_" || written == "?functor") ? "_" : written;
   });
-  return print(terms, step, *rule.prefixes);
+  return labelOf(terms, step, *rule.prefixes, {});
 }
 
 }  // namespace advice

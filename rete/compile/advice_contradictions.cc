@@ -6,6 +6,7 @@
 #include <set>
 
 #include "rete/compile/advice_parts.h"
+#include "rete/compile/own_functors.h"
 #include "rete/program/steps.h"
 
 namespace retex::rete::advice {
@@ -198,6 +199,9 @@ std::optional<Finding> findImpossibleOrder(const Terms& terms, const CheckedRule
 }  // namespace
 
 std::optional<Finding> findContradiction(Terms& terms, const CheckedRule& rule) {
+  if (const auto fault = std::ranges::find_if(rule.body, isFault); fault != rule.body.end()) {
+    return Finding{&*fault, fmt::format("is an error if it ever matches: {}", terms.text(fault->arguments[0].term))};
+  }
   Constants constants;
   if (auto finding = findFailingConstant(terms, rule, constants)) return finding;
   if (auto finding = findOpposites(terms, rule)) return finding;

@@ -36,6 +36,7 @@ class Supply {
     std::uint64_t dataFacts = 0;
     std::size_t writes = 0;
     std::size_t groundWrites = 0;
+    bool keyless = false;        ///< An item with no key, which has one value at most.
     bool writtenAfresh = false;  ///< By a rule that does not match it.
     bool overridden = false;     ///< A rule deletes from it or gives it a default, and so expects pushed facts.
   };

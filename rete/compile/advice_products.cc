@@ -21,7 +21,7 @@ std::vector<std::size_t> tiedGroups(std::span<const Step> steps) {
     const Step& step = steps[at];
     // A compound that only the head uses ties nothing.
     if (step.name == "make functor" && !users.contains(step.arguments.back().variable)) continue;
-    if (step.name == "check type") continue;
+    if (step.name == "check type" && !users.contains(step.arguments.back().variable)) continue;
     forEachVariable(
         step, [&](const Expr& use) { boost::add_edge(at, users.try_emplace(use.variable, at).first->second, ties); });
   }
@@ -52,8 +52,11 @@ std::string misspelling(const Step& first, const Step& second) {
 }  // namespace
 
 std::optional<Finding> findProduct(const Terms& terms, const CheckedRule& rule, const Supply& supply) {
-  const std::span<const Step> conditions(rule.body.begin(), std::ranges::find_if(rule.body, isTransition));
-  const std::vector<std::size_t> groups = tiedGroups(conditions);
+  std::vector<Step> ties(rule.body.begin(), std::ranges::find_if(rule.body, isTransition));
+  const std::span<const Step> conditions = std::span(rule.body).first(ties.size());
+  // A question may give all of a backward rule's head, which ties its variables together.
+  if (rule.backward) ties.insert(ties.end(), rule.head.begin(), rule.head.end());
+  const std::vector<std::size_t> groups = tiedGroups(ties);
   std::optional<std::size_t> first;
   for (std::size_t at = 0; at < conditions.size(); ++at) {
     const Step& step = conditions[at];

@@ -50,7 +50,7 @@ class Reach {
       if (const std::size_t shape = read_.add(*step); !given_[shape]) return waiting_[shape].push_back(rule);
     }
     for (const Step& head : rules_[rule]->head) {
-      if (head.kind == Step::Kind::Match) give(head);
+      if (head.kind == Step::Kind::Match || head.kind == Step::Kind::Contribute) give(head);
     }
   }
 

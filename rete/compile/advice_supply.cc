@@ -10,7 +10,7 @@ std::vector<const Step*> writesOf(const CheckedRule& rule) {
     if (step.kind == Step::Kind::Insert) writes.push_back(&step);
   }
   for (const Step& step : rule.head) {
-    if (step.kind == Step::Kind::Match) writes.push_back(&step);
+    if (step.kind == Step::Kind::Match || step.kind == Step::Kind::Contribute) writes.push_back(&step);
   }
   return writes;
 }
@@ -28,6 +28,7 @@ void Supply::add(const CheckedRule& rule) {
     ++sources.writes;
     if (std::ranges::none_of(write->arguments, &Expr::isVariable)) ++sources.groundWrites;
     if (std::ranges::none_of(rule.body, matchesIt)) sources.writtenAfresh = true;
+    if (write->kind == Step::Kind::Contribute && write->arguments.size() == 1) sources.keyless = true;
     if (rule.kind == RuleKind::Default) sources.overridden = true;
   }
   for (const std::vector<Step>* steps : {&rule.body, &rule.head}) {
@@ -54,7 +55,7 @@ bool Supply::isUnfilled(std::string_view relation) const {
 
 bool Supply::hasSingleFact(std::string_view relation) const {
   const Sources sources = sourcesOf(relation);
-  return sources.writes == sources.groundWrites && sources.dataFacts + sources.writes == 1;
+  return sources.keyless || (sources.writes == sources.groundWrites && sources.dataFacts + sources.writes == 1);
 }
 
 }  // namespace retex::rete::advice

@@ -179,7 +179,7 @@ class Compiler {
   }
 
   void buildNetwork(Demand& demand) {
-    const auto owned = std::make_shared<Network>(context_.terms);
+    const auto owned = std::make_shared<Network>(context_.terms, context_.schema);
     Network& network = *owned;
     compiled_.network = owned;
     std::map<const Origin*, std::size_t> shownAt;

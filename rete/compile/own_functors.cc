@@ -10,6 +10,7 @@ namespace {
 
 constexpr std::string_view kPacking = "make functor";
 constexpr std::string_view kConforming = "check type";
+constexpr std::string_view kFault = "error if reached";
 
 std::size_t allButLast(std::size_t arguments) { return arguments - 1; }
 
@@ -67,10 +68,12 @@ Step failingStep(Place place) {
 Step faultStep(Terms& terms, const std::string& message, std::vector<Expr> outputs, Place place) {
   static const Functor functor{.inputs = [](std::size_t) -> std::size_t { return 1; }, .call = throwText};
   outputs.insert(outputs.begin(), Expr::constant(terms.string(message)));
-  return call("error if reached", functor, std::move(outputs), std::move(place));
+  return call(std::string(kFault), functor, std::move(outputs), std::move(place));
 }
 
 bool isPacking(const Step& step) { return step.name == kPacking; }
+
+bool isFault(const Step& step) { return step.name == kFault; }
 
 bool isConforming(const Step& step) { return step.name == kConforming; }
 

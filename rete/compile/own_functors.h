@@ -19,6 +19,8 @@ Step faultStep(Terms& terms, const std::string& message, std::vector<Expr> outpu
 
 /// Whether `packStep` made it: the name, the arguments, the result.
 bool isPacking(const Step& step);
+/// Whether `faultStep` made it. Its first argument is the message.
+bool isFault(const Step& step);
 /// Whether `conformStep` made it. Its last two arguments are equal.
 bool isConforming(const Step& step);
 

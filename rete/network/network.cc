@@ -30,19 +30,6 @@ NodeKind kindOf(const Step& step) {
   }
 }
 
-/// The compiler's own relations are named after whole rules. Two words tell them apart.
-Step shortened(Step step) {
-  if (step.kind == Step::Kind::Match && isQuestion(step.name)) {
-    step = askedPattern(step);
-    step.name.insert(0, step.name.empty() ? "asked" : "asked:");
-    for (Expr& argument : step.arguments) {
-      if (argument.isVariable() && argument.variable.empty()) argument.variable = "_";
-    }
-  }
-  if (step.kind == Step::Kind::Match && isHidden(step.name)) step.name.erase(step.name.find(' '));
-  return step;
-}
-
 }  // namespace
 
 bool isKeyed(const Step& step) {
@@ -86,7 +73,7 @@ class Network::Chain {
     setPlace(node, head.empty() ? Place() : head[0].place);
     std::vector<std::string> labels;
     for (const Step& fact : head) {
-      labels.push_back(label(fact));
+      if (fact.name != statedOf({})) labels.push_back(label(fact));
       node.writes.push_back(fact);
       if (followed_) node.head.push_back(numbering_.of(fact));
     }
@@ -186,7 +173,7 @@ class Network::Chain {
 
   [[nodiscard]] std::string signature() const { return last_ ? graph_[*last_].signature : std::string(); }
   [[nodiscard]] std::string label(const Step& step) const {
-    return labelOf(network_.terms_, shortened(step), *rule_.prefixes);
+    return nodeLabelOf(network_.terms_, step, *rule_.prefixes, network_.schema_);
   }
 
   Network& network_;

@@ -39,7 +39,7 @@ class Network {
   using Graph = boost::adjacency_list<boost::vecS, boost::vecS, boost::bidirectionalS, Node, Side>;
   using Vertex = Graph::vertex_descriptor;
 
-  explicit Network(const Terms& terms) : terms_(terms) {}
+  Network(const Terms& terms, Schema schema) : terms_(terms), schema_(std::move(schema)) {}
 
   /// Gives the node of each step, then the terminal.
   std::vector<Vertex> add(const CheckedRule& rule);
@@ -53,6 +53,7 @@ class Network {
   class Chain;
 
   const Terms& terms_;
+  Schema schema_;  ///< For labels.
   Graph graph_;
   std::map<std::string, Vertex> bySignature_;
 };

@@ -1,5 +1,6 @@
 #include <list>
 
+#include "tests/txn/proof_check.h"
 #include "tests/txn/random_rules.h"
 #include "txn/engine/committer.h"
 
@@ -28,11 +29,11 @@ class DemandScenario {
       const int roll = dice_.below(100);
       if (roll < 40) {
         change();
-      } else if (roll < 78) {
+      } else if (roll < 70) {
         query();
-      } else if (roll < 86) {
+      } else if (roll < 78) {
         openOrCloseWatch();
-      } else if (roll < 90) {
+      } else if (roll < 82) {
         log_ += "list\n";
         EXPECT_EQ(factsOf(engine_), model::factLines(facts_)) << log_;
       } else if (roll < 93) {
@@ -147,8 +148,10 @@ class DemandScenario {
   void checkWhy() {
     const model::Atom fact =
         !facts_.empty() && dice_.chance(70) ? dice_.pick(facts_) : randomPlainFact(dice_, triples_);
-    EXPECT_EQ(engine_.why(FactLine{model::factLine(fact)}).holds, facts_.contains(fact))
-        << model::factLine(fact) << log_;
+    SCOPED_TRACE(log_);
+    model::Facts derived = facts_;
+    std::erase_if(derived, [this](const model::Atom& one) { return pushed_.contains(one); });
+    checkExplanation(engine_, model::factLine(fact), model::factLines(facts_), model::factLines(derived), true);
   }
 
   void flush() {

@@ -96,6 +96,7 @@ ExitStatus checkLocally(std::span<const std::string> operands, Console& console)
     console.report(warning.file.empty() ? "note: " + warning.message : warning.toString());
   }
   printKeys(console, outline);
+  printOnDemand(console, outline);
   return ExitStatus::Success;
 }
 

@@ -77,6 +77,15 @@ std::string namedValue(std::string_view name, std::string_view value) {
   return fmt::format("{:<20}{}", fmt::format("{}:", name), value);
 }
 
+void printOnDemand(Console& console, const Outline& outline) {
+  for (const Outline::Declaration& relation : outline.declarations) {
+    if (relation.memo == MemoPolicy::Eager) continue;
+    console.print(fmt::format("relation {}: on demand, memo {}{}", relation.name,
+                              relation.memo == MemoPolicy::Lazy ? "lazy" : "none",
+                              relation.listable ? "" : ", needs arguments"));
+  }
+}
+
 void printKeys(Console& console, const Outline& outline) {
   std::size_t linearRules = 0;
   for (const Outline::Rule& rule : outline.rules) {

@@ -28,5 +28,7 @@ std::string namedValue(std::string_view name, std::string_view value);
 
 /// The key of each transaction, and the priority of each linear rule.
 void printKeys(Console& console, const Outline& outline);
+/// A line for each relation that is computed on demand.
+void printOnDemand(Console& console, const Outline& outline);
 
 }  // namespace retex::tools

@@ -73,6 +73,9 @@ std::vector<CardLine> linesOf(const Network& network, std::size_t index) {
     lines.push_back({"key", node.key.empty() ? key + ": every pair" : clipped(key, kLongestCardNote)});
   }
   if (node.rules.size() > 1) lines.push_back({"note", "shared by " + quantity(node.rules.size(), "rule")});
+  if (node.look == Look::Terminal && !node.rules.empty() && network.rules.at(node.rules[0]).backward) {
+    lines.push_back({"note", "backward rule"});
+  }
   if (node.stored) lines.push_back({"note", "stores its tokens"});
   if (node.look == Look::Terminal && beginsUnderOtherNames(network, node)) {
     addRuleText(network.rules[node.rules.front()], lines);

@@ -31,7 +31,7 @@ std::string_view kindOf(const Outline::Rule& rule) {
     case Kind::Plain:
       break;
   }
-  return "rule";
+  return rule.backward ? "backward rule" : "rule";
 }
 
 std::string ruleNames(const Network& network, std::span<const std::size_t> rules) {
@@ -44,6 +44,27 @@ std::string ruleNames(const Network& network, std::span<const std::size_t> rules
 }
 
 }  // namespace
+
+std::vector<MarkWords> marksOf(const Network& network) {
+  constexpr auto kMarks = std::to_array<MarkWords>({
+      {"asked:", "A question. The rules below it answer, and a terminal asks. _ is left open."},
+      {"stated:", "Facts that do not come from backward or weighted rules."},
+      {"match:", "The matches of a weighted rule, so that each contributes once."},
+      {"override:", "A pushed value takes the place of the item's own."},
+      {"+=", "Contributes to an item, whose value is the sum."},
+      {"*=", "Contributes to an item, whose value is the product."},
+      {"min=", "Contributes to an item, whose value is the least."},
+      {"max=", "Contributes to an item, whose value is the greatest."},
+  });
+  std::vector<MarkWords> marks;
+  std::ranges::copy_if(kMarks, std::back_inserter(marks), [&](const MarkWords& words) {
+    const std::string infix = fmt::format(") {} ", words.mark);
+    return std::ranges::any_of(network.nodes, [&](const Node& node) {
+      return node.label.starts_with(words.mark) || node.label.find(infix) != std::string::npos;
+    });
+  });
+  return marks;
+}
 
 std::string titleOf(const Node& node) {
   return fmt::format("{}{}{}", kindOf(node), node.label.empty() ? "" : " ", node.label);

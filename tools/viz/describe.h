@@ -31,6 +31,14 @@ inline constexpr std::array<LookWords, 9> kLooks{{
 
 inline const LookWords& wordsFor(Look look) { return kLooks.at(static_cast<std::size_t>(look)); }
 
+/// A mark in the labels of rules that run on demand.
+struct MarkWords {
+  std::string_view mark;
+  std::string_view meaning;
+};
+/// Those that the network has.
+std::vector<MarkWords> marksOf(const Network& network);
+
 /// The kind and the label: `alpha order(?id)`.
 std::string titleOf(const Node& node);
 /// `key ?id`, `no key` or `grouped by ?item`. Empty for a node that has no such thing.

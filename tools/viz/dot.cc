@@ -95,6 +95,12 @@ void printDotLegend(tools::Console& console, const Network& network) {
     if (!above.empty()) console.print(fmt::format("    {} -> {} [style=invis];", above, words.name));
     above = words.name;
   }
+  for (const MarkWords& words : marksOf(network)) {
+    console.print(fmt::format(R"(    "{0}" [label="{0}\n{1}", shape=plaintext, style=solid];)", words.mark,
+                              dotText(words.meaning)));
+    console.print(fmt::format(R"(    "{}" -> "{}" [style=invis];)", above, words.mark));
+    above = words.mark;
+  }
   console.print("  }");
 }
 

@@ -19,7 +19,8 @@ std::vector<std::string_view> wordsOf(std::string_view text) {
       const char character = text[end];
       if (closer == 0) {
         if (kSeparators.find(character) != std::string_view::npos) break;
-        if (character == '"' || character == '<') closer = character == '<' ? '>' : '"';
+        const bool opensIri = character == '<' && text.find_first_of(" =", end) != end + 1;
+        if (character == '"' || opensIri) closer = character == '<' ? '>' : '"';
       } else if (character == '\\') {
         ++end;
       } else if (character == closer) {

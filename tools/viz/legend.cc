@@ -45,6 +45,9 @@ Drawing legendOf(const Symbols& symbols, double width) {
     const LookWords& words = wordsFor(look);
     entries.push_back(legendEntry(shapeSymbol(words.name, look, words.name), words.meaning));
   }
+  for (const MarkWords& words : symbols.marks) {
+    entries.push_back(legendEntry(shapeSymbol("bare", Look::Join, words.mark), words.meaning));
+  }
   const auto addIf = [&](bool present, std::string symbol, std::string_view meaning) {
     if (present) entries.push_back(legendEntry(std::move(symbol), meaning));
   };

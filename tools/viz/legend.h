@@ -1,7 +1,9 @@
 #pragma once
 
 #include <set>
+#include <vector>
 
+#include "tools/viz/describe.h"
 #include "tools/viz/drawing.h"
 #include "tools/viz/network.h"
 
@@ -10,6 +12,7 @@ namespace retex::viz {
 /// What a picture has in it that needs explaining.
 struct Symbols {
   std::set<Look> looks;
+  std::vector<MarkWords> marks;
   bool undo = false;
   bool feed = false;
   bool feedLeftOut = false;

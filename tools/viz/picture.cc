@@ -108,6 +108,9 @@ double widthFor(std::span<const Drawing> parts, std::span<const Drawing> axioms)
 }  // namespace
 
 Drawing pictureOf(const Network& network, Symbols& symbols) {
+  for (const MarkWords& words : marksOf(network)) {
+    if (std::ranges::count(symbols.marks, words.mark, &MarkWords::mark) == 0) symbols.marks.push_back(words);
+  }
   if (network.nodes.empty()) return {{kNarrowestPicture, kLineHeight}, textAt({0, kLineHeight}, "heading", "No rules")};
   std::vector<Drawing> parts;
   for (const Part& part : partsOf(network)) {

@@ -38,6 +38,9 @@ void printText(tools::Console& console, const Network& network) {
   for (const std::size_t rule : network.shownRules) console.print("  " + describeRule(network.rules[rule]));
   console.print(fmt::format("nodes: {}", network.nodes.size()));
   for (std::size_t index = 0; index < network.nodes.size(); ++index) printNodeLines(console, network, index);
+  const std::vector<MarkWords> marks = marksOf(network);
+  if (!marks.empty()) console.print("legend:");
+  for (const MarkWords& words : marks) console.print(fmt::format("  {:<10} {}", words.mark, words.meaning));
 }
 
 }  // namespace retex::viz

@@ -76,7 +76,8 @@ Outline read(const v1::Network& network) {
                              .line = rule.line(),
                              .kind = readKind<Outline::Rule::Kind>(rule),
                              .key = {rule.key().begin(), rule.key().end()},
-                             .text = rule.text()});
+                             .text = rule.text(),
+                             .backward = rule.backward()});
   }
   for (const v1::Network::Node& node : network.nodes()) {
     outline.nodes.push_back({.kind = readKind<Outline::Node::Kind>(node),
@@ -155,6 +156,7 @@ void write(const Outline& outline, v1::Network& network) {
     writeKind(rule.kind, message);
     for (const std::string& variable : rule.key) message.add_key(validText(variable));
     message.set_text(validText(rule.text));
+    message.set_backward(rule.backward);
   }
   for (const Outline::Node& node : outline.nodes) writeNode(node, *network.add_nodes());
   network.set_counted(outline.counted);

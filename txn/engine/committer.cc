@@ -263,19 +263,22 @@ Explanation Committer::why(const FactInput& fact) {
   inspect([&] {
     const parser::ParsedFact asked = intake_.readQuestion(fact);
     const Values values(asked.arguments.begin(), asked.arguments.end());
+    const std::string name(asked.relation);
+    std::set<rete::Call> wanted;
+    bool complete = false;
     const auto explain = [&] {
-      const rete::Relation relation = world_.store.relation(asked.relation, values.size());
-      Values known = values;
-      std::vector<FactRef> items;
-      if (!isGround(view(values))) world_.store.match(relation, view(values), items);
-      if (!items.empty()) known = world_.store.read(items[0]);
-      explanation = Explainer(scheduler_, rules_.compiled(), rollbacks_).explain(relation, known);
+      Inquirer inquirer(world_, rules_.compiled(), wanted);
+      explanation = Explainer(scheduler_, rules_.compiled(), rollbacks_, inquirer)
+                        .explain(world_.store.relation(name, values.size()), values);
+      complete = inquirer.isComplete();
     };
     if (rules_.compiled().onDemand.empty()) return explain();
-    questions_.ask(rules_.questionFor(asked.relation, view(values)), 0, [&](const Reader::Use&) {
-      explain();
-      return false;
-    });
+    questions_.explore({}, explain);
+    while (!complete) {
+      const std::size_t known = wanted.size();
+      questions_.explore(Inquirer::goalFor(wanted), explain);
+      if (!complete && wanted.size() == known) throw Error("the rules cannot answer a question that the fact rests on");
+    }
   });
   return explanation;
 }

@@ -137,6 +137,13 @@ void Questions::ask(rete::Question question, std::uint64_t limit, const std::fun
   tidy();
 }
 
+void Questions::explore(std::optional<rete::Goal> goal, const std::function<void()>& look) {
+  if (goal) prepared(std::move(*goal));
+  catchUp([this] { world_.evaluator.wakeAll(); });
+  attemptWithoutFailingMemos(look);
+  trail_.undo();
+}
+
 void Questions::list(const Selection& selection, const std::function<void()>& read) {
   const auto& onDemand = rules_.compiled().onDemand;
   if (onDemand.empty()) return read();

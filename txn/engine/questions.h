@@ -25,6 +25,9 @@ class Questions {
   /// Calls `read` while the answers are visible. Whatever it changes is undone unless it says that it has changed
   /// nothing.
   void ask(rete::Question question, std::uint64_t limit, const std::function<bool(const Reader::Use&)>& read);
+  /// Calls `look`, which may ask questions of its own, and undoes what it did. The network then has the rules of
+  /// `goal`.
+  void explore(std::optional<rete::Goal> goal, const std::function<void()>& look);
   void list(const Selection& selection, const std::function<void()>& read);
   /// If `opened` throws, nothing stands.
   Standing open(rete::Question question, const std::function<void(const Reader::Use&)>& opened);

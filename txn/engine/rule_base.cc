@@ -146,16 +146,6 @@ rete::Question RuleBase::parse(std::string_view goal, bool standing) const {
                             standing);
 }
 
-rete::Question RuleBase::questionFor(const std::string& relation, Tuple fact) const {
-  const rete::Place place{
-      std::make_shared<rete::Source>(rete::Source{"<fact>", rete::printFact(world_.terms, relation, fact)})};
-  rete::Rule rule{.body = {rete::pattern(relation, {}, place)}, .place = place};
-  for (const Term value : fact) {
-    rule.body[0].arguments.push_back(value ? rete::Expr::constant(value, place) : rete::Expr::named("?value", place));
-  }
-  return rete::abstractGoal({world_.terms, compiled().schema, functors_}, std::move(rule), false);
-}
-
 const rete::CompiledGoal* RuleBase::find(const std::string& shape) const {
   const auto found = compiled().goals.find(shape);
   return found == compiled().goals.end() ? nullptr : &found->second;

@@ -31,8 +31,6 @@ class RuleBase final : public rete::Trail::Part {
   void change(const Batch& batch);
   /// Throws `Error` for bad syntax.
   [[nodiscard]] rete::Question parse(std::string_view goal, bool standing) const;
-  /// The goal for one fact. The value of an item may be no term.
-  [[nodiscard]] rete::Question questionFor(const std::string& relation, Tuple fact) const;
   /// Null if no goal of this shape is in the network.
   [[nodiscard]] const rete::CompiledGoal* find(const std::string& shape) const;
   /// Compiles the rules with one more goal, and without those that are `unused`. Throws `Error`.

@@ -54,7 +54,12 @@ class FurthestStep final : public Witness {
 }  // namespace
 
 Explanation Explainer::explain(rete::Relation relation, const Values& fact) && {
-  const FactRef row = world_.store.find(relation, view(fact));
+  inquirer_.require(relation, view(fact));
+  if (!inquirer_.isComplete()) return {};
+  std::vector<FactRef> items;
+  if (!isGround(view(fact))) world_.store.match(relation, view(fact), items);
+  if (isGround(view(fact))) items.push_back(world_.store.find(relation, view(fact)));
+  const FactRef row = items.empty() ? FactRef() : items[0];
   out_.holds = world_.store.visible(row);
   if (out_.holds) {
     prover_.prove(row);
@@ -98,6 +103,7 @@ bool Explainer::isAbove(std::size_t node) const {
 }
 
 bool Explainer::hasMatch(rete::Relation relation, const Values& pattern) {
+  inquirer_.ask(relation, view(pattern));
   Action action{.relation = relation};
   for (std::uint32_t slot = 0; slot < pattern.size(); ++slot) action.operands.push_back({{}, slot});
   Values bindings = pattern;
@@ -114,11 +120,32 @@ bool Explainer::dependsOnInstances(rete::Relation relation, const Values& patter
   });
 }
 
-void Explainer::answer(const Question& question) {
+/// For an item that has a value, but not the one that is asked for.
+bool Explainer::describeOtherValue(const Question& question) {
+  Values key = question.pattern;
+  if (!std::exchange(key.back(), {}) || !hasMatch(question.relation, key)) return false;
+  if (!isGround(view(key).first(key.size() - 1))) {
+    out_.nodes[question.node].note = "the items with such a key have other values";
+    return true;
+  }
+  std::vector<FactRef> items;
+  world_.store.match(question.relation, view(key), items);
+  out_.nodes[question.node].note =
+      "its value is " + show(world_.terms, world_.store.read(items[0]).back(), book_.prefixes());
+  if (within_ != 0) return true;
+  const std::size_t proof = prover_.prove(items[0]);
+  out_.nodes[question.node].children = {proof};
+  return true;
+}
+
+void Explainer::answer(Question question) {
+  const bool isItem = book_.isItem(question.relation);
+  if (isItem && describeOtherValue(question)) return;
   answering_.push_back(question.node);
   std::vector<std::size_t> reasons;
   addTakers(question, reasons);
   const bool taken = !reasons.empty();
+  if (isItem) question.pattern.back() = {};
   std::size_t givers = 0;
   const bool full = reasonCount_ >= kMostReasons;
   for (const RuleBook::Giver& giver : book_.giversOf(question.relation)) {
@@ -177,7 +204,8 @@ void Explainer::addTakers(const Question& question, std::vector<std::size_t>& re
 
 void Explainer::addRule(const RuleBook::Giver& giver, const Values& wanted, bool taken,
                         std::vector<std::size_t>& reasons) {
-  const Script& script = *giver.script;
+  const Script& script = book_.runnable(*giver.script, wanted);
+  if (const std::optional<std::size_t> test = describeBoundTest(script, wanted)) return reasons.push_back(*test);
   const std::size_t before = reasons.size();
   if (giver.kind() == rete::RuleKind::Transaction) {
     addRollbacks(script, wanted, reasons);
@@ -205,14 +233,30 @@ void Explainer::addRule(const RuleBook::Giver& giver, const Values& wanted, bool
   if (out_.nodes[reasons.back()].children.empty()) out_.nodes[reasons.back()].children = std::move(below);
 }
 
+/// The `bound` or `unbound` for which a backward rule does not answer this question.
+std::optional<std::size_t> Explainer::describeBoundTest(const Script& script, const Values& wanted) {
+  for (std::size_t slot = 0; slot < wanted.size(); ++slot) {
+    const std::string& name = script.variables[slot];
+    if (std::ranges::count(wanted[slot] ? script.rule->open : script.rule->given, name) == 0) continue;
+    Node node{Node::Kind::Fails, fmt::format("{}({})", wanted[slot] ? "unbound" : "bound", name)};
+    book_.attribute(node, script, nullptr, wanted);
+    return addNode(std::move(node));
+  }
+  return std::nullopt;
+}
+
 Explainer::Stop Explainer::search(const Script& script, const Values& wanted) {
   Stop stop{0, wanted};
   Values bindings = wanted;
   solver_.allow(kWorkPerRule);
   const std::function<bool(std::size_t)> from = [&](std::size_t step) {
     if (step > stop.step && !isInPattern(script, step)) stop = {step, bindings};
-    return step < script.firstTransition &&
-           solver_.extend(script.steps[step], bindings, [&] { return from(step + 1); });
+    if (step >= script.firstTransition) return false;
+    if (!inquirer_.ask(script.steps[step], functorsOf(script, step), bindings)) {
+      if (step == stop.step) stop = {step, bindings, true};
+      return true;
+    }
+    return solver_.extend(script.steps[step], bindings, [&] { return from(step + 1); });
   };
   from(0);
   return stop;
@@ -220,7 +264,10 @@ Explainer::Stop Explainer::search(const Script& script, const Values& wanted) {
 
 std::size_t Explainer::describeStop(Node::Kind kind, const Script& script, const Stop& stop, std::string note) {
   using StepKind = rete::Step::Kind;
-  if (stop.step >= script.firstTransition && kind == Node::Kind::Fails) {
+  const bool lacksValue = script.rule->kind == rete::RuleKind::Plain && stop.step == script.firstTransition &&
+                          stop.step < script.steps.size();
+  if (lacksValue || stop.unanswered) note = "it cannot be evaluated with only these values";
+  if (stop.step >= script.firstTransition && kind == Node::Kind::Fails && !lacksValue) {
     Node node{
         kind,
         book_.show(script.steps.empty() ? script.head[0] : script.steps[std::min(stop.step, script.steps.size() - 1)],
@@ -242,12 +289,12 @@ std::size_t Explainer::describeStop(Node::Kind kind, const Script& script, const
     solver_.allow(kWorkPerRule);
     FactRef witness;
     solver_.solve(solver_.plan(action.body, bindings), bindings, [&] {
-      witness = world_.store.find(action.body[0].relation, view(action.body[0].in(bindings)));
+      witness = world_.store.find(writtenRelation(action.body[0]), view(action.body[0].in(bindings)));
       return false;
     });
     if (witness && within_ == 0) node.children.push_back(prover_.prove(witness));
     if (witness && within_ != 0) {
-      node.note = book_.show(action.body[0].relation, view(world_.store.read(witness))) + " holds by then";
+      node.note = book_.show(writtenRelation(action.body[0]), view(world_.store.read(witness))) + " holds by then";
     }
     if (!witness) node.note = "the instance's own earlier steps make it false";
   } else if (action.kind == StepKind::Aggregate && kind == Node::Kind::Fails) {
@@ -269,7 +316,12 @@ void Explainer::explainMatch(Node& node, const Script& script, const Stop& stop)
   const Action& action = script.steps[stop.step];
   const Values pattern = action.in(bindings);
   if (hasMatch(action.relation, pattern)) return;
-  if (action.relation != rete::kTriples || isGround(view(pattern))) ask(node, action.relation, pattern);
+  const rete::Relation relation = writtenRelation(action);
+  if (relation != action.relation && hasMatch(relation, pattern)) {
+    node.note = "only backward rules prove that, and the forward rules of a hybrid file do not see it";
+  } else if (relation != rete::kTriples || isGround(view(pattern))) {
+    ask(node, relation, pattern);
+  }
 }
 
 /// Runs the instance to the pattern at which it waits, and looks for the reasons while its own changes are in force.

@@ -12,9 +12,10 @@ namespace retex::txn {
 /// Answers one question. It runs instances to see where they stop, so the trail must be undone afterwards.
 class Explainer {
  public:
-  Explainer(Scheduler& scheduler, const rete::Compiled& compiled, const RollbackLog& rollbacks)
-      : scheduler_(scheduler), compiled_(compiled), rollbacks_(rollbacks) {}
+  Explainer(Scheduler& scheduler, const rete::Compiled& compiled, const RollbackLog& rollbacks, Inquirer& inquirer)
+      : scheduler_(scheduler), compiled_(compiled), rollbacks_(rollbacks), inquirer_(inquirer) {}
 
+  /// An item may lack its value. The answer is void unless the inquirer is complete afterwards.
   Explanation explain(rete::Relation relation, const Values& fact) &&;
 
  private:
@@ -35,6 +36,7 @@ class Explainer {
   struct Stop {
     std::size_t step = 0;
     Values bindings;
+    bool unanswered = false;  ///< The rules fail on the step's question.
   };
 
   std::size_t addNode(Node node);
@@ -43,7 +45,9 @@ class Explainer {
   [[nodiscard]] bool isAbove(std::size_t node) const;
   bool hasMatch(rete::Relation relation, const Values& pattern);
   bool dependsOnInstances(rete::Relation relation, const Values& pattern);
-  void answer(const Question& question);
+  void answer(Question question);
+  bool describeOtherValue(const Question& question);
+  std::optional<std::size_t> describeBoundTest(const Script& script, const Values& wanted);
   std::string describeRemovers(const Question& question);
   void addTakers(const Question& question, std::vector<std::size_t>& reasons);
   void addRule(const RuleBook::Giver& giver, const Values& wanted, bool taken, std::vector<std::size_t>& reasons);
@@ -59,11 +63,12 @@ class Explainer {
   Scheduler& scheduler_;
   const rete::Compiled& compiled_;
   const RollbackLog& rollbacks_;
+  Inquirer& inquirer_;
   Instances& instances_ = scheduler_.instances();
   World& world_ = instances_.world;
   Explanation out_;
   RuleBook book_{instances_, compiled_};
-  Solver solver_{instances_, kWorkPerQuestion};
+  Solver solver_{instances_, kWorkPerQuestion, &inquirer_};
   Prover prover_{instances_, book_, solver_, out_};
   std::deque<Question> questions_;
   /// Nodes by their text, and by the instance whose own changes were in force for the answer.

@@ -12,13 +12,18 @@ constexpr std::uint64_t kTriesToCompare = 256;
 /// What a derivation costs to plan, keep and print, in rows tried.
 constexpr std::uint64_t kWorkPerDerivation = 50;
 
+bool combines(const RuleBook::Giver& giver) {
+  const rete::Aggregate aggregate = giver.fact->step->aggregate;
+  return giver.contributes() && (aggregate == rete::Aggregate::Sum || aggregate == rete::Aggregate::Product);
+}
+
 }  // namespace
 
 std::size_t Prover::prove(FactRef fact) {
   const GoalId root = goalOf(fact, 0);
   do {
     for (; expanded_ < goals_.size() && goals_[root].proof == kNone; ++expanded_) expand(expanded_, false);
-  } while (goals_[root].proof == kNone && (widen() || excuseRest()));
+  } while (goals_[root].proof == kNone && (widen() || excuseRest() || cutCycles(root)));
   if (goals_[root].proof == kNone) throw Error("the fact holds, but no proof of it was found");
   return emit(root);
 }
@@ -51,9 +56,12 @@ bool Prover::excuseRest() {
 }
 
 void Prover::expand(GoalId id, bool all) {
+  if (!goals_[id].fact) return;
   std::size_t found = 0;
   addSupports(id, all, found);
   if (goals_[id].asker == 0 && (all || found == 0)) addPlainDerivations(id, all);
+  // A value that is no single contribution is made of them all.
+  if (goals_[id].first == kNone) addContributions(id);
 }
 
 void Prover::addSupports(GoalId id, bool all, std::size_t& found) {
@@ -96,7 +104,7 @@ void Prover::addPlainDerivations(GoalId id, bool all) {
   for (const RuleBook::Giver& giver : book_.giversOf(rete::relationOf(world_.store.table(fact.table)))) {
     std::optional<Values> wanted =
         giver.kind() == rete::RuleKind::Plain ? book_.bindingsFor(giver, view(values)) : std::nullopt;
-    if (!wanted) continue;
+    if (!wanted || combines(giver)) continue;
     Values& bindings = *wanted;
     const std::vector<Action>& steps = giver.standIns != nullptr ? *giver.standIns : giver.script->steps;
     solver_.allow(isSound() ? kTriesToCompare : Solver::kUnlimited);
@@ -104,10 +112,12 @@ void Prover::addPlainDerivations(GoalId id, bool all) {
       rete::Rank rank = 0;
       for (const Action& step : steps) {
         if (step.kind != rete::Step::Kind::Match) continue;
-        rank = std::max(rank, world_.store.state(world_.store.find(step.relation, view(step.in(bindings)))).rank);
+        rank =
+            std::max(rank, world_.store.state(world_.store.find(writtenRelation(step), view(step.in(bindings)))).rank);
       }
       if (all || !best || rank < bestRank) {
         best = {id, NodeKind::Derived, giver.script, giver.script->steps.size(), bindings};
+        if (giver.contributes()) best->head = giver.fact;
         bestRank = rank;
       }
       if (all) add(*std::exchange(best, std::nullopt), 0);
@@ -131,12 +141,15 @@ void Prover::add(Derivation derivation, InstanceId instance) {
       solver_.charge(counted.size());
       std::ranges::sort(counted, {}, &FactRef::bits);
       counted.resize(std::min(counted.size(), kMostCounted));
-      for (const FactRef fact : counted) derivation.premises.push_back({step, goalOf(fact, 0)});
+      for (const FactRef fact : counted) {
+        const FactRef written = world_.store.find(writtenRelation(action.body[0]), view(world_.store.read(fact)));
+        derivation.premises.push_back({step, goalOf(action.body[0].step->stated ? written : fact, 0)});
+      }
       // It may have counted what its own conclusion, or an instance on it, has added since.
       derivation.byInstance = derivation.byInstance || !counted.empty();
     }
     if (action.kind != rete::Step::Kind::Match || !isWritten(action)) continue;
-    const FactRef fact = world_.store.find(action.relation, view(action.in(derivation.bindings)));
+    const FactRef fact = world_.store.find(writtenRelation(action), view(action.in(derivation.bindings)));
     if (!fact) continue;
     const std::vector<Ledger::Support> supports =
         instance == 0 ? std::vector<Ledger::Support>() : instances_.ledger.supportsOf(fact);
@@ -145,6 +158,7 @@ void Prover::add(Derivation derivation, InstanceId instance) {
     if (!taken || !supports.empty()) derivation.premises.push_back({step, goalOf(fact, taken ? instance : 0)});
   }
   const std::size_t index = derivations_.size();
+  goals_[derivation.goal].first = std::min(goals_[derivation.goal].first, index);
   for (const Premise& premise : derivation.premises) {
     if (goals_[premise.goal].proof != kNone) continue;
     goals_[premise.goal].waiting.push_back(index);
@@ -187,8 +201,14 @@ std::size_t Prover::emit(GoalId root) {
 void Prover::describe(GoalId id, std::vector<GoalId>& todo) {
   const Goal& goal = goals_[id];
   const Derivation& derivation = derivations_[goal.proof];
-  Explanation::Node node{derivation.kind, book_.show(rete::relationOf(world_.store.table(goal.fact.table)),
-                                                     view(world_.store.read(goal.fact)))};
+  Explanation::Node node{
+      derivation.kind,
+      goal.fact ? book_.show(rete::relationOf(world_.store.table(goal.fact.table)), view(world_.store.read(goal.fact)))
+                : book_.show(*derivation.head, derivation.bindings),
+      noteOnItem(derivation)};
+  if (derivation.kind == NodeKind::Aggregate) {
+    for (const Premise& premise : derivation.premises) node.children.push_back(nodeOf(premise.goal, todo));
+  }
   if (derivation.kind == NodeKind::Pushed && world_.store.state(goal.fact).concluded) {
     node.note = "concluded for good, by a linear rule or by one that removes facts";
   }
@@ -197,7 +217,9 @@ void Prover::describe(GoalId id, std::vector<GoalId>& todo) {
   for (std::size_t step = 0; step < derivation.steps; ++step) {
     if (isWritten(derivation.script->steps[step])) node.children.push_back(describeStep(derivation, step, todo));
   }
-  if (derivation.kind == NodeKind::Derived && node.children.empty()) node.note = "it has no conditions";
+  if (derivation.kind == NodeKind::Derived && node.children.empty() && derivation.head == nullptr) {
+    node.note = "it has no conditions";
+  }
   out_.nodes[goal.node] = std::move(node);
 }
 
@@ -211,7 +233,11 @@ std::size_t Prover::describeStep(const Derivation& derivation, std::size_t step,
   }
   if (action.kind == Kind::Match && !node.children.empty()) return node.children[0];
   node.text = book_.show(action, derivation.bindings);
-  if (action.kind == Kind::Match) node.kind = NodeKind::Excused;
+  if (action.kind == Kind::Match && derivation.kind == NodeKind::Derived && !derivation.byInstance) {
+    node.note = "it rests on itself: its value is a fixed point";
+  } else if (action.kind == Kind::Match) {
+    node.kind = NodeKind::Excused;
+  }
   if (action.kind == Kind::Insert || action.kind == Kind::Delete) node.kind = NodeKind::Change;
   if (action.kind == Kind::External) node.kind = NodeKind::Call;
   if (action.kind == Kind::Aggregate || action.kind == Kind::Absent) {

@@ -41,26 +41,32 @@ class Prover {
     std::vector<Premise> premises;
     std::size_t open = 0;  ///< Premises that are not proved.
     bool byInstance = false;
+    const Action* head = nullptr;   ///< If it contributes to an item.
+    std::size_t contributions = 0;  ///< Of an `Aggregate`, whose premises are the first of them.
   };
   struct Goal {
-    FactRef fact;
+    FactRef fact;      ///< None for a contribution.
     InstanceId asker;  ///< If set, the fact as this instance matched it: by a support that has been taken since.
     std::vector<std::size_t> waiting;  ///< Derivations.
     std::size_t proof = kNone;
     std::size_t provedAt = kNone;
     std::size_t node = kNone;
     bool exhausted = false;
+    std::size_t first = kNone;  ///< Derivation.
   };
 
   GoalId goalOf(FactRef fact, InstanceId asker);
   void expand(GoalId id, bool all);
   void addSupports(GoalId id, bool all, std::size_t& found);
   void addPlainDerivations(GoalId id, bool all);
+  void addContributions(GoalId id);
   void addInstance(GoalId id, const Ledger::Support& support);
   void add(Derivation derivation, InstanceId instance);
   void markProved(std::size_t derivation);
   bool widen();
   bool excuseRest();
+  bool cutCycles(GoalId root);
+  std::string noteOnItem(const Derivation& derivation);
   std::size_t emit(GoalId root);
   void describe(GoalId id, std::vector<GoalId>& todo);
   std::size_t describeStep(const Derivation& derivation, std::size_t step, std::vector<GoalId>& todo);

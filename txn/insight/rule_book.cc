@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cctype>
 
+#include "rete/compile/order.h"
 #include "rete/compile/own_functors.h"
+#include "rete/demand/call_order.h"
+#include "rete/demand/names.h"
 #include "rete/network/label.h"
 #include "rete/network/network.h"
 #include "rete/program/steps.h"
@@ -32,6 +35,7 @@ rete::Expr shownExpr(const rete::Terms& terms, Term value, const std::string& va
 rete::Step withValues(const rete::Terms& terms, const Action& action, const Values& bindings,
                       std::span<const Action> functors) {
   rete::Step step{.kind = action.kind, .name = action.step->name, .aggregate = action.step->aggregate};
+  if (step.name == rete::statedOf({})) step.name.clear();
   for (std::size_t at = 0; at < action.operands.size(); ++at) {
     const Operand& operand = action.operands[at];
     const auto functor = std::ranges::find_if(functors, [&](const Action& unpack) {
@@ -49,28 +53,50 @@ rete::Step withValues(const rete::Terms& terms, const Action& action, const Valu
   return step;
 }
 
+void readStatedTriples(std::vector<rete::Step>& steps) {
+  for (rete::Step& step : steps) {
+    if (step.stated) step.name = rete::statedOf({});
+    readStatedTriples(step.body);
+  }
+}
+
+/// Those that are local to no step.
+rete::Variables variablesOfRule(const rete::CheckedRule& rule) {
+  rete::Variables variables = rete::askableVariables(rule.head);
+  for (const rete::Step& step : rule.body) {
+    std::ranges::copy(rete::boundBy(step), std::inserter(variables, variables.end()));
+    if (!step.body.empty()) continue;
+    rete::forEachVariable(step, [&](const rete::Expr& expr) { variables.insert(expr.variable); });
+  }
+  return variables;
+}
+
 }  // namespace
 
 std::string show(const rete::Terms& terms, const Action& action, const Values& bindings,
-                 const rete::Prefixes& prefixes) {
-  return rete::labelOf(terms, withValues(terms, action, bindings, {}), prefixes);
+                 const rete::Compiled& compiled) {
+  return rete::labelOf(terms, withValues(terms, action, bindings, {}), compiled.prefixes, compiled.schema);
 }
 
-std::string show(const rete::Terms& terms, rete::Relation relation, Tuple pattern, const rete::Prefixes& prefixes) {
+std::string show(const rete::Terms& terms, rete::Relation relation, Tuple pattern, const rete::Compiled& compiled) {
   rete::Step step = rete::pattern(relation == rete::kTriples ? std::string() : relation->name(), {});
   for (const Term value : pattern) step.arguments.push_back(shownExpr(terms, value, {}));
-  return rete::print(terms, step, prefixes);
+  return rete::labelOf(terms, step, compiled.prefixes, compiled.schema);
 }
 
 std::string show(const rete::Terms& terms, Term value, const rete::Prefixes& prefixes) {
-  const std::string text = show(terms, rete::kTriples, {&value, 1}, prefixes);
+  const std::string text = rete::print(terms, rete::pattern({}, {shownExpr(terms, value, {})}), prefixes);
   return text.substr(1, text.size() - 2);
+}
+
+rete::Relation writtenRelation(const Action& action) {
+  return action.step->name == rete::statedOf({}) ? rete::kTriples : action.relation;
 }
 
 bool isWritten(const Action& action) {
   using Kind = rete::Step::Kind;
   if (action.kind == Kind::Unpack || action.kind == Kind::Each || action.kind == Kind::ListItems) return false;
-  return !rete::isHidden(action.step->name);
+  return !rete::isHidden(action.step->name) || action.step->name == rete::statedOf({});
 }
 
 std::span<const Action> functorsOf(const Script& script, std::size_t step) {
@@ -111,14 +137,19 @@ RuleBook::RuleBook(Instances& instances, const rete::Compiled& compiled)
 void RuleBook::addPlain(const rete::CheckedRule& rule, const rete::CheckedRule* granting) {
   std::vector<rete::Step>& body = bodies_.emplace_back();
   for (std::size_t at = 0; at < rule.body.size(); ++at) {
-    const bool isTime = rule.body[at].kind == rete::Step::Kind::Now;
+    const bool isTime = rule.body[at].kind == rete::Step::Kind::Now && !rule.backward;
     body.push_back(isTime ? withStoredTime(compiled_, rule.body[at], rule.nodes[at], rete::boundBy(body))
                           : rule.body[at]);
   }
+  readStatedTriples(body);
   ActionWriter writer(world_);
   Script& script = scripts_.emplace_back(Script{.rule = &rule});
   script.steps = writer.actions(granting == nullptr ? body : granting->body);
   script.head = writer.actions(rule.head);
+  for (Action& head : script.head) {
+    if (head.kind == rete::Step::Kind::Contribute)
+      head.relation = world_.store.relation(head.step->name, head.operands.size());
+  }
   const auto* standIns = granting == nullptr ? nullptr : &standIns_.emplace_back(writer.actions(body));
   script.variables = writer.variables();
   script.firstTransition = script.steps.size();
@@ -133,7 +164,7 @@ void RuleBook::addGivers(const Script& script, const std::vector<Action>* standI
   for (const Action& head : script.head) {
     if (head.kind == rete::Step::Kind::Remove)
       removers_[head.relation].push_back({&script, script.steps.size(), &head});
-    if (head.kind != rete::Step::Kind::Match) continue;
+    if (head.kind != rete::Step::Kind::Match && head.kind != rete::Step::Kind::Contribute) continue;
     givers_[head.relation].push_back({&script, script.steps.size(), &head, standIns});
   }
 }
@@ -163,9 +194,43 @@ std::optional<Values> RuleBook::bindingsFor(const Giver& giver, Tuple pattern) c
   return bindings;
 }
 
+bool RuleBook::isItem(rete::Relation relation) const {
+  const rete::Declaration* declaration = relation == rete::kTriples ? nullptr : compiled_.schema.find(relation->name());
+  return declaration != nullptr && declaration->valued;
+}
+
+const Script& RuleBook::runnable(const Script& script, const Values& bindings) {
+  const auto needsArguments = [this](const rete::Step& step) {
+    const auto found = compiled_.onDemand.find(step.name);
+    return step.kind == rete::Step::Kind::Match && found != compiled_.onDemand.end() && !found->second.listable;
+  };
+  const rete::CheckedRule& rule = *script.rule;
+  const bool asksNeedy = std::ranges::any_of(rule.body, needsArguments);
+  if (rule.kind != rete::RuleKind::Plain || (!rule.backward && !asksNeedy)) return script;
+  rete::CallOrder::Choices choices{.ofRule = variablesOfRule(rule)};
+  if (asksNeedy) choices.needsArguments = needsArguments;
+  for (std::size_t slot = 0; slot < bindings.size(); ++slot) {
+    if (bindings[slot]) choices.given.insert(script.variables[slot]);
+  }
+  const auto [entry, isNew] = reordered_.try_emplace({&script, choices.given}, script);
+  if (!isNew) return entry->second;
+
+  std::vector<rete::Step> written;
+  for (const Action& action : script.steps) written.push_back(*action.step);
+  std::vector<rete::Step>& body = bodies_.emplace_back(rete::CallOrder(written, choices).steps);
+  entry->second.firstTransition = body.size();
+  for (const rete::Step& step : body) {
+    const std::string text = rete::print(world_.terms, step);
+    written.erase(std::ranges::find(written, text, [this](const auto& one) { return rete::print(world_.terms, one); }));
+  }
+  std::ranges::move(written, std::back_inserter(body));
+  entry->second.steps = ActionWriter(world_, script.variables).actions(body);
+  return entry->second;
+}
+
 std::string RuleBook::show(const Script& script, std::size_t step, const Values& bindings) const {
   return rete::labelOf(world_.terms, withValues(world_.terms, script.steps[step], bindings, functorsOf(script, step)),
-                       prefixes());
+                       prefixes(), compiled_.schema);
 }
 
 void RuleBook::attribute(Explanation::Node& node, const Script& script, const Action* step,

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "rete/program/steps.h"
 #include "retex/explanation.h"
 #include "txn/instances/instances.h"
 
@@ -12,11 +13,13 @@ namespace retex::txn {
 
 /// A step or a fact as a reader would write it: with the values of its variables, and without the compiler's suffixes.
 std::string show(const rete::Terms& terms, const Action& action, const Values& bindings,
-                 const rete::Prefixes& prefixes);
-std::string show(const rete::Terms& terms, rete::Relation relation, Tuple pattern, const rete::Prefixes& prefixes);
+                 const rete::Compiled& compiled);
+std::string show(const rete::Terms& terms, rete::Relation relation, Tuple pattern, const rete::Compiled& compiled);
 std::string show(const rete::Terms& terms, Term value, const rete::Prefixes& prefixes);
 /// False for the steps that the compiler adds.
 bool isWritten(const Action& action);
+/// The relation that the user wrote, where a forward rule of a hybrid file reads a copy of the triples.
+rete::Relation writtenRelation(const Action& action);
 
 /// The `Unpack` steps that take apart the functors in the pattern at `step`. None for any other step.
 std::span<const Action> functorsOf(const Script& script, std::size_t step);
@@ -36,6 +39,7 @@ class RuleBook {
     const std::vector<Action>* standIns = nullptr;
 
     [[nodiscard]] rete::RuleKind kind() const { return script->rule->kind; }
+    [[nodiscard]] bool contributes() const { return fact->kind == rete::Step::Kind::Contribute; }
   };
 
   RuleBook(Instances& instances, const rete::Compiled& compiled);
@@ -46,13 +50,17 @@ class RuleBook {
   [[nodiscard]] const std::vector<Giver>& removersOf(rete::Relation relation) { return removers_[relation]; }
   /// What a fact of the pattern says of the rule's variables. Nothing if the rule cannot give one.
   [[nodiscard]] std::optional<Values> bindingsFor(const Giver& giver, Tuple pattern) const;
+  /// The rule with its conditions in an order in which they can run on these bindings. Those that cannot run for lack
+  /// of a value come last, from `firstTransition` on.
+  [[nodiscard]] const Script& runnable(const Script& script, const Values& bindings);
+  [[nodiscard]] bool isItem(rete::Relation relation) const;
   [[nodiscard]] const rete::Prefixes& prefixes() const { return compiled_.prefixes; }
 
   [[nodiscard]] std::string show(const Action& action, const Values& bindings) const {
-    return txn::show(world_.terms, action, bindings, prefixes());
+    return txn::show(world_.terms, action, bindings, compiled_);
   }
   [[nodiscard]] std::string show(rete::Relation relation, Tuple pattern) const {
-    return txn::show(world_.terms, relation, pattern, prefixes());
+    return txn::show(world_.terms, relation, pattern, compiled_);
   }
   /// A pattern has its functors as they were written.
   [[nodiscard]] std::string show(const Script& script, std::size_t step, const Values& bindings) const;
@@ -68,6 +76,7 @@ class RuleBook {
   std::deque<std::vector<rete::Step>> bodies_;
   std::deque<Script> scripts_;
   std::deque<std::vector<Action>> standIns_;
+  std::map<std::pair<const Script*, rete::Variables>, Script> reordered_;
   std::map<rete::Relation, std::vector<Giver>> givers_;
   std::map<rete::Relation, std::vector<Giver>> removers_;
 };

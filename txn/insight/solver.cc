@@ -98,6 +98,7 @@ bool Solver::match(const Action& action, Values& bindings, const Next& next) {
 bool Solver::extend(const Action& action, Values& bindings, const Next& next) {
   if (action.kind == StepKind::Match) return match(action, bindings, next);
   if (!spend()) return false;
+  if (inquirer_ != nullptr && !inquirer_->ask(action, {}, bindings)) return true;
   if (action.kind == StepKind::Absent) {
     // One match decides it, where `Conditions` would read them all.
     std::vector<const Action*> body;

@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "txn/insight/inquirer.h"
 #include "txn/instances/conditions.h"
 
 namespace retex::txn {
@@ -19,9 +20,10 @@ class Solver {
 
   static constexpr std::uint64_t kUnlimited = std::numeric_limits<std::uint64_t>::max();
 
-  /// Throws `Error` once it has done more than `mostWork` in all.
-  explicit Solver(Instances& instances, std::uint64_t mostWork = kUnlimited)
-      : world_(instances.world), conditions_(instances), mostWork_(mostWork) {}
+  /// Throws `Error` once it has done more than `mostWork` in all. A negation or an aggregate first asks `inquirer`
+  /// for what it reads. A pattern does not, since the premises of a visible fact are visible.
+  explicit Solver(Instances& instances, std::uint64_t mostWork = kUnlimited, Inquirer* inquirer = nullptr)
+      : world_(instances.world), conditions_(instances), inquirer_(inquirer), mostWork_(mostWork) {}
 
   /// Sets how many rows and steps it may try from now on.
   void allow(std::uint64_t work) { work_ = work; }
@@ -56,6 +58,7 @@ class Solver {
 
   World& world_;
   Conditions conditions_;
+  Inquirer* inquirer_;
   std::vector<std::uint32_t> bound_;
   std::uint64_t work_ = 0;
   std::uint64_t mostWork_;

@@ -19,10 +19,11 @@ void appendValue(std::string& text, const std::string& variable, const std::stri
 }
 
 std::string showHead(const rete::Terms& terms, std::span<const Action> head, const Values& bindings,
-                     const rete::Prefixes& prefixes) {
+                     const rete::Compiled& compiled) {
   std::string text;
   for (const Action& fact : head) {
-    if (isWritten(fact)) text += (text.empty() ? "" : ", ") + show(terms, fact, bindings, prefixes);
+    if (isWritten(fact) && !rete::isHidden(fact.step->name))
+      text += (text.empty() ? "" : ", ") + show(terms, fact, bindings, compiled);
   }
   return text;
 }
@@ -85,9 +86,9 @@ void TokenCounter::note(std::size_t node, const Values& bindings) {
   if (++tokens.count > sampleSize_) return;
   const rete::Terms& terms = instances_.world.terms;
   const Node& own = nodes_[node];
-  std::string& text = tokens.sample.emplace_back(showHead(terms, own.head, bindings, compiled_.prefixes));
+  std::string& text = tokens.sample.emplace_back(showHead(terms, own.head, bindings, compiled_));
   if (compiled_.outline.nodes[node].kind == ShownKind::Alpha && isWritten(own.action)) {
-    text = show(terms, own.action, bindings, compiled_.prefixes);
+    text = show(terms, own.action, bindings, compiled_);
   }
   if (!text.empty()) return;
   for (const auto& [name, slot] : own.variables)
@@ -122,7 +123,7 @@ void TokenCounter::countInstances() {
     for (const std::size_t node : instance.paused() ? chain.first(instance.resumeAt) : chain) {
       if (!nodes_[node].ofInstances || ++tokens_[node].count > sampleSize_) continue;
       std::string& text = tokens_[node].sample.emplace_back();
-      if (nodes_[node].terminal) text = showHead(terms, script.head, instance.bindings, compiled_.prefixes);
+      if (nodes_[node].terminal) text = showHead(terms, script.head, instance.bindings, compiled_);
       if (!text.empty()) continue;
       const std::vector<std::string>& known = compiled_.network->graph()[node].names;
       for (std::size_t slot = 0; slot < script.variables.size(); ++slot) {

@@ -74,8 +74,7 @@ void Tracer::add(Kind kind, const Script& script, std::size_t step, const Values
   const rete::Terms& terms = instances_.world.terms;
   std::string text;
   for (const Action& action : step < script.steps.size() ? std::span(script.steps).subspan(step, 1) : script.head) {
-    if (isWritten(action))
-      text += (text.empty() ? "" : ", ") + show(terms, action, bindings, rules_.compiled().prefixes);
+    if (isWritten(action)) text += (text.empty() ? "" : ", ") + show(terms, action, bindings, rules_.compiled());
   }
   trace_.events.push_back({kind, script.rule->nodes[step], 1, std::move(text)});
 }
