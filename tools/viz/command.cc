@@ -104,6 +104,8 @@ ExitStatus drawFiles(const std::vector<std::string>& files, Console& console) {
     return ExitStatus::Success;
   }
   tools::Runner runner(settings, console);
+  // Rules that run on demand have no tokens until somebody wants their facts.
+  runner.engine().subscribe({}, [](const Commit&, const Delta&) {});
   if (FLAGS_format == "html" && !settings.changesFile.empty()) {
     printCommits(console, runner, files);
   } else if (runner.load(files).accepted()) {

@@ -12,6 +12,12 @@ bool agree(Tuple left, Tuple right) {
   return std::ranges::equal(left, right, [](Term one, Term other) { return !one || !other || one == other; });
 }
 
+/// The order of rows depends on what was asked before, so a choice among matches goes by their values.
+bool precedes(const rete::Terms& terms, const Values& left, const Values& right) {
+  const auto [one, other] = std::ranges::mismatch(left, right);
+  return one != left.end() && *one && *other && std::is_lt(terms.compare(*one, *other));
+}
+
 Values keyIn(const Script& script, const Values& bindings) {
   Values key;
   for (const std::uint32_t slot : script.keySlots) key.push_back(bindings[slot]);
@@ -250,10 +256,11 @@ Explainer::Stop Explainer::search(const Script& script, const Values& wanted) {
   Values bindings = wanted;
   solver_.allow(kWorkPerRule);
   const std::function<bool(std::size_t)> from = [&](std::size_t step) {
-    if (step > stop.step && !isInPattern(script, step)) stop = {step, bindings};
+    const bool isFurther = step > stop.step || (step == stop.step && precedes(world_.terms, bindings, stop.bindings));
+    if (isFurther && !isInPattern(script, step)) stop = {step, bindings};
     if (step >= script.firstTransition) return false;
     if (!inquirer_.ask(script.steps[step], functorsOf(script, step), bindings)) {
-      if (step == stop.step) stop = {step, bindings, true};
+      if (step == stop.step && bindings == stop.bindings) stop.unanswered = true;
       return true;
     }
     return solver_.extend(script.steps[step], bindings, [&] { return from(step + 1); });

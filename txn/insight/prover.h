@@ -45,8 +45,8 @@ class Prover {
     std::size_t contributions = 0;  ///< Of an `Aggregate`, whose premises are the first of them.
   };
   struct Goal {
-    FactRef fact;      ///< None for a contribution.
-    InstanceId asker;  ///< If set, the fact as this instance matched it: by a support that has been taken since.
+    FactRef fact;          ///< None for a contribution.
+    InstanceId asker = 0;  ///< If set, the fact as this instance matched it: by a support that has been taken since.
     std::vector<std::size_t> waiting;  ///< Derivations.
     std::size_t proof = kNone;
     std::size_t provedAt = kNone;

@@ -56,7 +56,7 @@ void Prover::addContributions(GoalId id) {
   if (shown.empty()) return;
   for (Derivation& contribution : shown) {
     contribution.goal = goals_.size();
-    goals_.push_back({.asker = 0, .exhausted = true});
+    goals_.push_back({.exhausted = true});
     whole.premises.push_back({0, contribution.goal});
     add(std::move(contribution), 0);
   }
@@ -101,7 +101,7 @@ std::string Prover::noteOnItem(const Derivation& derivation) {
   const rete::Aggregate aggregate = derivation.head->step->aggregate;
   if (derivation.kind == NodeKind::Derived) {
     const bool isChosen = aggregate != rete::Aggregate::Only && value != world_.terms.boolean(true);
-    return isChosen ? fmt::format("{} contribution", resultOf(aggregate)) : "";
+    return isChosen ? fmt::format("{} of its contributions", resultOf(aggregate)) : "";
   }
   const std::size_t count = derivation.contributions;
   const std::size_t shown = derivation.premises.size();
