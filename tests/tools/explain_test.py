@@ -41,6 +41,14 @@ class WhyTest(ProgramTest):
         sections = re.findall(r"^\[(\d+)\] ", done.stdout, re.M)
         self.assertTrue(sections and sections == re.findall(r"see \[(\d+)\]$", done.stdout, re.M))
 
+    def test_a_long_cycle_of_sums_is_cut_once(self) -> None:
+        depth = 10_000
+        self.write("p.dyna", f"sum(0) += 1. sum(0) += sum({depth}) / 1000000. sum(Y) += sum(X) * edge(X, Y).")
+        self.write("d.facts", "".join(f"edge({at}, {at + 1}) = 1.\n" for at in range(depth)))
+        done = self.retex("why", f"sum({depth})", "p.dyna", "d.facts")
+        self.assertEqual((done.stderr, done.stdout.count("was pushed")), ("", depth))
+        self.assertEqual(done.stdout.count("rests on itself"), 1)
+
     def test_deep_proofs_stay_within_the_limit_of_work(self) -> None:
         """A search that is quadratic in the depth would pass it."""
         depth = 30_000
