@@ -5,7 +5,6 @@
 #include <algorithm>
 
 #include "rete/terms/print.h"
-#include "txn/insight/contradictions.h"
 #include "txn/insight/explainer.h"
 #include "txn/insight/tracer.h"
 
@@ -235,37 +234,32 @@ void Committer::query(std::string_view goal, const RowVisitor& visit, const Quer
   using Kind = rete::Goal::Kind;
   const Busy busy(*this);
   Inquiry inquiry(world_, options, visit);
+  Doubts doubts;
   questions_.ask(rules_.parse(goal, inquiry.followsSearch() ? Kind::Query : Kind::Lookup), &inquiry,
                  [&](const Reader::Use& use) {
                    inquiry.finish(Reader(world_, rules_.compiled(), use));
-                   return !options.warn ||
-                          warnOfContradictions(contradictionsMet(world_, rules_.compiled().schema, use), options.warn);
+                   if (options.warn) doubts = doubtsMet(world_, rules_.compiled().schema, use);
+                   // A memo would hide them from the next asker.
+                   return doubts.contradictionCount == 0;
                  });
+  for (const Diagnostic& warning : describe(doubts)) options.warn(warning);
   collectGarbageIfDue(false);
 }
 
 std::vector<Diagnostic> Committer::contradictions() {
-  std::vector<Diagnostic> warnings;
-  if (!rules_.compiled().schema.hasPredicates()) return warnings;
+  if (!rules_.compiled().schema.hasPredicates()) return {};
   const Busy busy(*this);
+  Doubts doubts;
   questions_.list({}, [&] {
-    return warnOfContradictions(allContradictions(world_, rules_.compiled().schema),
-                                [&](const Diagnostic& warning) { warnings.push_back(warning); });
+    doubts = allDoubts(world_, rules_.compiled().schema);
+    return doubts.contradictionCount == 0;
   });
-  return warnings;
+  return describe(doubts);
 }
 
-bool Committer::warnOfContradictions(std::span<const FactRef> facts,
-                                     const std::function<void(const Diagnostic&)>& warn) {
-  const auto explain = [this](rete::Relation relation, const Values& values) {
-    return Explainer(scheduler_, rules_.compiled(), rollbacks_).explain(relation, values);
-  };
-  if (world_.evaluator.isCutShort()) {
-    warn(rete::Place().warning(
-        "the answers may be incomplete: a function term would nest deeper than --max-depth allows"));
-  }
-  for (const Diagnostic& warning : describeContradictions(world_, facts, explain)) warn(warning);
-  return facts.empty();
+std::vector<Diagnostic> Committer::describe(const Doubts& doubts) {
+  return warningsOf(world_.terms, doubts,
+                    [this](const std::string& relation, const Values& values) { return explain(relation, values); });
 }
 
 void Committer::flushMemos() {
@@ -290,21 +284,27 @@ Explanation Committer::why(const FactInput& fact) {
   Explanation explanation;
   inspect([&] {
     const parser::ParsedFact asked = intake_.readQuestion(fact);
-    const Values values(asked.arguments.begin(), asked.arguments.end());
-    const auto explain = [&] {
-      const rete::Relation relation = world_.store.relation(asked.relation, values.size());
-      Values known = values;
-      std::vector<FactRef> items;
-      if (!isGround(view(values))) world_.store.match(relation, view(values), items);
-      if (!items.empty()) known = world_.store.read(items[0]);
-      explanation = Explainer(scheduler_, rules_.compiled(), rollbacks_).explain(relation, known);
-    };
-    if (rules_.compiled().onDemand.empty()) return explain();
-    questions_.ask(rules_.questionFor(asked.relation, view(values)), nullptr, [&](const Reader::Use&) {
-      explain();
-      return false;
-    });
+    explanation = explain(std::string(asked.relation), Values(asked.arguments.begin(), asked.arguments.end()));
   });
+  return explanation;
+}
+
+Explanation Committer::explain(const std::string& relation, const Values& values) {
+  Explanation explanation;
+  std::set<rete::Call> wanted;
+  bool complete = false;
+  const auto look = [&] {
+    Inquirer inquirer(world_, rules_.compiled(), wanted);
+    explanation = Explainer(scheduler_, rules_.compiled(), rollbacks_, inquirer)
+                      .explain(world_.store.relation(relation, values.size()), values);
+    complete = inquirer.isComplete();
+  };
+  questions_.explore({}, look);
+  while (!complete) {
+    const std::size_t known = wanted.size();
+    questions_.explore(Inquirer::goalFor(wanted), look);
+    if (!complete && wanted.size() == known) throw Error("the rules cannot answer a question that the fact rests on");
+  }
   return explanation;
 }
 

@@ -9,6 +9,7 @@
 #include "txn/engine/intake.h"
 #include "txn/engine/questions.h"
 #include "txn/engine/rule_base.h"
+#include "txn/insight/doubts.h"
 #include "txn/insight/rollback_log.h"
 
 namespace retex::txn {
@@ -77,8 +78,8 @@ class Committer {
   void takePrinted(Commit& report);
   void refuse(const Batch& batch, Commit& report);
   void tell(const Commit& report);
-  /// Says whether there were none. Proving them leaves changes to undo.
-  bool warnOfContradictions(std::span<const FactRef> facts, const std::function<void(const Diagnostic&)>& warn);
+  Explanation explain(const std::string& relation, const Values& values);
+  std::vector<Diagnostic> describe(const Doubts& doubts);
   void read(const Selection& selection, const std::function<void()>& visit);
   /// Runs `look`, and undoes whatever it has changed.
   void inspect(const std::function<void()>& look);

@@ -142,6 +142,13 @@ void Questions::ask(rete::Question question, Inquiry* inquiry, const std::functi
   tidy();
 }
 
+void Questions::explore(std::optional<rete::Goal> goal, const std::function<void()>& look) {
+  if (goal) prepared(std::move(*goal));
+  catchUp([this] { world_.evaluator.wakeAll(); });
+  attemptWithoutFailingMemos(look);
+  trail_.undo();
+}
+
 void Questions::list(const Selection& selection, const std::function<bool()>& read) {
   const auto& onDemand = rules_.compiled().onDemand;
   if (onDemand.empty()) return finish(read);

@@ -1,4 +1,4 @@
-#include "txn/insight/contradictions.h"
+#include "txn/insight/doubts.h"
 
 #include <fmt/format.h>
 
@@ -29,10 +29,15 @@ class Clashes {
     });
   }
 
-  std::vector<FactRef> distinct() && {
+  Doubts doubts(bool cutShort) && {
+    constexpr std::size_t kMostProved = 10;
     std::ranges::sort(found_, {}, &FactRef::bits);
     found_.erase(std::unique(found_.begin(), found_.end()), found_.end());
-    return std::move(found_);
+    Doubts doubts{.contradictionCount = found_.size(), .cutShort = cutShort};
+    for (const FactRef fact : std::span(found_).first(std::min(found_.size(), kMostProved))) {
+      doubts.contradictions.push_back({store_.table(fact.table).name(), store_.read(fact)});
+    }
+    return doubts;
   }
 
  private:
@@ -49,7 +54,7 @@ std::string indented(const Explanation& proof) {
 
 }  // namespace
 
-std::vector<FactRef> contradictionsMet(const World& world, const rete::Schema& schema, const Reader::Use& use) {
+Doubts doubtsMet(const World& world, const rete::Schema& schema, const Reader::Use& use) {
   if (!schema.hasPredicates()) return {};
   Clashes clashes(world, schema);
   for (const rete::Table* table : world.store.changedTables()) {
@@ -68,36 +73,32 @@ std::vector<FactRef> contradictionsMet(const World& world, const rete::Schema& s
       for (const FactRef row : rows) visit(table->find(world.store.read(row).data() + 1));
     });
   }
-  return std::move(clashes).distinct();
+  return std::move(clashes).doubts(world.evaluator.isCutShort());
 }
 
-std::vector<FactRef> allContradictions(const World& world, const rete::Schema& schema) {
+Doubts allDoubts(const World& world, const rete::Schema& schema) {
   Clashes clashes(world, schema);
   world.store.forEachTable([&](const rete::Table& table) {
     clashes.search(table, [&](const auto& visit) {
       for (rete::RowId row = 0; row < table.rows().size() && rete::isNegation(table.name()); ++row) visit(row);
     });
   });
-  return std::move(clashes).distinct();
+  return std::move(clashes).doubts(world.evaluator.isCutShort());
 }
 
-std::vector<Diagnostic> describeContradictions(
-    const World& world, std::span<const FactRef> facts,
-    const std::function<Explanation(rete::Relation, const Values&)>& explain) {
-  constexpr std::size_t kMostProved = 10;
+std::vector<Diagnostic> warningsOf(const rete::Terms& terms, const Doubts& doubts,
+                                   const std::function<Explanation(const std::string&, const Values&)>& explain) {
   std::vector<Diagnostic> warnings;
-  for (const FactRef fact : facts.first(std::min(facts.size(), kMostProved))) {
-    rete::Table& table = world.store.table(fact.table);
-    const Values values = world.store.read(fact);
-    std::string proposition;
-    rete::appendProposition(proposition, world.terms, table.name(), view(values));
-    const rete::Relation negation = world.store.findRelation(rete::negationOf(table.name()), values.size());
-    const std::string proofs = indented(explain(&table, values));
-    warnings.push_back(rete::Place().warning(fmt::format("contradiction: {} is both true and false{}{}", proposition,
-                                                         proofs, indented(explain(negation, values)))));
+  const auto warn = [&](std::string message) { warnings.push_back(rete::Place().warning(std::move(message))); };
+  if (doubts.cutShort) warn("the answers may be incomplete: a function term would nest deeper than --max-depth allows");
+  for (const auto& [predicate, arguments] : doubts.contradictions) {
+    std::string message = "contradiction: ";
+    rete::appendProposition(message, terms, predicate, view(arguments));
+    message += " is both true and false" + indented(explain(predicate, arguments));
+    warn(message + indented(explain(rete::negationOf(predicate), arguments)));
   }
-  if (facts.size() > kMostProved) {
-    warnings.push_back(rete::Place().warning(fmt::format("and {} more contradictions", facts.size() - kMostProved)));
+  if (const std::size_t more = doubts.contradictionCount - doubts.contradictions.size(); more != 0) {
+    warn(fmt::format("and {} more contradictions", more));
   }
   return warnings;
 }
