@@ -10,6 +10,7 @@
 
 #include "rete/program/functor.h"
 #include "rete/terms/print.h"
+#include "rete/terms/vocabulary.h"
 
 namespace retex::rete {
 namespace {
@@ -84,6 +85,12 @@ class Tally::Values {
 
   [[nodiscard]] Term least() const { return sorted_.begin()->first; }
   [[nodiscard]] Term greatest() const { return sorted_.rbegin()->first; }
+
+  [[nodiscard]] Term list(Terms& terms) const {
+    std::vector<Term> items;
+    for (const auto& [value, count] : sorted_) items.insert(items.end(), count, value);
+    return terms.compound(terms.string(kListName), items);
+  }
 
   [[nodiscard]] Term sum(Terms& terms, std::string_view name) const {
     if (!sorted_.empty()) throw EvaluationError(fmt::format("{} cannot add {}", name, printTerm(terms, least())));
@@ -193,6 +200,7 @@ Term Tally::sumOfFew(Terms& terms, std::string_view name) const {
 
 Term Tally::result(Terms& terms, Aggregate aggregate, Use use) const {
   if (aggregate == Aggregate::Count) return terms.integer(count_);
+  if (aggregate == Aggregate::List) return values_ ? values_->list(terms) : fewAsValues(terms, aggregate).list(terms);
   if (empty()) return aggregate == Aggregate::Sum && use == Use::Step ? terms.integer(0) : Term();
   if (aggregate == Aggregate::Sum) {
     const std::string_view name = use == Use::Step ? "sumOf" : "+=";

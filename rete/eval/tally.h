@@ -15,7 +15,8 @@ namespace retex::rete {
 /// order: floats are summed exactly and rounded once, and multiplied afresh in a fixed order.
 ///
 /// Up to two values need no allocation. A change costs O(log n) at most, and a result O(1), except that a product costs
-/// a step for each distinct factor. A sum or a product keeps no term of a number. The others keep their values' terms.
+/// a step for each distinct factor, and a list one for each value. A sum or a product keeps no term of a number. The
+/// others keep their values' terms.
 class Tally {
  public:
   /// What a result is for: `sumOf` and its like, or the value of an item.
@@ -29,8 +30,8 @@ class Tally {
   /// `change` is 1 or -1. A count ignores `value`.
   void add(const Terms& terms, Aggregate aggregate, Term value, int change);
   [[nodiscard]] bool empty() const { return count_ == 0; }
-  /// An empty tally gives no term, except that a step counts and sums to 0. Throws `EvaluationError` if there is no
-  /// right value. Its text names the operator for an item, and `sumOf` for a step.
+  /// An empty tally gives no term, except that a step counts and sums to 0, and lists nothing. Throws `EvaluationError`
+  /// if there is no right value. Its text names the operator for an item, and `sumOf` for a step.
   [[nodiscard]] Term result(Terms& terms, Aggregate aggregate, Use use = Use::Step) const;
   void markTerms(Aggregate aggregate, const Terms::Marker& mark) const;
 

@@ -44,6 +44,8 @@ enum class Aggregate : std::uint8_t {
   // Only in a `Contribute`:
   Product,
   Only,  ///< All values must be equal.
+  // Only in a goal:
+  List,  ///< All values, in order.
 };
 
 /// One element of a body or a head.

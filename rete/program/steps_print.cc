@@ -33,7 +33,7 @@ class Printer {
       case Kind::Absent:
         return "noValue(" + steps(step.body) + ")";
       case Kind::Aggregate: {
-        constexpr std::array kNames{"countOf", "sumOf", "minOf", "maxOf"};
+        constexpr std::array kNames{"countOf", "sumOf", "minOf", "maxOf", "", "", "listOf"};
         return fmt::format("{}({}, {})", kNames.at(static_cast<int>(step.aggregate)), exprs(arguments, ", "),
                            steps(step.body));
       }
