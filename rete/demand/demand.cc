@@ -9,13 +9,19 @@
 namespace retex::rete {
 namespace {
 
-bool isGoal(const CheckedRule& rule) { return !rule.body.empty() && isGuard(rule.body[0].name); }
+bool concludesStage(const CheckedRule& rule) { return !rule.head.empty() && isGuard(rule.head[0].name); }
+bool isGoal(const CheckedRule& rule) {
+  return !rule.body.empty() && isGuard(rule.body[0].name) && !concludesStage(rule);
+}
 
 class Rewriter {
  public:
   Rewriter(const CompileContext& context, std::span<CheckedRule> rules, const Policies& policies)
       : context_(context), rules_(rules), givers_(context, rules, policies) {
     for (const Giver& giver : givers_.all()) byRelation_[giver.head->name].push_back(&giver);
+    for (const CheckedRule& rule : rules) {
+      if (concludesStage(rule)) byStage_[rule.head[0].name].push_back(&rule);
+    }
   }
 
   Demand run(std::span<const std::vector<Exposure>> exposures) && {
@@ -118,6 +124,11 @@ class Rewriter {
       const CheckedRule& rule = *todo.back();
       todo.pop_back();
       for (const Step& step : rule.body) {
+        if (const auto stage = byStage_.find((step.body.empty() ? step : step.body[0]).name); stage != byStage_.end()) {
+          reach.monotone = reach.monotone && step.kind == Step::Kind::Match;
+          std::ranges::copy_if(stage->second, std::back_inserter(todo),
+                               [&](const CheckedRule* source) { return seen.insert(source).second; });
+        }
         for (const Giver* giver : givers_.readBy(step)) {
           const CheckedRule& source = *giver->rule;
           reach.asks = true;
@@ -139,6 +150,7 @@ class Rewriter {
   std::span<CheckedRule> rules_;
   Givers givers_;
   std::map<std::string, std::vector<const Giver*>> byRelation_;
+  std::map<std::string, std::vector<const CheckedRule*>> byStage_;  ///< The helpers of pipelines.
   std::map<Call, Rewritten> answers_;
   std::set<Call> emitted_;
   std::vector<CheckedRule> listings_;
