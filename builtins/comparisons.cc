@@ -27,6 +27,13 @@ std::partial_ordering compareMoments(const Moment& left, const Moment& right) {
   return std::partial_ordering::unordered;
 }
 
+template <typename Accepts>
+rete::Functor ordered(Accepts accepts) {
+  return filter(2, [accepts](const Terms& terms, Tuple in) { return accepts(compareValues(terms, in[0], in[1])); });
+}
+
+}  // namespace
+
 std::partial_ordering compareValues(const Terms& terms, Term left, Term right) {
   if (left.isInline() && right.isInline()) return left.inlineValue() <=> right.inlineValue();
   const TermKind kind = terms.kind(left);
@@ -38,13 +45,6 @@ std::partial_ordering compareValues(const Terms& terms, Term left, Term right) {
   }
   return terms.compareNumbers(left, right);
 }
-
-template <typename Accepts>
-rete::Functor ordered(Accepts accepts) {
-  return filter(2, [accepts](const Terms& terms, Tuple in) { return accepts(compareValues(terms, in[0], in[1])); });
-}
-
-}  // namespace
 
 bool sameValue(const Terms& terms, Term left, Term right) {
   if (left == right) return true;

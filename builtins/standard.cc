@@ -11,6 +11,7 @@ rete::Functors standardFunctors(unsigned maxTermDepth) {
   addLists(functors);
   addPropositions(functors, maxTermDepth);
   addSkolems(functors);
+  addSparql(functors);
   addText(functors);
   addTypeTests(functors);
   addFormulaLogic(functors);

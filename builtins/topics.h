@@ -1,5 +1,6 @@
 #pragma once
 
+#include <compare>
 #include <cstddef>
 #include <span>
 #include <string>
@@ -18,6 +19,8 @@ void addText(rete::Functors& functors);
 void addTypeTests(rete::Functors& functors);
 /// The hidden functors of SNePSLOG: for sets, and for the limit on function terms.
 void addPropositions(rete::Functors& functors, unsigned maxDepth);
+/// The hidden functors of `rete/terms/sparql_operators.h`.
+void addSparql(rete::Functors& functors);
 // The operators and functions of weighted rules. They build on the topics above.
 void addFormulaLogic(rete::Functors& functors);
 void addFormulaNumbers(rete::Functors& functors);
@@ -26,6 +29,8 @@ void addFormulaStrings(rete::Functors& functors);
 /// A call of one of those as a weighted rule writes it: `1 / 0` or `sqrt(-1)`.
 std::string printOperation(const rete::Terms& terms, std::string_view functor, rete::Tuple operands);
 
+/// Ordered for two numbers, two strings, or two moments of a kind.
+std::partial_ordering compareValues(const rete::Terms& terms, rete::Term left, rete::Term right);
 /// Jena's `equal`: the same term, equal numbers, or the same instant.
 bool sameValue(const rete::Terms& terms, rete::Term left, rete::Term right);
 

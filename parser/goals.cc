@@ -10,6 +10,7 @@
 #include "parser/languages.h"
 #include "parser/snepslog/snepslog.h"
 #include "parser/snepslog/term_parser.h"
+#include "parser/sparql/sparql.h"
 
 // Which language a goal is in. To add one, add it to `kGoalLanguages`.
 namespace retex::parser {
@@ -78,9 +79,19 @@ rete::Query readSnepslogGoal(rete::Terms& terms, std::string_view goal, const Lo
   return parseSnepslogGoal(terms, goal, loaded.schema);
 }
 
+Claim claimForSparql(std::string_view goal, const Loaded& loaded) {
+  return startsAsSparql(goal, loaded.schema) ? Claim::First : Claim::None;
+}
+
+rete::Query readSparqlGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded) {
+  return parseSparqlGoal(terms, goal, loaded.prefixes);
+}
+
 /// Among equal claims, the first is tried first.
-constexpr auto kGoalLanguages = std::to_array<GoalLanguage>(
-    {{claimForJena, readJenaGoal}, {claimForDyna, readDynaGoal}, {claimForSnepslog, readSnepslogGoal}});
+constexpr auto kGoalLanguages = std::to_array<GoalLanguage>({{claimForSparql, readSparqlGoal},
+                                                             {claimForJena, readJenaGoal},
+                                                             {claimForDyna, readDynaGoal},
+                                                             {claimForSnepslog, readSnepslogGoal}});
 
 /// Jena's syntax takes almost any word as a value, so it would also read a faulty goal of another language.
 bool fitsSchema(const rete::Step& step, const rete::Schema& schema) {

@@ -20,7 +20,7 @@ struct Loaded {
 
 /// The rules of a `Load` or a `LoadText`, in the language that the name's ending says.
 rete::Program readProgram(rete::Terms& terms, const Batch::Change& change, const MeldSettings& settings);
-/// A goal in a language of the loaded files. An error is that of the likeliest language.
+/// A goal in SPARQL, or in a language of the loaded files. An error is that of the likeliest language.
 rete::Query readGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded);
 
 }  // namespace retex::parser

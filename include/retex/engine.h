@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "retex/batch.h"
+#include "retex/columns.h"
 #include "retex/demand.h"
 #include "retex/error.h"
 #include "retex/explanation.h"
@@ -163,10 +164,13 @@ class Engine {
   void forEachFact(const Selection& selection, const RowVisitor& visit) const;
   [[nodiscard]] std::vector<Fact> facts(const Selection& selection = {}) const;
   [[nodiscard]] std::uint64_t count(const Selection& selection = {}) const;
-  /// The distinct answers of a rule body. Throws `Error` for a bad goal or a passed limit.
+  /// The distinct answers of a rule body, or the solutions of a SPARQL query. Throws `Error` for a bad goal or a passed
+  /// limit.
   void query(std::string_view goal, const RowVisitor& visit);
   void query(std::string_view goal, const QueryOptions& options, const RowVisitor& visit);
   [[nodiscard]] std::vector<Fact> query(std::string_view goal);
+  /// Names the arguments of the goal's answers, and evaluates nothing. Throws `Error` for a goal that it cannot read.
+  [[nodiscard]] Columns columns(std::string_view goal) const;
   /// What `QueryOptions::warn` would be told if all predicates were asked for.
   [[nodiscard]] std::vector<Diagnostic> contradictions();
   /// Frees what earlier queries and listings have left of lazy relations. No answer changes.

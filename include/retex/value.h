@@ -41,8 +41,11 @@ class Value {
   /// XSD numbers, booleans and strings get their own kind. A number keeps its spelling and datatype for printing.
   static Value literal(std::string lexicalForm, std::string datatypeIri);
   static Value compound(std::string name, std::vector<Value> arguments);
+  /// What an answer of SPARQL has for a variable without a value. It is a `Compound`, and prints as nothing.
+  static Value unbound();
 
   [[nodiscard]] Kind kind() const { return kind_; }
+  [[nodiscard]] bool isUnbound() const;
   /// These three throw `Error` for another kind. `asFloat` also takes an integer.
   [[nodiscard]] std::int64_t asInteger() const;
   [[nodiscard]] double asFloat() const;

@@ -4,12 +4,12 @@
 #include <string>
 #include <string_view>
 
+#include "rete/terms/iri.h"
+
 namespace retex::parser {
 
-/// `http` of `http://example.org/`. Empty for a relative reference.
-std::string_view schemeOf(std::string_view iri);
-/// As RFC 3986 resolves a relative reference, dot segments removed. An absolute one stays as it is.
-std::string resolveIri(std::string_view base, std::string_view reference);
+using rete::resolveIri;
+using rete::schemeOf;
 
 /// The absolute `file:` IRI of a path.
 std::string fileIri(const std::string& path);

@@ -97,6 +97,23 @@ std::string_view scanQuoted(Scanner& scanner, Quoting quoting, std::string& buff
   return text;
 }
 
+std::string_view scanLongQuoted(Scanner& scanner, std::string& buffer) {
+  const std::size_t start = scanner.offset();
+  const std::string_view quotes = scanner.rest().substr(0, 3);
+  scanner.advance(quotes.size());
+  buffer.clear();
+  while (!scanner.accept(quotes)) {
+    if (scanner.atEnd()) scanner.failAt(start, "this string has no closing quotes");
+    if (scanner.peek() == '\\') {
+      scanEscape(scanner, Quoting::Strict, buffer);
+    } else {
+      buffer += scanner.peek();
+      scanner.advance();
+    }
+  }
+  return buffer;
+}
+
 std::string_view scanIri(Scanner& scanner, std::string& buffer) {
   const std::size_t start = scanner.offset();
   const auto isPlain = [](char c) { return kInIri[static_cast<unsigned char>(c)]; };

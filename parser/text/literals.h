@@ -18,6 +18,8 @@ enum class Quoting : std::uint8_t {
 
 /// `"text"` or `'text'`
 std::string_view scanQuoted(Scanner& scanner, Quoting quoting, std::string& buffer);
+/// `"""text"""` or `'''text'''`, which may span lines.
+std::string_view scanLongQuoted(Scanner& scanner, std::string& buffer);
 /// `<iri>`
 std::string_view scanIri(Scanner& scanner, std::string& buffer);
 /// `@en-GB`

@@ -4,6 +4,8 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
+#include <utility>
 
 #include "rete/compile/passes.h"
 #include "rete/demand/names.h"
@@ -54,7 +56,14 @@ bool cannotFault(const CompileContext& context, const Step& step) {
 
 void nameApart(std::vector<Step>& steps, const Goal& goal) {
   for (Step& step : steps) {
-    if (isOwn(step)) step.name += " in " + goal.relation;
+    if (step.name == kFirstStage) {
+      step.name = usesOf(goal.relation);
+    } else if (step.name.starts_with(kStagePrefix)) {
+      // Named as a guard, so that a rule that starts at an empty stage joins nothing.
+      step.name = usesOf(step.name + " in " + goal.relation);
+    } else if (isOwn(step)) {
+      step.name += " in " + goal.relation;
+    }
     nameApart(step.body, goal);
   }
 }
@@ -69,9 +78,91 @@ bool isLookup(const CompileContext& context, const Rule& rule) {
          });
 }
 
+std::string parameterName(std::size_t at) { return fmt::format("?given {}", at + 1); }
+
+void runChecks(const CompileContext& context, const Pipeline& pipeline) {
+  for (const Pipeline::Check& check : pipeline.checks) {
+    try {
+      context.functors.find(check.functor)->second.call(context.terms, check.inputs, {});
+    } catch (const EvaluationError& error) {
+      throw Error(check.place.error(error.what()));
+    }
+  }
+}
+
+/// Uses are told apart by the values of their parameters, but `1` and `1.0` can give different answers.
+Term spellingsOf(Terms& terms, Tuple parameters) {
+  std::string spellings;
+  for (const Term parameter : parameters) spellings += static_cast<char>('a' + parameter.spelling());
+  return terms.string(spellings);
+}
+
+/// No step of a pipeline can fault, so its text is no part of its shape.
+Question abstractPipeline(const CompileContext& context, Query query, Pipeline pipeline, bool stands) {
+  if (stands && pipeline.cannotStand) throw Error(*pipeline.cannotStand);
+  runChecks(context, pipeline);
+  Question question{{.kind = stands ? Goal::Kind::Standing : Goal::Kind::Query}, std::move(pipeline.parameters)};
+  question.parameters.push_back(spellingsOf(context.terms, question.parameters));
+  Goal& goal = question.goal;
+  for (std::size_t at = 0; at < question.parameters.size(); ++at) goal.parameters.push_back(parameterName(at));
+
+  const Presentation& presentation = pipeline.presentation;
+  goal.shape = fmt::format("{} pipeline of {} shows {} {} from {} limit {} {} by", stands, goal.parameters.size(),
+                           presentation.shown, presentation.distinct, presentation.offset,
+                           presentation.limit.has_value(), presentation.limit.value_or(0));
+  for (const Presentation::SortKey key : presentation.order)
+    goal.shape += fmt::format(" {} {}", key.column, key.descending);
+  goal.shape += fmt::format(" {}", fmt::join(query.columns, " "));
+  const auto add = [&](Rule& rule) {
+    goal.shape += " " + print(context.terms, rule);
+    for (Step& step : rule.body) {
+      Step& read = step.body.empty() ? step : step.body[0];
+      if (read.name == kFirstStage) read.arguments.push_back(Expr::named("?spellings given"));
+    }
+  };
+  add(query.rule);
+  std::ranges::for_each(query.helpers, add);
+  query.pipeline = Pipeline{presentation};
+  goal.query = std::move(query);
+  return question;
+}
+
+/// A variable that the user named, or else the column of the pattern's relation.
+std::string columnName(const Expr& argument, std::size_t at, const Declaration* relation, bool isTriple) {
+  constexpr std::array kRoles{"subject", "predicate", "object"};
+  if (argument.isVariable() && !isHidden(argument.variable)) return argument.variable.substr(1);
+  if (relation != nullptr && at < relation->columns.size() && !relation->columns[at].name.empty()) {
+    return relation->columns[at].name;
+  }
+  return isTriple ? kRoles.at(at) : fmt::format("c{}", at + 1);
+}
+
 }  // namespace
 
+Columns columnsOf(const CompileContext& context, Query query) {
+  if (query.pipeline) {
+    return {std::move(query.pipeline->names),
+            query.pipeline->asksWhether ? Columns::Form::Boolean : Columns::Form::Values};
+  }
+  Answers answers;
+  const Rule rule = collectingRule(context, {.relation = "the answers", .query = std::move(query)}, {}, answers);
+  const Declaration* relation = answers.factsOf ? context.schema.find(*answers.factsOf) : nullptr;
+  Columns columns{.form = answers.hasTruth ? Columns::Form::Propositions : Columns::Form::Values};
+  Variables taken;
+  if (answers.hasTruth) taken.insert("truth");
+  for (std::size_t at = 0; at < answers.arity - (answers.hasTruth ? 1 : 0); ++at) {
+    const std::string usual = columnName(rule.head[0].arguments[at + 1], at, relation, answers.factsOf == "");
+    std::string name = usual;
+    for (int copy = 2; !taken.insert(name).second; ++copy) name = fmt::format("{}_{}", usual, copy);
+    columns.names.push_back(std::move(name));
+  }
+  return columns;
+}
+
 Question abstractGoal(const CompileContext& context, Query query, Goal::Kind kind) {
+  if (std::optional<Pipeline> pipeline = std::exchange(query.pipeline, std::nullopt)) {
+    return abstractPipeline(context, std::move(query), std::move(*pipeline), kind == Goal::Kind::Standing);
+  }
   Rule& rule = query.rule;
   Question question{{.kind = kind == Goal::Kind::Lookup && (!isLookup(context, rule) || isOwn(rule.body[0]))
                                  ? Goal::Kind::Query
@@ -90,7 +181,7 @@ Question abstractGoal(const CompileContext& context, Query query, Goal::Kind kin
       if (!canVary(context, step, at)) continue;
       Expr& constant = step.arguments[at];
       question.parameters.push_back(constant.term);
-      goal.parameters.push_back(fmt::format("?given {}", goal.parameters.size() + 1));
+      goal.parameters.push_back(parameterName(goal.parameters.size()));
       constant = Expr::named(goal.parameters.back(), constant.place);
     }
   }
@@ -117,19 +208,20 @@ std::vector<Rule> helpersOf(const Goal& goal) {
 
 Rule collectingRule(const CompileContext& context, const Goal& goal, const CheckedRule& blank, Answers& answers) {
   Step use = pattern(usesOf(goal.relation), variableExprs(goal.parameters));
-  const Expr number = Expr::named("?use number");
+  const Expr number = Expr::named(std::string(kUseNumber));
   use.arguments.insert(use.arguments.begin(), number);
   Rule rule = goal.query.rule;
   nameApart(rule.body, goal);
   rule.serial = false;
-  rule.body.insert(rule.body.begin(), std::move(use));
+  if (!goal.query.pipeline) rule.body.insert(rule.body.begin(), std::move(use));
   rule.head = {pattern(goal.relation, {})};
   const CheckedRule resolved = resolveNames(context, rule, blank).front();
   if (resolved.kind != RuleKind::Plain) throw Error(rule.place.error("a goal can only have conditions"));
 
   answers = {goal.relation};
   std::vector<Expr>& columns = rule.head[0].arguments;
-  if (!goal.query.columns.empty()) {
+  if (goal.query.pipeline) answers.presentation = goal.query.pipeline->presentation;
+  if (goal.query.pipeline || !goal.query.columns.empty()) {
     columns = variableExprs(goal.query.columns);
   } else if (resolved.body.size() == 2 && resolved.body[1].kind == Step::Kind::Match) {
     answers.factsOf = goal.query.predicate.value_or(resolved.body[1].name);

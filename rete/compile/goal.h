@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "rete/compile/checked_rule.h"
+#include "retex/columns.h"
 
 namespace retex::rete {
 
@@ -32,8 +33,10 @@ struct Question {
   std::vector<Term> pattern;  ///< Of a lookup.
 };
 
-/// A goal that cannot be a `Lookup` becomes a `Query`.
+/// A goal that cannot be a `Lookup` becomes a `Query`. Throws `Error`.
 Question abstractGoal(const CompileContext& context, Query query, Goal::Kind kind);
+/// Throws `Error`.
+Columns columnsOf(const CompileContext& context, Query query);
 
 /// What a row of a goal's relation has after its first column.
 struct Answers {
@@ -42,6 +45,7 @@ struct Answers {
   /// For a single pattern, whose answers are facts: its relation, which is empty for a triple.
   std::optional<std::string> factsOf;
   bool hasTruth = false;  ///< The last column is no argument, but false for a fact of the negation of `factsOf`.
+  std::optional<Presentation> presentation;  ///< Of a pipeline.
 };
 
 /// With the goal's own relations named apart from those of other goals.

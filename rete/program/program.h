@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "rete/program/pipeline.h"
 #include "rete/program/place.h"
 #include "rete/program/schema.h"
 #include "rete/terms/term.h"
@@ -118,6 +119,7 @@ struct Query {
   /// If set, `rule` is one pattern, with the arguments of a fact of this predicate and then whether that is true.
   std::optional<std::string> predicate;
   std::vector<std::string> columns;  ///< Variables. If there are none, all that the user named, in order of appearance.
+  std::optional<Pipeline> pipeline;  ///< If set, the helpers run forwards, and `rule` starts at one of their stages.
 };
 
 inline std::string ownRelation(std::string_view role) { return "own " + std::string(role); }

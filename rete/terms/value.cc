@@ -6,6 +6,7 @@
 
 #include "rete/terms/print.h"
 #include "rete/terms/terms.h"
+#include "rete/terms/vocabulary.h"
 #include "rete/terms/xsd.h"
 #include "retex/error.h"
 #include "retex/extension.h"
@@ -48,6 +49,10 @@ Value Value::compound(std::string name, std::vector<Value> arguments) {
   return value;
 }
 
+Value Value::unbound() { return compound(std::string(rete::kUnboundName), {}); }
+
+bool Value::isUnbound() const { return kind_ == Kind::Compound && text_ == rete::kUnboundName; }
+
 std::int64_t Value::asInteger() const {
   if (kind_ != Kind::Integer) throw Error(toString() + " is not an integer");
   return integer_;
@@ -66,6 +71,7 @@ bool Value::asBoolean() const {
 
 // Values print through a dictionary of their own, so that there is one printer.
 std::string Value::toString() const {
+  if (isUnbound()) return {};
   rete::Terms terms;
   return rete::printTerm(terms, terms.intern(*this));
 }

@@ -4,6 +4,8 @@
 
 namespace retex::rete {
 
+constexpr std::string_view kRdfType = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
+constexpr std::string_view kRdfNil = "http://www.w3.org/1999/02/22-rdf-syntax-ns#nil";
 constexpr std::string_view kRdfFirst = "http://www.w3.org/1999/02/22-rdf-syntax-ns#first";
 constexpr std::string_view kRdfRest = "http://www.w3.org/1999/02/22-rdf-syntax-ns#rest";
 
@@ -17,5 +19,7 @@ constexpr std::string_view kStructName = ":";
 constexpr std::string_view kNameDatatype = "urn:retex:name";  ///< Its literals are equal in any letter case.
 constexpr std::string_view kFunctionName = "sneps:function";  ///< The function's name, then its arguments.
 constexpr std::string_view kSetName = "sneps:set";            ///< Two or more members, in order.
+
+constexpr std::string_view kUnboundName = "no value";  ///< Of the compound for an unbound variable of SPARQL.
 
 }  // namespace retex::rete

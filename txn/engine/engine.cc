@@ -51,6 +51,8 @@ void Engine::query(std::string_view goal, const QueryOptions& options, const Row
   state_->query(goal, visit, options);
 }
 
+Columns Engine::columns(std::string_view goal) const { return state_->rules().columnsOf(goal); }
+
 std::vector<Diagnostic> Engine::contradictions() { return state_->contradictions(); }
 
 void Engine::flushMemos() { state_->flushMemos(); }

@@ -1,7 +1,11 @@
 #include "txn/engine/reader.h"
 
+#include <map>
+
 #include "rete/terms/print.h"
 #include "rete/terms/propositions.h"
+#include "rete/terms/unbound.h"
+#include "txn/engine/arrangement.h"
 
 namespace retex::txn {
 
@@ -17,6 +21,7 @@ class Reader::Row final : public RowView {
       return;
     }
     values_.erase(values_.begin());
+    if (const rete::Presentation* presentation = reader.presentation()) values_.resize(presentation->shown);
     if (reader.answers_->factsOf) relation_ = &*reader.answers_->factsOf;
     if (!reader.answers_->hasTruth) return;
     if (!terms_.asBoolean(values_.back())) relation_ = &reader.negation_;
@@ -29,7 +34,10 @@ class Reader::Row final : public RowView {
     if (relation_ != nullptr) return rete::appendFact(out, terms_, declaration, *relation_, view(values_));
     for (std::size_t at = 0; at < values_.size(); ++at) {
       if (at != 0) out += '\t';
-      (reader_.schema_.hasPredicates() ? rete::appendLogicalTerm : rete::appendTerm)(out, terms_, values_[at]);
+      if (rete::isUnbound(terms_, values_[at])) continue;
+      (reader_.schema_.hasPredicates() && reader_.presentation() == nullptr
+           ? rete::appendLogicalTerm
+           : rete::appendTerm)(out, terms_, values_[at]);
     }
   }
 
@@ -149,6 +157,7 @@ void Reader::forEachSelected(const Visit& visit) const {
     pattern[0] = number_;
     std::vector<FactRef> found;
     world_.store.match(answerRows_, view(pattern), found);
+    if (!found.empty() && presentation() != nullptr) arrange(world_.terms, *answerRows_, *presentation(), found);
     for (const FactRef answer : found) visitCopies(*answerRows_, answer.row);
     return;
   }
@@ -163,6 +172,7 @@ void Reader::forEachVisible(const RowVisitor& visit) const {
 }
 
 void Reader::visitIfSelected(FactRef fact, const RowVisitor& visit) const {
+  if (presentation() != nullptr && presentation()->arranges()) return;
   const rete::Table& table = world_.store.table(fact.table);
   if (selects(table) && selects(table, fact.row, table.state(fact.row))) visit(Row(*this, table, fact.row));
 }
@@ -191,7 +201,31 @@ void Reader::forEachCandidate(const Visit& visit) const {
   });
 }
 
+void Reader::forEachNetChange(const ChangeVisitor& visit) const {
+  struct Change {
+    rete::RowId row = 0;
+    std::int64_t copies = 0;
+  };
+  // By their bits, so that an answer goes as it was spelt when it came.
+  std::map<std::vector<std::uint32_t>, Change> changes;
+  forEachCandidate([&](const rete::Table& table, rete::RowId row, const rete::RowState& before) {
+    const bool holds = selects(table, row, table.state(row));
+    if (holds == selects(table, row, before, true)) return;
+    std::vector<std::uint32_t> answer;
+    for (const Term value : table.rows().tuple(row).subspan(1, presentation()->shown)) answer.push_back(value.bits());
+    changes.try_emplace(std::move(answer), Change{row}).first->second.copies += holds ? 1 : -1;
+  });
+  for (const bool added : {false, true}) {
+    for (const auto& [answer, change] : changes) {
+      for (std::int64_t left = added ? change.copies : -change.copies; left > 0; --left) {
+        visit(added, Row(*this, *answerRows_, change.row));
+      }
+    }
+  }
+}
+
 void Reader::forEachChange(const ChangeVisitor& visit) const {
+  if (presentation() != nullptr) return forEachNetChange(visit);
   for (const bool added : {false, true}) {
     forEachCandidate([&](const rete::Table& table, rete::RowId row, const rete::RowState& before) {
       if (selects(table, row, table.state(row)) != added || selects(table, row, before, true) == added) return;

@@ -24,7 +24,7 @@ class Reader {
   Reader(const World& world, const rete::Compiled& compiled, const Selection& selection);
   Reader(const World& world, const rete::Compiled& compiled, const Use& use);
 
-  // Each copy of a linear fact is a row.
+  // Each copy of a linear fact, and of an answer of SPARQL, is a row.
   void forEachVisible(const RowVisitor& visit) const;
   void visitIfSelected(FactRef fact, const RowVisitor& visit) const;
   [[nodiscard]] std::uint64_t count() const;
@@ -46,6 +46,11 @@ class Reader {
   /// The fact that has the row's copies, if it may have any.
   [[nodiscard]] FactRef originalOf(const rete::Table& table, rete::RowId row) const;
   void forEachChangeOfCopies(bool added, const ChangeVisitor& visit) const;
+  /// Answers that are equal but for hidden columns cancel, if one comes and another goes.
+  void forEachNetChange(const ChangeVisitor& visit) const;
+  [[nodiscard]] const rete::Presentation* presentation() const {
+    return answers_ && answers_->presentation ? &*answers_->presentation : nullptr;
+  }
   template <class Visit>
   void forEachSelected(const Visit& visit) const;
 

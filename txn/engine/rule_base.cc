@@ -153,6 +153,12 @@ rete::Question RuleBase::parse(std::string_view goal, rete::Goal::Kind kind) con
                             kind);
 }
 
+Columns RuleBase::columnsOf(std::string_view goal) const {
+  const rete::Schema& schema = compiled().schema;
+  return rete::columnsOf({world_.terms, schema, functors_},
+                         parser::readGoal(world_.terms, goal, {sources().programs, schema, compiled().prefixes}));
+}
+
 const rete::CompiledGoal* RuleBase::find(const std::string& shape) const {
   const auto found = compiled().goals.find(shape);
   return found == compiled().goals.end() ? nullptr : &found->second;

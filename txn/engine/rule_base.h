@@ -29,6 +29,7 @@ class RuleBase final : public rete::Trail::Part {
   void change(const Batch& batch);
   /// Throws `Error` for bad syntax.
   [[nodiscard]] rete::Question parse(std::string_view goal, rete::Goal::Kind kind) const;
+  [[nodiscard]] Columns columnsOf(std::string_view goal) const;
   /// Null if no goal of this shape is in the network.
   [[nodiscard]] const rete::CompiledGoal* find(const std::string& shape) const;
   /// Compiles the rules with one more goal, and without those that are `unused`. Throws `Error`.
