@@ -8,6 +8,7 @@
 #include <filesystem>
 
 #include "parser/dyna/dyna.h"
+#include "parser/facts/changes.h"
 #include "parser/facts/facts_file.h"
 #include "parser/jena/rules.h"
 #include "parser/meld/meld.h"
@@ -60,10 +61,6 @@ constexpr std::array<Ending, 15> kEndings = {{
     {".owl", Format::XmlOrTurtle},
 }};
 
-std::string endingOf(const std::string& path) {
-  return lowerCase(std::filesystem::path(withoutGzipEnding(path)).extension().string());
-}
-
 Format formatOf(const std::string& path, const Files* files) {
   if (path == kStandardInput) return Format::Facts;
   const std::string ending = endingOf(path);
@@ -73,7 +70,7 @@ Format formatOf(const std::string& path, const Files* files) {
   if (std::error_code unknown; files == nullptr && std::filesystem::is_directory(path, unknown)) {
     failInFile(path, "this is a folder, not a file");
   }
-  if (ending == ".changes") failInFile(path, "a changes file holds commits, not rules or data; pass it with --changes");
+  if (isChangesFile(path)) failInFile(path, "a changes file holds commits, not rules or data; pass it with --changes");
   std::string endings;
   for (const Ending& known : kEndings) endings.append(" ").append(known.text);
   const std::string fault =
@@ -95,6 +92,10 @@ Files gatherLoneFile(const std::string& path) {
 }
 
 }  // namespace
+
+std::string endingOf(const std::string& path) {
+  return lowerCase(std::filesystem::path(withoutGzipEnding(path)).extension().string());
+}
 
 FileKind fileKind(const std::string& path, const Files* files) {
   formatOf(path, files);

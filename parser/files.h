@@ -12,6 +12,8 @@ namespace retex::parser {
 
 enum class FileKind { Rules, Data };
 
+/// With its dot, in lower case, and without a `.gz` after it.
+std::string endingOf(const std::string& path);
 /// By the file's ending, in any letter case. Throws `Error` for an ending that Retex does not read.
 FileKind fileKind(const std::string& path, const Files* files = nullptr);
 /// Whether the name ends as a rule file does: of any language, or of one.

@@ -4,17 +4,44 @@
 
 #include <array>
 #include <filesystem>
+#include <optional>
 
 #include "parser/facts/fact_parser.h"
+#include "parser/facts/rdf_patch.h"
+#include "parser/files.h"
 #include "parser/text/text_reader.h"
 
 namespace retex::parser {
+namespace {
+
+bool hasPatchEnding(const std::string& path) { return endingOf(path) == ".rdfp" || endingOf(path) == ".patch"; }
+
+}  // namespace
+
+bool isChangesFile(const std::string& path) { return endingOf(path) == ".changes" || hasPatchEnding(path); }
 
 class ChangesReader::State {
  public:
-  explicit State(const std::string& path) : reader_(path), folder_(std::filesystem::path(path).parent_path()) {}
+  explicit State(const std::string& path) : reader_(path), folder_(std::filesystem::path(path).parent_path()) {
+    if (isChangesFile(path)) isPatch_ = hasPatchEnding(path);
+  }
 
   bool next(Batch& batch) {
+    if (!isPatch_) isPatch_ = startsAsPatch();
+    return *isPatch_ ? patch_.next(batch) : nextOfChanges(batch);
+  }
+
+ private:
+  bool startsAsPatch() {
+    while (reader_.next()) {
+      if (Scanner scanner({}, 1, reader_.line()); atLineEnd(scanner)) continue;
+      reader_.unread();
+      return isPatchRow(reader_.line());
+    }
+    return false;
+  }
+
+  bool nextOfChanges(Batch& batch) {
     batch.clear();
     while (reader_.next()) {
       Scanner scanner(reader_.name(), reader_.lineNumber(), reader_.line());
@@ -34,7 +61,6 @@ class ChangesReader::State {
     return !batch.changes().empty();
   }
 
- private:
   void addInstruction(std::string_view word, Scanner& scanner, Batch& batch) const {
     if (word == "load") {
       batch.load(pathAt(scanner));
@@ -91,6 +117,8 @@ class ChangesReader::State {
 
   TextReader reader_;
   std::filesystem::path folder_;
+  std::optional<bool> isPatch_;
+  PatchReader patch_{reader_};
 };
 
 ChangesReader::ChangesReader(const std::string& path) : state_(std::make_unique<State>(path)) {}

@@ -7,7 +7,11 @@
 
 namespace retex::parser {
 
-/// Streams a changes file, a commit at a time. Facts stay text, since a `load` may declare their relations.
+/// Whether the name ends as that of a changes file or an RDF Patch does.
+bool isChangesFile(const std::string& path);
+
+/// Streams a changes file or an RDF Patch, a commit at a time. The ending says which, or else the first instruction.
+/// Facts stay text, since a `load` may declare their relations.
 class ChangesReader {
  public:
   /// Throws `Error` if the file cannot be opened.

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <utility>
 
+#include "parser/facts/changes.h"
 #include "rete/program/place.h"
 
 namespace retex::tools {
@@ -149,7 +150,7 @@ bool flagWasGiven(const char* name) { return !gflags::GetCommandLineFlagInfoOrDi
 std::vector<std::string> inputFiles(std::span<const std::string> operands) {
   if (operands.empty()) throw UsageError("no input file; name at least one rule or data file");
   for (const std::string& file : operands) {
-    if (file.ends_with(".changes")) throw UsageError(fmt::format("a changes file is given as --changes={}", file));
+    if (parser::isChangesFile(file)) throw UsageError(fmt::format("a changes file is given as --changes={}", file));
   }
   return {operands.begin(), operands.end()};
 }

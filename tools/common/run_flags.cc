@@ -8,7 +8,7 @@
 #include "tools/common/constants.h"
 #include "tools/common/memory.h"
 
-DEFINE_string(changes, "", "Apply the commits in FILE (- is standard input).");
+DEFINE_string(changes, "", "Apply the commits in FILE, a changes file or an RDF Patch\n(- is standard input).");
 DEFINE_uint64(max_steps, 0,
               "Refuse a commit of more than N steps; 0 is no limit.\n"
               "Default: no limit, but 1000000000 in retexd.");
