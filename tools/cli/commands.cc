@@ -10,7 +10,9 @@
 #include "tools/cli/explanation_formats.h"
 #include "tools/cli/flags.h"
 #include "tools/cli/only.h"
+#include "tools/cli/query.h"
 #include "tools/common/command_line.h"
+#include "tools/common/patch_printer.h"
 #include "tools/common/results.h"
 #include "tools/common/run_flags.h"
 #include "tools/common/runner.h"
@@ -44,20 +46,6 @@ void noteUnlisted(Console& console, const Outline& outline, const Selection& sel
   }
 }
 
-/// Says whether the goal had any.
-bool printAnswers(Engine& engine, const std::string& goal, Console& console) {
-  QueryOptions options{.limit = FLAGS_first ? 1U : 0U, .strategy = strategyFlag()};
-  if (FLAGS_trace) options.trace = [&](std::string_view sentence) { console.report(std::string(sentence)); };
-  options.warn = [&](const Diagnostic& warning) { console.report(warning.toString()); };
-  bool any = false;
-  engine.query(goal, options, [&](const RowView& row) {
-    any = true;
-    printRow(console, row);
-    if (options.strategy) console.flush();
-  });
-  return any;
-}
-
 void answerQuestions(Engine& engine, const Outline& outline, Console& console) {
   for (const std::string& question : outline.questions) {
     if (!printAnswers(engine, question, console)) console.report("note: nothing is known for " + question);
@@ -83,13 +71,16 @@ ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
   const std::vector<std::string> files = inputFiles(operands);
   if (flagWasGiven("watch")) return watchGoal(files, console);
 
-  const Selection selection{.includePushed = FLAGS_output == "all" || FLAGS_output == "deltas",
+  const bool followsCommits = FLAGS_output == "deltas" || FLAGS_output == "patch";
+  const Selection selection{.includePushed = FLAGS_output == "all" || followsCommits,
                             .only = splitOnlyList(FLAGS_only)};
   Runner runner(runSettings(), console);
   Engine& engine = runner.engine();
-  if (FLAGS_output == "deltas") {
-    engine.subscribe(selection, [&console](const Commit& commit, const Delta& delta) {
-      if (commit.accepted() || commit.number > 0) printCommit(console, commit, delta);
+  PatchPrinter patch(console);
+  if (followsCommits) {
+    engine.subscribe(selection, [&](const Commit& commit, const Delta& delta) {
+      if (!commit.accepted() && commit.number == 0) return;
+      FLAGS_output == "patch" ? patch.print(commit, delta) : printCommit(console, commit, delta);
     });
   }
   if (!runner.load(files).accepted()) return runner.finish();
@@ -105,7 +96,7 @@ ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
   }
   if (FLAGS_output == "count") {
     console.print(std::to_string(engine.count(selection)));
-  } else if (FLAGS_output != "deltas") {
+  } else if (!followsCommits) {
     engine.forEachFact(selection, [&console](const RowView& row) { printRow(console, row); });
   }
   console.report(onlyCheck.warnings());
@@ -130,11 +121,9 @@ ExitStatus queryLocally(std::span<const std::string> operands, Console& console)
     throw UsageError("no goal; it comes first, as in: retex query 'sold(?id)' shop.rules");
   }
   const std::vector<std::string> files = inputFiles(operands.subspan(1));
+  checkCommitFlags();
   Runner runner(runSettings(), console);
-  if (!runner.load(files).accepted()) return runner.finish();
-  runner.applyChanges();
-
-  printAnswers(runner.engine(), operands.front(), console);
+  if (runner.load(files).accepted()) printAnswersInTime(runner, operands.front(), console);
   return runner.finish();
 }
 

@@ -8,18 +8,22 @@ DEFINE_string(output, "derived",
               "all: every fact that holds at the end\n"
               "deltas: each commit's external calls and net changes\n"
               "  (the only one for a daemon)\n"
+              "patch: those changes of triples, as an RDF Patch\n"
               "count: how many facts 'derived' would print");
 DEFINE_string(only, "", "Keep these relations, and triples with these predicates.");
-DEFINE_string(watch, "", "Print as 'deltas' does, for the answers of a rule body.");
+DEFINE_string(watch, "", "Print as 'deltas' does, for the answers of a goal.");
 DEFINE_bool(first, false, "Print one answer at most.");
 DEFINE_string(strategy, "",
               "Take up subgoals one at a time, and print answers as they\n"
               "are found. breadth: the oldest first; depth: the newest;\n"
               "cost: the most promising");
 DEFINE_bool(trace, false, "Print each subgoal and its answers to standard error.");
+DEFINE_string(at, "", "Answer as of this commit. Loading the files is commit 0.");
+DEFINE_string(since, "", "Print how the answers differ from those at this commit.");
 DEFINE_string(why_format, "text",
-              "text: an indented tree (the default)\n"
-              "json: a flat list of nodes");
+              "text: a line for each answer, or a tree for why (the default)\n"
+              "json: SPARQL's JSON results, or a list of nodes for why\n"
+              "csv: SPARQL's CSV results");
 
 DEFINE_string(server, "", "The daemon's HOST:PORT. Default: $RETEX_SERVER.");
 DEFINE_string(token_file, "", "Send the token that is in FILE.");
@@ -41,6 +45,11 @@ std::optional<Strategy> strategyFlag() {
   if (FLAGS_strategy.empty()) return std::nullopt;
   if (FLAGS_strategy == "cost") return Strategy::Cost;
   return FLAGS_strategy == "depth" ? Strategy::Depth : Strategy::Breadth;
+}
+
+std::optional<AnswerFormat> answerFormatFlag() {
+  if (FLAGS_why_format == "text") return std::nullopt;
+  return FLAGS_why_format == "json" ? AnswerFormat::Json : AnswerFormat::Csv;
 }
 
 }  // namespace retex::tools

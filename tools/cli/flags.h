@@ -4,6 +4,7 @@
 
 #include <gflags/gflags.h>
 #include "retex/demand.h"
+#include "tools/common/answer_formats.h"
 
 // The values of the flags of `retex`, but for those that it shares with `retex-viz`.
 DECLARE_string(output);
@@ -12,7 +13,9 @@ DECLARE_string(watch);
 DECLARE_bool(first);
 DECLARE_string(strategy);
 DECLARE_bool(trace);
-DECLARE_string(why_format);
+DECLARE_string(at);
+DECLARE_string(since);
+DECLARE_string(why_format);  ///< `--format`, of `query` too.
 
 DECLARE_string(server);
 DECLARE_string(token_file);
@@ -29,5 +32,7 @@ DECLARE_uint32(reconnect);
 namespace retex::tools {
 
 std::optional<Strategy> strategyFlag();
+/// None for text.
+std::optional<AnswerFormat> answerFormatFlag();
 
 }  // namespace retex::tools

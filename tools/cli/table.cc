@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "tools/cli/commands.h"
+#include "tools/cli/flags.h"
 #include "tools/cli/server_address.h"
 #include "tools/common/command_line.h"
 #include "tools/common/run_flags.h"
@@ -25,13 +26,15 @@ constexpr std::string_view kNotes = R"(Files:
 
 A changes file has a line for each of: + FACT, - FACT, load FILE, unload FILE,
 refuse CALL, allow CALL, settle FACT, commit. Without a daemon, externals are
-simulated: a call passes unless a 'refuse' line names it.
+simulated: a call passes unless a 'refuse' line names it. An RDF Patch (.rdfp,
+.patch) can stand for a changes file.
 
 Examples:
   retex run rdfs.rules data.ttl --only=rdf:type
   retex run shop.rules stock.facts --changes=day.changes --output=deltas
   retex run shop.rules stock.facts --changes=day.changes --watch='sold(?id)'
   retex query 'stock(?item, ?n), lessThan(?n, 3)' shop.rules stock.facts
+  retex query 'SELECT ?s { ?s a ?c }' data.ttl --changes=day.rdfp --since=1
   retex why 'sold(1)' shop.rules stock.facts --changes=day.changes
   retex run paths.meld edge.csv --const=source=@1 --threads=2
   retex query 'dist(X)' paths.dyna edge.csv
@@ -78,6 +81,10 @@ bool asksDaemon(std::span<const std::string> operands, std::string_view what) {
 }
 
 ExitStatus queryHereOrThere(std::span<const std::string> operands, Console& console) {
+  if (flagWasGiven("since")) {
+    rejectFlags({{"first"}}, "does not go with --since, which compares all answers");
+    if (answerFormatFlag()) throw UsageError("--since prints + and - lines, so its --format is text");
+  }
   return (asksDaemon(operands, "a query") ? remoteActions.query : queryLocally)(operands, console);
 }
 
@@ -89,15 +96,20 @@ std::vector<Command> commandTable(const RemoteActions& remote) {
   return {
       {"run", "FILE... [FLAG...]", "Load rules and data, apply changes, print what follows.",
        withFileFlags(withSearchFlags({
-           {.name = "output", .choices = {"derived", "all", "deltas", "count"}},
+           {.name = "output", .choices = {"derived", "all", "deltas", "patch", "count"}},
            {"only", "NAME,...", "names of relations or predicates"},
-           {"watch", "GOAL", "a rule body"},
+           {"watch", "GOAL", "a rule body or a SPARQL query"},
        })),
        runLocally},
       {"check", "FILE...", "Print errors, warnings and each transaction's key.", withLinearFlags({}), checkLocally},
       {"query", "GOAL FILE... | GOAL --server=ADDRESS",
-       "Print the answers of GOAL, a rule body: after a run of the\nfiles, or as a daemon has them.",
-       withServerFlags(withFileFlags(withSearchFlags({}))), queryHereOrThere},
+       "Print the answers of GOAL, a rule body or a SPARQL query:\nafter a run of the files, or as a daemon has them.",
+       withServerFlags(withFileFlags(withSearchFlags({
+           {.name = "format", .choices = {"text", "json", "csv"}, .alias = "why_format"},
+           {"at", "COMMIT", "a commit"},
+           {"since", "COMMIT", "a commit"},
+       }))),
+       queryHereOrThere},
       {"why", "FACT FILE... | FACT --server=ADDRESS",
        "Print a proof of FACT, or the step at which each rule\nthat could give it fails.",
        withServerFlags(withFileFlags({{.name = "format", .choices = {"text", "json"}, .alias = "why_format"}})),
@@ -110,7 +122,8 @@ std::vector<Command> commandTable(const RemoteActions& remote) {
       {"settle", "FACT... --server=ADDRESS", "Make final the instances that hold with these heads.",
        withCommitFlags({}), remote.settle},
       {"watch", "GOAL --server=ADDRESS", "Print the answers now, then how each commit changes them.",
-       withServerFlags({{"reconnect", "SECONDS", "a whole number of seconds"}}), remote.watch},
+       withServerFlags({{"since", "COMMIT", "a commit"}, {"reconnect", "SECONDS", "a whole number of seconds"}}),
+       remote.watch},
       {"status", "--server=ADDRESS", "Print what a daemon holds, and what it waits for.", withServerFlags({}),
        remote.status},
       {"backup", "FOLDER --server=ADDRESS", "Copy a running daemon's data into a new data folder.", withServerFlags({}),
@@ -143,7 +156,6 @@ int runRetex(const RemoteActions& remote, int argc, char** argv) {
       .name = "retex",
       .summary = "Retex keeps conclusions and actions in step with facts that change.",
       .commands = commandTable(remote),
-      .futureFlags = {"at", "since"},
       .notes = kNotes,
   };
   return runProgram(program, argc, argv);

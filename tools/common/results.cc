@@ -38,11 +38,12 @@ void printRow(Console& console, const RowView& row) {
   console.endLine();
 }
 
-void printCommitHead(Console& console, const Commit& commit) {
+void printCommitHead(Console& console, const Commit& commit, std::string_view margin) {
+  console.line() += margin;
   fmt::format_to(std::back_inserter(console.line()), "commit {}{}", commit.number, commit.accepted() ? "" : " refused");
   console.endLine();
   for (const CallEvent& event : commit.calls) {
-    console.line() += verbOf(event.kind);
+    console.line().append(margin).append(verbOf(event.kind));
     console.print(event.call.toString());
   }
 }

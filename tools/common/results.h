@@ -11,8 +11,8 @@ namespace retex::tools {
 
 void printRow(Console& console, const RowView& row);
 
-/// `commit N` or `commit N refused`, and its external calls.
-void printCommitHead(Console& console, const Commit& commit);
+/// `commit N` or `commit N refused`, and its external calls. Each line starts with `margin`.
+void printCommitHead(Console& console, const Commit& commit, std::string_view margin = {});
 /// A `+` or `-` line.
 void printChange(Console& console, bool added, std::string_view fact);
 /// The head of the commit, and then its changes.

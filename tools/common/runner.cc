@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <exception>
 #include <filesystem>
 #include <system_error>
 #include <utility>
@@ -40,6 +41,10 @@ std::optional<Fact> readCall(Engine& engine, const FactInput& call) {
   } catch (const Error&) {
     return std::nullopt;
   }
+}
+
+bool speaksForOutside(const Batch::Change& change) {
+  return change.kind == ChangeKind::Revoke || change.kind == ChangeKind::Allow;
 }
 
 bool hasLoad(const Batch& batch) {
@@ -83,6 +88,22 @@ void Runner::applyChanges(const std::function<void()>& afterLoad) {
   }
 }
 
+void Runner::lookAt(std::uint64_t number, const std::function<void()>& look) {
+  std::exception_ptr failure;
+  for (Batch batch; lastCommit_ < number; commit(batch)) {
+    if (!readBatch(batch)) throw Error(fmt::format("there is no commit {}; the last one is {}", number, lastCommit_));
+    // If it is refused, a further commit follows at once, and the facts of the refused one are those of now.
+    if (lastCommit_ + 1 != number || std::ranges::none_of(batch.changes(), speaksForOutside)) continue;
+    try {
+      look();
+    } catch (const Error&) {
+      failure = std::current_exception();
+    }
+  }
+  if (lastCommit_ == number) return look();
+  if (failure) std::rethrow_exception(failure);
+}
+
 ExitStatus Runner::finish() {
   if (wantsProfile_) reportProfile(console_, engine_->profile());
   if (wantsStats_) reportStats();
@@ -101,7 +122,7 @@ bool Runner::readBatch(Batch& batch) {
 bool Runner::instructOutside(const Batch& batch) {
   bool any = false;
   for (const Batch::Change& change : batch.changes()) {
-    if (change.kind != ChangeKind::Revoke && change.kind != ChangeKind::Allow) continue;
+    if (!speaksForOutside(change)) continue;
     any = true;
     const std::optional<Fact> call = readCall(*engine_, change.fact);
     if (call && change.kind == ChangeKind::Revoke) outside_->refuse(*call);
@@ -130,6 +151,7 @@ void Runner::report(const Commit& commit) {
   stopIfInterrupted();
   reportCommit(console_, commit);
   if (!commit.accepted()) anyRefused_ = true;
+  lastCommit_ = commit.number;
   progress_.afterCommit(commit.number);
 }
 

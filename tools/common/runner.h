@@ -33,6 +33,9 @@ class Runner {
   /// Goes on after a refused commit. Throws `Error` at a line that is no instruction.
   /// `afterLoad` is called after each commit that had a `load`.
   void applyChanges(const std::function<void()>& afterLoad = {});
+  /// Applies changes up to a commit that is still to come or was the last, and calls `look` while the facts are as that
+  /// left them. Only the last call counts. Throws `Error` if there is no such commit.
+  void lookAt(std::uint64_t number, const std::function<void()>& look);
   /// Prints the profile and statistics, if they were asked for. The status says whether any commit was refused.
   ExitStatus finish();
 
@@ -53,6 +56,7 @@ class Runner {
   bool wantsProfile_;
   bool flushesEachCommit_;
   bool anyRefused_ = false;
+  std::uint64_t lastCommit_ = 0;
 };
 
 }  // namespace retex::tools
