@@ -54,7 +54,7 @@ def unmet(expectation: Section, done: subprocess.CompletedProcess[str]) -> list[
         want, got = canonical(expectation.text), canonical(done.stdout)
         return list(difflib.unified_diff(want, got, "expected", "got", lineterm=""))
     if expectation.title == "warnings":
-        got = re.findall(r"^(?:note|\S+ warning): .*", done.stderr, re.M)
+        got = re.findall(r"^(?:note|(?:\S+ )?warning): .*", done.stderr, re.M)
         return list(difflib.unified_diff(expectation.text.splitlines(), got, "expected", "got", lineterm=""))
     output = done.stderr if expectation.title == "error" else done.stdout
     missing = [line for line in expectation.text.splitlines() if line and not re.search(line, output, re.M)]

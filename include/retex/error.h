@@ -16,9 +16,11 @@ struct Diagnostic {
   std::size_t line = 0;    ///< From 1. 0 when the whole file is meant.
   std::size_t column = 0;  ///< From 1, in characters. 0 when the whole line is meant.
   std::string message;
-  std::string sourceLine;  ///< The text of that line, if known.
+  std::string sourceLine;            ///< The text of that line, if known.
+  std::vector<std::string> details;  ///< Sentences that say more, such as the proofs of a contradiction.
 
-  /// `FILE:LINE:COLUMN: error: message`, then the line and a caret. No final newline. Control characters are escaped.
+  /// `FILE:LINE:COLUMN: error: message`, then the line and a caret, then the details. No final newline. Control
+  /// characters are escaped.
   [[nodiscard]] std::string toString() const;
 };
 

@@ -46,12 +46,13 @@ struct Explanation {
     std::vector<std::pair<std::string, std::string>> bindings;
     std::optional<std::uint64_t> commit;
     std::vector<std::size_t> children;
+    std::string formula;  ///< The rule as it was written, on one line, if it is one of SNePSLOG.
   };
 
   bool holds = false;
   /// The first is the fact. A node may be the child of several, and none is below itself. It can be very deep.
   std::vector<Node> nodes;
-  /// For a proposition of SNePSLOG: the same in words, from the conclusion down to what was asserted.
+  /// For a proposition of SNePSLOG: the same in words, from the conclusion down.
   std::vector<std::string> sentences;
 };
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "rete/demand/recall.h"
 #include "rete/terms/propositions.h"
 #include "rete/terms/vocabulary.h"
 
@@ -113,20 +114,19 @@ std::vector<Expr> Atoms::build(std::vector<Expr> arguments, Steps& body, bool li
 }
 
 void Atoms::addRulesOf(const rete::Declaration& relation, std::vector<rete::Rule>& rules) {
-  rete::Step fact = rete::pattern(relation.name, {}, relation.place);
-  for (const rete::Column& column : relation.columns) fact.arguments.push_back(Expr::named("?" + column.name));
-  const auto add = [&](std::string name, Steps body) {
+  const rete::Step fact =
+      rules.emplace_back(rete::recallRule(relation.name, relation.columns.size(), relation.place)).head[0];
+  const auto add = [&](Steps body) {
     rules.push_back(
-        {.name = std::move(name), .body = std::move(body), .head = {fact}, .backward = true, .place = relation.place});
+        {.name = "reduction", .body = std::move(body), .head = {fact}, .backward = true, .place = relation.place});
   };
-  add("recall", {fact});
   for (std::size_t at = 0; at < relation.columns.size() && !rete::isNegation(relation.name); ++at) {
     if (relation.columns[at].type != ColumnType::Names) continue;
     const Expr& part = fact.arguments[at];
     rete::Step whole = fact;
     const Expr set = whole.arguments[at] = fresh();
-    add("reduction", {whole, callOf("is set", {set}), callOf("each item", {set, part}, rete::Step::Kind::Each)});
-    add("reduction", {callOf("bound", {part}), callOf("is set", {part}), whole, callOf("part of", {part, set})});
+    add({whole, callOf("is set", {set}), callOf("each item", {set, part}, rete::Step::Kind::Each)});
+    add({callOf("bound", {part}), callOf("is set", {part}), whole, callOf("part of", {part, set})});
   }
 }
 

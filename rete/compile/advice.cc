@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "rete/compile/advice_parts.h"
+#include "rete/demand/recall.h"
 #include "rete/network/label.h"
 #include "rete/program/steps.h"
 
@@ -83,10 +84,21 @@ std::string shown(const Terms& terms, const CheckedRule& rule, Step step) {
 
 std::vector<Diagnostic> advise(Terms& terms, std::span<const CheckedRule* const> rules,
                                const std::optional<FactCounts>& data) {
-  const advice::Supply supply(rules, data.value_or(FactCounts()));
+  // A theory of SNePSLOG is open: any proposition may be pushed, so none of its rules is dead.
+  FactCounts counts = data.value_or(FactCounts());
+  Variables propositions;
+  for (const CheckedRule* rule : rules) {
+    if (isRecall(*rule) && propositions.insert(rule->head[0].name).second) counts[rule->head[0].name] += 2;
+  }
+  std::vector<const CheckedRule*> judged;
+  std::ranges::remove_copy_if(rules, std::back_inserter(judged), [&](const CheckedRule* rule) {
+    return rule->backward &&
+           (propositions.contains(rule->head[0].name) || rule->head[0].name.starts_with(linkRelation({})));
+  });
+  const advice::Supply supply(judged, counts);
   std::vector<Diagnostic> warnings;
-  advice::warnOfRules(terms, rules, supply, warnings);
-  advice::warnOfUnfilled(rules, supply, data.has_value(), warnings);
+  advice::warnOfRules(terms, judged, supply, warnings);
+  advice::warnOfUnfilled(judged, supply, data.has_value(), warnings);
   return warnings;
 }
 

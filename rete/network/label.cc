@@ -57,6 +57,7 @@ std::string labelOf(const Terms& terms, const Step& step, const Prefixes& prefix
     return itemLabel(terms, pattern(step.name.substr(kFunction.size()), step.arguments), prefixes);
   }
   const Declaration* declaration = step.kind == Step::Kind::Match ? schema.find(step.name) : nullptr;
+  if (declaration != nullptr && declaration->logical && step.arguments.empty()) return step.name;
   return declaration != nullptr && declaration->valued ? itemLabel(terms, step, prefixes)
                                                        : print(terms, step, prefixes);
 }

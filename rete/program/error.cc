@@ -86,6 +86,7 @@ std::string Diagnostic::toString() const {
   out += severity == Severity::Error ? "error: " : "warning: ";
   out += escaped(message);
   if (!sourceLine.empty()) out += fmt::format("\n{}", excerpt(sourceLine, column));
+  for (const std::string& detail : details) out += "\n  " + escaped(detail);
   return out;
 }
 

@@ -124,7 +124,9 @@ class DemandScenario {
     const std::uint64_t limit = dice_.chance(20) ? 1 : 0;
     log_ += "? " + model::text(goal) + (limit == 0 ? "\n" : " first\n");
     Lines answers;
-    engine_.query(model::text(goal), into(answers), {.limit = limit});
+    QueryOptions options{.limit = limit};
+    if (dice_.chance(50)) options.strategy = dice_.pick(std::array{Strategy::Breadth, Strategy::Depth, Strategy::Cost});
+    engine_.query(model::text(goal), into(answers), options);
     const Lines expected = answersOf(goal);
     if (limit == 0) {
       EXPECT_EQ(answers, expected) << log_;

@@ -16,8 +16,8 @@ namespace retex::test {
 
 using Lines = std::set<std::string>;
 
-inline Batch rules(std::string text) {
-  return Batch().load(SentFile{"p.rules", std::make_shared<Files>(Files{{"p.rules", std::move(text)}})});
+inline Batch rules(std::string text, const std::string& name = "p.rules") {
+  return Batch().load(SentFile{name, std::make_shared<Files>(Files{{name, std::move(text)}})});
 }
 inline Batch push(std::string line) { return Batch().push(FactLine{std::move(line)}); }
 inline Batch withdraw(std::string line) { return Batch().withdraw(FactLine{std::move(line)}); }

@@ -45,6 +45,10 @@ void printJson(Console& console, const Explanation& explanation) {
     appendJson(console.line(), id, explanation.nodes[id]);
     console.print(id + 1 < explanation.nodes.size() ? "," : "");
   }
+  if (!explanation.sentences.empty()) console.print(R"(], "sentences": [)");
+  for (const std::string& sentence : explanation.sentences) {
+    console.print(fmt::format("  {}{}", jsonString(sentence), &sentence == &explanation.sentences.back() ? "" : ","));
+  }
   console.print("]}");
 }
 

@@ -57,7 +57,13 @@ void writeNode(const Outline::Node& node, v1::Network::Node& message) {
 }  // namespace
 
 Diagnostic read(const v1::Diagnostic& message, Diagnostic::Severity severity) {
-  return {severity, message.file(), message.line(), message.column(), message.message(), message.source_line()};
+  return {severity,
+          message.file(),
+          message.line(),
+          message.column(),
+          message.message(),
+          message.source_line(),
+          {message.details().begin(), message.details().end()}};
 }
 
 CallEvent read(const v1::CallEvent& message) { return {readKind<CallEvent::Kind>(message), read(message.call())}; }
@@ -100,6 +106,7 @@ Outline read(const v1::Network& network) {
 
 void append(const v1::WhyReply& reply, Explanation& explanation) {
   explanation.holds = reply.holds();
+  explanation.sentences.insert(explanation.sentences.end(), reply.sentences().begin(), reply.sentences().end());
   for (const v1::WhyReply::Node& message : reply.nodes()) {
     Explanation::Node node{.kind = readKind<Explanation::Node::Kind>(message),
                            .text = message.text(),
@@ -129,6 +136,7 @@ void write(const Diagnostic& diagnostic, v1::Diagnostic& message) {
   message.set_column(static_cast<std::uint32_t>(diagnostic.column));
   message.set_message(validText(diagnostic.message));
   message.set_source_line(validText(diagnostic.sourceLine));
+  for (const std::string& detail : diagnostic.details) message.add_details(validText(detail));
 }
 
 void write(const CallEvent& event, std::string key, v1::CallEvent& message) {

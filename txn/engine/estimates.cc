@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "rete/demand/names.h"
+#include "rete/demand/recall.h"
 
 namespace retex::txn {
 namespace {
@@ -12,14 +13,6 @@ constexpr int kFarthest = 3;
 constexpr std::size_t kMostNeighbours = 2000;
 constexpr int kCostRounds = 8;
 constexpr double kCostOfDistance = 4;
-
-bool restatesItsCondition(const rete::CheckedRule& rule) {
-  const auto same = [](const rete::Expr& left, const rete::Expr& right) {
-    return left.isVariable() && left.variable == right.variable;
-  };
-  return rule.body.size() == 1 && rule.body[0].name == rule.head[0].name &&
-         std::ranges::equal(rule.body[0].arguments, rule.head[0].arguments, same);
-}
 
 }  // namespace
 
@@ -54,7 +47,7 @@ double Estimates::costOfCondition(const rete::Step& step) const {
 void Estimates::costRules(const rete::Compiled& compiled) {
   std::vector<std::pair<const rete::CheckedRule*, std::size_t>> heads;
   for (const rete::CheckedRule& rule : compiled.plainRules) {
-    for (std::size_t at = 0; at < rule.head.size() && rule.replaced && !restatesItsCondition(rule); ++at) {
+    for (std::size_t at = 0; at < rule.head.size() && rule.replaced && !rete::isRecall(rule); ++at) {
       heads.emplace_back(&rule, shapes_.add(rule.head[at]));
     }
   }

@@ -46,12 +46,6 @@ class Clashes {
   std::vector<FactRef> found_;
 };
 
-std::string indented(const Explanation& proof) {
-  std::string text;
-  for (const std::string& sentence : proof.sentences) text += "\n  " + sentence;
-  return text;
-}
-
 }  // namespace
 
 Doubts doubtsMet(const World& world, const rete::Schema& schema, const Reader::Use& use) {
@@ -94,8 +88,10 @@ std::vector<Diagnostic> warningsOf(const rete::Terms& terms, const Doubts& doubt
   for (const auto& [predicate, arguments] : doubts.contradictions) {
     std::string message = "contradiction: ";
     rete::appendProposition(message, terms, predicate, view(arguments));
-    message += " is both true and false" + indented(explain(predicate, arguments));
-    warn(message + indented(explain(rete::negationOf(predicate), arguments)));
+    warn(message + " is both true and false");
+    for (const std::string& relation : {predicate, rete::negationOf(predicate)}) {
+      std::ranges::copy(explain(relation, arguments).sentences, std::back_inserter(warnings.back().details));
+    }
   }
   if (const std::size_t more = doubts.contradictionCount - doubts.contradictions.size(); more != 0) {
     warn(fmt::format("and {} more contradictions", more));

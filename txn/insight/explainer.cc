@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <set>
 
+#include "rete/terms/propositions.h"
+#include "txn/insight/narration.h"
+
 namespace retex::txn {
 namespace {
 
@@ -74,6 +77,7 @@ Explanation Explainer::explain(rete::Relation relation, const Values& fact) && {
     ask(asker, relation, fact);
   }
   for (; !questions_.empty(); questions_.pop_front()) answer(questions_.front());
+  if (book_.isProposition(relation)) out_.sentences = narrate(out_);
   return std::move(out_);
 }
 
@@ -144,7 +148,30 @@ bool Explainer::describeOtherValue(const Question& question) {
   return true;
 }
 
+/// For a proposition whose negation is known.
+bool Explainer::describeOpposite(const Question& question) {
+  if (!book_.isProposition(question.relation) || !isGround(view(question.pattern)) || within_ != 0) return false;
+  const rete::Relation opposite =
+      world_.store.relation(rete::negationOf(question.relation->name()), question.pattern.size());
+  if (!hasMatch(opposite, question.pattern)) return false;
+  const std::size_t proof = prover_.prove(world_.store.find(opposite, view(question.pattern)));
+  out_.nodes[question.node].note = "the opposite is";
+  out_.nodes[question.node].children = {proof};
+  return true;
+}
+
+std::size_t Explainer::describeLink(const Script& script, const Stop& stop) {
+  Node node{Node::Kind::Fails, std::string(kConnective)};
+  book_.attribute(node, script, nullptr, stop.bindings);
+  for (const auto& [relation, pattern] : book_.patternsBehind(script.steps[stop.step], script, stop.bindings)) {
+    if (!hasMatch(relation, pattern)) ask(node, relation, pattern);
+  }
+  node.note = "too few of its parts are known";
+  return addNode(std::move(node));
+}
+
 void Explainer::answer(Question question) {
+  if (describeOpposite(question)) return;
   const bool isItem = book_.isItem(question.relation);
   if (isItem && describeOtherValue(question)) return;
   answering_.push_back(question.node);
@@ -173,7 +200,9 @@ void Explainer::answer(Question question) {
     node.note = type->use == rete::Declaration::Use::Linear ? "never pushed or derived, or consumed since"
                                                             : "not pushed, and no linear rule has derived it";
   } else if (reasons.empty()) {
-    node.note = givers == 0 ? "not pushed now, and no rule gives it" : "not looked into; ask why for it";
+    node.note = givers == 0 && book_.isProposition(question.relation) ? "it is not asserted, and no rule concludes it"
+                : givers == 0                                         ? "not pushed now, and no rule gives it"
+                                                                      : "not looked into; ask why for it";
   }
   if (const std::string removers = describeRemovers(question); !removers.empty()) {
     node.note += fmt::format("{}such facts are removed by {}", node.note.empty() ? "" : "; ", removers);
@@ -211,7 +240,11 @@ void Explainer::addTakers(const Question& question, std::vector<std::size_t>& re
 void Explainer::addRule(const RuleBook::Giver& giver, const Values& wanted, bool taken,
                         std::vector<std::size_t>& reasons) {
   const Script& script = book_.runnable(*giver.script, wanted);
-  if (const std::optional<std::size_t> test = describeBoundTest(script, wanted)) return reasons.push_back(*test);
+  if (const std::optional<std::size_t> test = describeBoundTest(script, wanted)) {
+    // SNePSLOG has a rule for each outcome of the test.
+    if (!book_.isProposition(giver.fact->relation)) reasons.push_back(*test);
+    return;
+  }
   const std::size_t before = reasons.size();
   if (giver.kind() == rete::RuleKind::Transaction) {
     addRollbacks(script, wanted, reasons);
@@ -230,8 +263,16 @@ void Explainer::addRule(const RuleBook::Giver& giver, const Values& wanted, bool
     if (shown != 0 || taken) return;
   }
   const Stop stop = search(script, wanted);
-  const std::size_t described =
-      describeStop(Node::Kind::Fails, script, stop, solver_.workLeft() == 0 ? "the search was given up here" : "");
+  const bool atLink = stop.step < script.steps.size() && isLink(script.steps[stop.step]);
+  const std::size_t described = atLink ? describeLink(script, stop)
+                                       : describeStop(Node::Kind::Fails, script, stop,
+                                                      solver_.workLeft() == 0 ? "the search was given up here" : "");
+  // One formula is many rules, which can stop at the same part.
+  const auto saysTheSame = [&, &own = out_.nodes[described]](std::size_t other) {
+    return !own.formula.empty() && out_.nodes[other].formula == own.formula && out_.nodes[other].text == own.text &&
+           !atLink;
+  };
+  if (std::ranges::any_of(reasons, saysTheSame)) return;
   // A rollback may have said the same.
   if (reasons.size() == before || out_.nodes[reasons.back()].text != out_.nodes[described].text)
     return reasons.push_back(described);

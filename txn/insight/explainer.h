@@ -47,6 +47,8 @@ class Explainer {
   bool dependsOnInstances(rete::Relation relation, const Values& pattern);
   void answer(Question question);
   bool describeOtherValue(const Question& question);
+  bool describeOpposite(const Question& question);
+  std::size_t describeLink(const Script& script, const Stop& stop);
   std::optional<std::size_t> describeBoundTest(const Script& script, const Values& wanted);
   std::string describeRemovers(const Question& question);
   void addTakers(const Question& question, std::vector<std::size_t>& reasons);

@@ -4,6 +4,8 @@
 
 #include <algorithm>
 
+#include "txn/insight/narration.h"
+
 namespace retex::txn {
 namespace {
 
@@ -59,6 +61,7 @@ void Prover::expand(GoalId id, bool all) {
   if (!goals_[id].fact) return;
   std::size_t found = 0;
   addSupports(id, all, found);
+  if (found == 0 && book_.statementOf(goals_[id].fact).source) return add({id, NodeKind::Derived}, 0);
   if (goals_[id].asker == 0 && (all || found == 0)) addPlainDerivations(id, all);
   // A value that is no single contribution is made of them all.
   if (goals_[id].first == kNone) addContributions(id);
@@ -148,7 +151,7 @@ void Prover::add(Derivation derivation, InstanceId instance) {
       // It may have counted what its own conclusion, or an instance on it, has added since.
       derivation.byInstance = derivation.byInstance || !counted.empty();
     }
-    if (action.kind != rete::Step::Kind::Match || !isWritten(action)) continue;
+    if (action.kind != rete::Step::Kind::Match || (!isWritten(action) && !isLink(action))) continue;
     const FactRef fact = world_.store.find(writtenRelation(action), view(action.in(derivation.bindings)));
     if (!fact) continue;
     const std::vector<Ledger::Support> supports =
@@ -198,14 +201,19 @@ std::size_t Prover::emit(GoalId root) {
   return node;
 }
 
+std::string Prover::textOf(const Goal& goal, const Derivation& derivation) const {
+  if (!goal.fact) return book_.show(*derivation.head, derivation.bindings);
+  if (derivation.script != nullptr && !derivation.script->head.empty() && isLink(derivation.script->head[0])) {
+    const Diagnostic place = derivation.script->head[0].step->place.warning({});
+    return fmt::format("the formula at {}:{}:{}", place.file, place.line, place.column);
+  }
+  return book_.show(rete::relationOf(world_.store.table(goal.fact.table)), view(world_.store.read(goal.fact)));
+}
+
 void Prover::describe(GoalId id, std::vector<GoalId>& todo) {
   const Goal& goal = goals_[id];
   const Derivation& derivation = derivations_[goal.proof];
-  Explanation::Node node{
-      derivation.kind,
-      goal.fact ? book_.show(rete::relationOf(world_.store.table(goal.fact.table)), view(world_.store.read(goal.fact)))
-                : book_.show(*derivation.head, derivation.bindings),
-      noteOnItem(derivation)};
+  Explanation::Node node{derivation.kind, textOf(goal, derivation), noteOnItem(derivation)};
   if (derivation.kind == NodeKind::Aggregate) {
     for (const Premise& premise : derivation.premises) node.children.push_back(nodeOf(premise.goal, todo));
   }
@@ -214,13 +222,39 @@ void Prover::describe(GoalId id, std::vector<GoalId>& todo) {
   }
   if (goal.asker != 0) node.note = "taken since by del";
   if (derivation.script != nullptr) book_.attribute(node, *derivation.script, nullptr, derivation.bindings);
-  for (std::size_t step = 0; step < derivation.steps; ++step) {
-    if (isWritten(derivation.script->steps[step])) node.children.push_back(describeStep(derivation, step, todo));
-  }
-  if (derivation.kind == NodeKind::Derived && node.children.empty() && derivation.head == nullptr) {
+  describeSteps(derivation, node.children, todo);
+  if (derivation.kind == NodeKind::Derived && derivation.script == nullptr) {
+    const rete::Place place = book_.statementOf(goal.fact);
+    node.file = place.source->name;
+    node.line = place.line();
+    node.rule = fmt::format("{}:{}", node.file, node.line);
+    node.note = kAsserted;
+  } else if (derivation.kind == NodeKind::Derived && node.children.empty() && derivation.head == nullptr) {
     node.note = "it has no conditions";
   }
   out_.nodes[goal.node] = std::move(node);
+}
+
+/// The steps of a link that the same rule concludes take the link's place.
+void Prover::describeSteps(const Derivation& derivation, std::vector<std::size_t>& children,
+                           std::vector<GoalId>& todo) {
+  for (std::vector<std::pair<const Derivation*, std::size_t>> open{{&derivation, 0}}; !open.empty();) {
+    const Derivation& own = *open.back().first;
+    const std::size_t step = open.back().second++;
+    if (step == own.steps) {
+      open.pop_back();
+    } else if (isWritten(own.script->steps[step])) {
+      children.push_back(describeStep(own, step, todo));
+    } else if (isLink(own.script->steps[step])) {
+      const GoalId link = std::ranges::find(own.premises, step, &Premise::step)->goal;
+      const Derivation& proof = derivations_[goals_[link].proof];
+      if (&proof.script->origin() == &own.script->origin()) {
+        open.emplace_back(&proof, 0);
+      } else {
+        children.push_back(nodeOf(link, todo));
+      }
+    }
+  }
 }
 
 std::size_t Prover::describeStep(const Derivation& derivation, std::size_t step, std::vector<GoalId>& todo) {

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cctype>
+#include <sstream>
 
 #include "rete/compile/order.h"
 #include "rete/compile/own_functors.h"
 #include "rete/demand/call_order.h"
 #include "rete/demand/names.h"
+#include "rete/demand/recall.h"
 #include "rete/network/label.h"
 #include "rete/network/network.h"
 #include "rete/program/steps.h"
@@ -71,6 +73,20 @@ rete::Variables variablesOfRule(const rete::CheckedRule& rule) {
   return variables;
 }
 
+std::string onOneLine(const rete::Origin& origin) {
+  constexpr std::size_t kLongest = 300;
+  std::istringstream words(origin.place.source->text.substr(origin.place.offset, origin.length));
+  std::string line;
+  for (std::string word; words >> word;) {
+    if (line.size() > kLongest) return line + " ...";
+    std::ranges::replace_if(
+        word, [](unsigned char letter) { return std::iscntrl(letter) != 0; }, '?');
+    line.append(line.empty() ? "" : " ").append(word);
+  }
+  if (line.ends_with('.')) line.pop_back();
+  return line;
+}
+
 }  // namespace
 
 std::string show(const rete::Terms& terms, const Action& action, const Values& bindings,
@@ -97,6 +113,10 @@ bool isWritten(const Action& action) {
   using Kind = rete::Step::Kind;
   if (action.kind == Kind::Unpack || action.kind == Kind::Each || action.kind == Kind::ListItems) return false;
   return !rete::isHidden(action.step->name) || action.step->name == rete::statedOf({});
+}
+
+bool isLink(const Action& action) {
+  return action.kind == rete::Step::Kind::Match && action.step->name.starts_with(rete::linkRelation({}));
 }
 
 std::span<const Action> functorsOf(const Script& script, std::size_t step) {
@@ -126,6 +146,7 @@ RuleBook::RuleBook(Instances& instances, const rete::Compiled& compiled)
     }
   }
   for (const rete::CheckedRule& rule : compiled.plainRules) {
+    if (rete::isRecall(rule)) continue;
     const auto found = rule.body.empty() ? granting.end() : granting.find(rule.body.back().name);
     addPlain(rule, found == granting.end() ? nullptr : found->second);
   }
@@ -199,6 +220,51 @@ bool RuleBook::isItem(rete::Relation relation) const {
   return declaration != nullptr && declaration->valued;
 }
 
+bool RuleBook::isProposition(rete::Relation relation) const {
+  const rete::Declaration* declaration = relation == rete::kTriples ? nullptr : compiled_.schema.find(relation->name());
+  return declaration != nullptr && declaration->logical;
+}
+
+rete::Place RuleBook::statementOf(FactRef fact) {
+  rete::Table& table = world_.store.table(fact.table);
+  const auto [entry, isNew] = statements_.try_emplace(&table);
+  for (const auto& program : std::span(compiled_.programs).first(isNew ? compiled_.programs.size() : 0)) {
+    for (const rete::StatedFacts& facts : program->facts) {
+      const rete::Declaration* declaration = compiled_.schema.find(facts.relation);
+      if (declaration == nullptr || declaration->name != table.name()) continue;
+      for (std::size_t at = 0; at < facts.offsets.size(); ++at) {
+        entry->second.try_emplace(table.find(facts.at(at).data()), &facts, facts.offsets[at]);
+      }
+    }
+  }
+  const auto found = entry->second.find(fact.row);
+  return found == entry->second.end() ? rete::Place() : rete::Place{found->second.first->source, found->second.second};
+}
+
+/// The rules of one formula give a variable the same name.
+std::vector<std::pair<rete::Relation, Values>> RuleBook::patternsBehind(const Action& link, const Script& script,
+                                                                        const Values& bindings) {
+  const auto valueOf = [&](const rete::Expr& argument) {
+    const auto slot = std::ranges::find(script.variables, argument.variable);
+    if (!argument.isVariable()) return argument.term;
+    return slot == script.variables.end() ? Term() : bindings[slot - script.variables.begin()];
+  };
+  std::vector<std::pair<rete::Relation, Values>> patterns;
+  std::vector<rete::Relation> links{link.relation};
+  for (std::size_t at = 0; at < links.size(); ++at) {
+    for (const Giver& giver : giversOf(links[at])) {
+      for (const Action& step : giver.script->steps) {
+        if (&giver.script->origin() != &script.origin() || step.kind != rete::Step::Kind::Match) continue;
+        if (isLink(step) && std::ranges::count(links, step.relation) == 0) links.push_back(step.relation);
+        if (!isWritten(step)) continue;
+        Values& pattern = patterns.emplace_back(step.relation, Values()).second;
+        std::ranges::transform(step.step->arguments, std::back_inserter(pattern), valueOf);
+      }
+    }
+  }
+  return patterns;
+}
+
 const Script& RuleBook::runnable(const Script& script, const Values& bindings) {
   const auto needsArguments = [this](const rete::Step& step) {
     const auto found = compiled_.onDemand.find(step.name);
@@ -239,6 +305,10 @@ void RuleBook::attribute(Explanation::Node& node, const Script& script, const Ac
   node.rule = script.origin().name;
   node.file = place.source->name;
   node.line = place.line();
+  if (!script.head.empty() && script.rule->backward && script.origin().length != 0 &&
+      (isLink(script.head[0]) || isProposition(script.head[0].relation))) {
+    node.formula = onOneLine(script.origin());
+  }
   for (std::size_t slot = 0; slot < bindings.size(); ++slot) {
     if (!bindings[slot] || rete::isHidden(script.variables[slot])) continue;
     node.bindings.emplace_back(script.variables[slot], txn::show(world_.terms, bindings[slot], prefixes()));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <deque>
 #include <map>
 #include <string>
@@ -18,6 +19,8 @@ std::string show(const rete::Terms& terms, rete::Relation relation, Tuple patter
 std::string show(const rete::Terms& terms, Term value, const rete::Prefixes& prefixes);
 /// False for the steps that the compiler adds.
 bool isWritten(const Action& action);
+/// A pattern of a `rete::linkRelation`, which stands for some of the conditions of a written rule.
+bool isLink(const Action& action);
 /// The relation that the user wrote, where a forward rule of a hybrid file reads a copy of the triples.
 rete::Relation writtenRelation(const Action& action);
 
@@ -54,6 +57,12 @@ class RuleBook {
   /// of a value come last, from `firstTransition` on.
   [[nodiscard]] const Script& runnable(const Script& script, const Values& bindings);
   [[nodiscard]] bool isItem(rete::Relation relation) const;
+  [[nodiscard]] bool isProposition(rete::Relation relation) const;
+  /// Where a file states the fact. Nowhere if none does.
+  [[nodiscard]] rete::Place statementOf(FactRef fact);
+  /// The written patterns that a link stands for, with the values that `bindings` give to the variables of `script`.
+  [[nodiscard]] std::vector<std::pair<rete::Relation, Values>> patternsBehind(const Action& link, const Script& script,
+                                                                              const Values& bindings);
   [[nodiscard]] const rete::Prefixes& prefixes() const { return compiled_.prefixes; }
 
   [[nodiscard]] std::string show(const Action& action, const Values& bindings) const {
@@ -79,6 +88,8 @@ class RuleBook {
   std::map<std::pair<const Script*, rete::Variables>, Script> reordered_;
   std::map<rete::Relation, std::vector<Giver>> givers_;
   std::map<rete::Relation, std::vector<Giver>> removers_;
+  using Statements = boost::unordered_flat_map<rete::RowId, std::pair<const rete::StatedFacts*, std::size_t>>;
+  std::map<const rete::Table*, Statements> statements_;  ///< With their offsets.
 };
 
 }  // namespace retex::txn

@@ -19,6 +19,7 @@ using Clock = std::chrono::steady_clock;
 constexpr const char* kUsage = R"(Asks questions for tools/bench/run, and prints a figure a line.
 Usage: demand-driver RULES FACTS SCRIPT, where each line of the script is one of:
   ask(A).           Counts the answers of needs(A, ?need)
+  goal(GOAL).       Counts those of any goal
   delete(A, B).     Withdraws edge(A, B)
   restore(A, B).    Pushes it
 )";
@@ -32,7 +33,9 @@ struct ScriptStep {
 ScriptStep parseStep(const std::string& line) {
   static const std::regex question(R"(ask\((\d+)\)\.)");
   static const std::regex change(R"((delete|restore)\((\d+), (\d+)\)\.)");
+  static const std::regex anyGoal(R"(goal\((.+)\)\.)");
   std::smatch parts;
+  if (std::regex_match(line, parts, anyGoal)) return {.goal = parts.str(1)};
   if (std::regex_match(line, parts, question)) return {.goal = fmt::format("needs({}, ?need)", parts.str(1))};
   if (!std::regex_match(line, parts, change)) throw std::runtime_error(fmt::format("bad step '{}'", line));
   const retex::Fact edge{"edge", {std::int64_t{std::stoll(parts.str(2))}, std::int64_t{std::stoll(parts.str(3))}}};
@@ -68,6 +71,7 @@ void measure(const std::string& rules, const std::string& facts, const std::vect
   Clock::time_point start = Clock::now();
   commit(engine, retex::Batch().load(rules).load(facts));
   fmt::print("load_seconds {}\n", secondsSince(start));
+  fmt::print("load_steps {}\n", engine.stats().steps);
   start = Clock::now();
   for (const ScriptStep& step : script) {
     if (step.goal.empty()) {
@@ -81,7 +85,8 @@ void measure(const std::string& rules, const std::string& facts, const std::vect
   fmt::print("seconds {}\n", secondsSince(start));
   // Totals, so that work done at the load cannot hide.
   const retex::Stats stats = engine.stats();
-  fmt::print("facts {}\nsteps {}\npeak_kilobytes {}\n", stats.facts, stats.steps, peakKilobytes());
+  fmt::print("facts {}\nsteps {}\nsubgoals {}\npeak_kilobytes {}\n", stats.facts, stats.steps, stats.questions,
+             peakKilobytes());
 }
 
 }  // namespace

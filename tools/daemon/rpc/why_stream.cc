@@ -10,6 +10,7 @@
 #include "tools/daemon/rpc/reactors.h"
 #include "tools/daemon/rpc/requests.h"
 #include "tools/wire/reports.h"
+#include "tools/wire/text.h"
 
 namespace retex::daemon {
 namespace {
@@ -44,17 +45,24 @@ class WhyStream final : public SharedReactor<WhyStream, WhyReactor> {
   /// False if it is too large to hold.
   bool encode(const Explanation& explanation) {
     std::size_t bytes = 0;
-    for (const Explanation::Node& node : explanation.nodes) {
-      v1::WhyReply::Node& message = *reply_.add_nodes();
-      wire::write(node, message);
-      bytes += message.ByteSizeLong();
-      if (bytes < kChunkBytes && &node != &explanation.nodes.back()) continue;
-      if (!held_.take(std::exchange(bytes, 0))) return false;
+    const auto endChunk = [&] {
       reply_.set_holds(explanation.holds);
       chunks_.push_back(reply_.SerializeAsString());
       reply_.Clear();
+      return held_.take(std::exchange(bytes, 0));
+    };
+    for (const Explanation::Node& node : explanation.nodes) {
+      if (bytes >= kChunkBytes && !endChunk()) return false;
+      v1::WhyReply::Node& message = *reply_.add_nodes();
+      wire::write(node, message);
+      bytes += message.ByteSizeLong();
     }
-    return true;
+    for (const std::string& sentence : explanation.sentences) {
+      if (bytes >= kChunkBytes && !endChunk()) return false;
+      reply_.add_sentences(wire::validText(sentence));
+      bytes += sentence.size();
+    }
+    return endChunk();
   }
 
   void sendChunk() {

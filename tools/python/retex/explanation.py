@@ -1,7 +1,7 @@
 """Why a fact holds, or why it does not."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .v1 import retex_pb2 as pb
 
@@ -23,10 +23,12 @@ class ExplanationNode:
 class Explanation:
     holds: bool
     nodes: list[ExplanationNode]  # The first is the fact. One may be the child of several, and none is below itself.
+    sentences: list[str] = field(default_factory=list)  # For a proposition of SNePSLOG: the same in words.
 
 
 def decode_explanation(replies: Sequence[pb.WhyReply]) -> Explanation:
-    return Explanation(replies[0].holds, [_decode_node(node) for reply in replies for node in reply.nodes])
+    return Explanation(replies[0].holds, [_decode_node(node) for reply in replies for node in reply.nodes],
+                       [sentence for reply in replies for sentence in reply.sentences])
 
 
 def _decode_node(node: pb.WhyReply.Node) -> ExplanationNode:
