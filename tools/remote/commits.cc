@@ -24,7 +24,7 @@ namespace {
 bool holdsChanges(const std::string& path) {
   std::error_code unknown;
   const std::string ending = endingOf(path);
-  return path == parser::kStandardInput || ending == ".changes" ||
+  return path == parser::kStandardInput || parser::isChangesFile(path) ||
          (ending.empty() && std::filesystem::is_other(path, unknown));
 }
 
