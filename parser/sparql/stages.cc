@@ -17,6 +17,7 @@ using rete::Step;
 
 constexpr std::string_view kParameterPrefix = "?given ";
 constexpr std::size_t kMostRules = 1000;
+constexpr std::size_t kMostColumns = 1000;
 /// Planning a rule takes time in the cube of its length.
 constexpr std::size_t kLongRule = 24;
 
@@ -79,8 +80,9 @@ rete::Rule Stages::ruleOf(const Flow& flow, Step head) const {
 }
 
 void Stages::conclude(const Flow& flow, std::string stage, std::vector<Expr> arguments) {
-  if (rules_.size() == kMostRules) {
-    throw Error(place_.error(fmt::format("the query is too large: it would be more than {} rules", kMostRules)));
+  if (rules_.size() == kMostRules || arguments.size() > kMostColumns) {
+    throw Error(place_.error(fmt::format("the query is too large: it needs more than {} rules, or {} values at once",
+                                         kMostRules, kMostColumns)));
   }
   rules_.push_back(ruleOf(flow, rete::pattern(std::move(stage), std::move(arguments))));
 }
