@@ -219,6 +219,10 @@ def less(left: Term | None, right: Term | None) -> Term | None:
     return term_of(order(left) < order(right))
 
 
+def plus(left: Term | None, right: Term | None) -> Term | None:
+    return left + right if isinstance(left, int | Fraction) and isinstance(right, int | Fraction) else None
+
+
 OPERATORS: dict[str, Callable[..., Term | None]] = {
     "({} || {})": lambda a, b: connective(True, a, b),
     "({} && {})": lambda a, b: connective(False, a, b),
@@ -226,7 +230,7 @@ OPERATORS: dict[str, Callable[..., Term | None]] = {
     "({} = {})": lambda a, b: None if None in (a, b) else term_of(a == b),
     "({} != {})": lambda a, b: None if None in (a, b) else term_of(a != b),
     "({} < {})": less,
-    "({} + {})": lambda a, b: a + b if all(isinstance(one, int | Fraction) for one in (a, b)) else None,
+    "({} + {})": plus,
     "BOUND({})": lambda a: term_of(a is not None),
     "isIRI({})": lambda a: None if a is None else term_of(str(a).startswith("<")),
     "COALESCE({}, {})": lambda a, b: b if a is None else a,

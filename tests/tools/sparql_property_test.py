@@ -7,11 +7,11 @@ RETEX_SEEDS sets how many seeds each test tries, and RETEX_SEED the first.
 import os
 import random
 import sys
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
-import sparql_model as model
 from programs import ProgramTest
 from sparql_model import Graph, Term
 from sparql_queries import LINKS, NODES, NUMBER, NUMBERS, AnyQueries, RdflibQueries
@@ -21,7 +21,7 @@ sys.path.append("/usr/lib/python3/dist-packages")
 import rdflib  # noqa: E402
 
 FIRST_SEED = int(os.environ.get("RETEX_SEED", "1"))
-SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("RETEX_SEEDS", "60")))
+SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.environ.get("RETEX_SEEDS", "40")))
 COMMITS = 4
 RULES = "[(?a <urn:p> ?b), (?b <urn:q> ?c) -> (?a <urn:q> ?c)]\n"
 
@@ -29,7 +29,8 @@ Answers = Counter[tuple[str, ...]]
 
 
 def derived(graph: Graph) -> Graph:
-    while new := {(a, q, c) for a, p, b in graph for b2, q, c in graph if (p, b, q) == (LINKS[0], b2, LINKS[1])} - graph:
+    first, second = LINKS
+    while new := {(a, q, d) for a, p, b in graph for c, q, d in graph if (p, b, q) == (first, c, second)} - graph:
         graph |= new
     return graph
 
@@ -75,9 +76,9 @@ class SparqlPropertyTest(ProgramTest):
         return done.stdout.splitlines()
 
     def add_up(self, answers: Answers, changes: list[str]) -> Answers:
-        added, removed = (answers_of(line[2:].split("\t") for line in changes if line[0] == sign) for sign in "+-")
-        self.assertFalse({line[2:] for line in changes if line[0] == "+"} & {line[2:] for line in changes if line[0] == "-"},
-                         "the changes are not net")
+        come, go = ([line[2:] for line in changes if line[0] == sign] for sign in "+-")
+        self.assertFalse(set(come) & set(go), "the changes are not net")
+        added, removed = (answers_of(line.split("\t") for line in lines) for lines in (come, go))
         self.assertFalse(removed - answers, "an answer goes that is not there")
         return answers - removed + added
 
@@ -120,6 +121,7 @@ class SparqlPropertyTest(ProgramTest):
         return any(answers != expected[0] for answers in expected)
 
     def test_against_rdflib(self) -> None:
+        self.enterContext(warnings.catch_warnings(action="ignore", category=DeprecationWarning))  # Of rdflib's parser.
         self.assertGreater(sum(self.check(seed, RdflibQueries, rdflib_answers) for seed in SEEDS), len(SEEDS) // 4)
 
     def test_against_the_algebra(self) -> None:

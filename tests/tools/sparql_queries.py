@@ -118,13 +118,13 @@ class AnyQueries:
 class RdflibQueries(AnyQueries):
     """Keeps away from where rdflib 6.1 departs from the specification:
 
-    - It passes outer values into a nested group, where its filters, OPTIONAL and MINUS then see them. So here each
-      group starts with a triple, and uses only its own variables in those.
-    - Its joins drop duplicates of the right side, and it ignores VALUES after OPTIONAL. So VALUES comes first, and a
-      UNION is joined only with triples.
-    - `*` and `?` give a pair twice on a cycle. So a query with a path is DISTINCT.
-    - It orders values of different types, and its aggregates skip or raise on what is no number. So `<`, `+` and all
-      aggregates but COUNT get only numbers. It gives GROUP BY one empty solution for no group; the test drops that.
+    - It passes outer values into a nested group, where a filter, OPTIONAL or MINUS then sees them. So here a nested
+      group is one triple.
+    - A join of several groups drops duplicates. So VALUES comes first, and a UNION is joined only with triples.
+    - `*` gives a pair twice on a cycle. So a query with a path is DISTINCT.
+    - `<` orders values of different types, and SUM skips what is unbound and raises on what is no number. So `<`, `+`
+      and aggregates get only numbers.
+    - GROUP BY gives one empty solution where there is no group. The test drops that.
     """
 
     def __init__(self, chance: random.Random) -> None:
@@ -150,7 +150,9 @@ class RdflibQueries(AnyQueries):
 
     def query(self) -> tuple[Pattern, list[str]]:
         self.has_path = False
-        pattern = model.values(["?x"], [[node] for node in self.chance.sample(NODES, 3)]) if self.odds(0.2) else model.EMPTY
+        pattern = model.EMPTY
+        if self.odds(0.2):
+            pattern = model.values(["?x"], [[node] for node in self.chance.sample(NODES, 3)])
         pattern = model.join(model.join(pattern, model.triple("?x", self.chance.choice(LINKS), "?y")),
                              model.triple(self.chance.choice(["?x", "?y"]), NUMBER, "?n"))
         known, number, filters = ["?x", "?y"], model.operand("?n"), []

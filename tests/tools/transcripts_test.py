@@ -84,6 +84,9 @@ class TranscriptsTest(ProgramTest):
     def test_manual_of_snepslog(self) -> None:
         self.check_page(ROOT / "docs" / "snepslog.md", self.folder)
 
+    def test_manual_of_sparql(self) -> None:
+        self.check_page(ROOT / "docs" / "sparql.md", self.folder)
+
     def test_manual_of_transactions(self) -> None:
         self.check_page(ROOT / "docs" / "transactions.md", self.folder)
 
