@@ -119,7 +119,7 @@ std::optional<Number> divide(const Number& left, const Number& right) {
                                                                                 : Number::of(xsd::Decimal::of(rounded));
 }
 
-Number roundedDown(Number number) {
+Number roundedDown(const Number& number) {
   const BigInteger unit = powerOfTen(number.scale);
   const bool falls = number.digits % unit < 0;
   return {number.type, number.digits / unit - (falls ? 1 : 0), 0, std::floor(number.real)};

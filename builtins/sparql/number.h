@@ -48,6 +48,6 @@ Number operator-(Number number);
 Number operator*(const Number& left, const Number& right);
 /// Nothing for an exact division by zero. A decimal that does not end has the precision of a double or better.
 std::optional<Number> divide(const Number& left, const Number& right);
-Number roundedDown(Number number);
+Number roundedDown(const Number& number);
 
 }  // namespace retex::builtins::sparql

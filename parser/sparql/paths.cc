@@ -1,7 +1,6 @@
 #include "parser/sparql/paths.h"
 
 #include <algorithm>
-#include <ranges>
 #include <utility>
 
 #include "rete/program/steps.h"

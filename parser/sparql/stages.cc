@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <ranges>
 #include <utility>
 
 #include "rete/program/steps.h"
@@ -148,8 +147,9 @@ Flow Stages::unite(const Flow& base, const std::vector<Flow>& branches, bool exc
   std::vector<std::string> columns = base.columns;
   std::vector<std::vector<Expr>> heads(branches.size(), rete::variableExprs(columns));
   Names variables;
-  for (const Flow& branch : branches)
-    std::ranges::copy(std::views::keys(branch.scope), std::inserter(variables, variables.end()));
+  for (const Flow& branch : branches) {
+    for (const auto& [variable, binding] : branch.scope) variables.insert(variable);
+  }
 
   Scope scope;
   for (const std::string& variable : variables) {
@@ -234,7 +234,8 @@ void Stages::join(Flow& flow, const Flow& other) {
 /// but a new use would then be matched with all triples that its constants fit, before any earlier stage narrows them.
 void Stages::passParameters() {
   std::map<std::string, Names> needs;
-  for (const rete::Rule& rule : std::views::reverse(rules_)) {
+  for (std::size_t at = rules_.size(); at-- > 0;) {
+    const rete::Rule& rule = rules_[at];
     if (!isStageOfUse(rule.body[0])) continue;
     Names& needed = needs[rule.body[0].name];
     const auto note = [&](const Expr& expr) {
