@@ -8,6 +8,7 @@
 #include "rete/compile/linear.h"
 #include "rete/compile/passes.h"
 #include "rete/compile/strata.h"
+#include "rete/demand/tense.h"
 #include "rete/network/network.h"
 #include "rete/program/steps.h"
 
@@ -45,16 +46,22 @@ class Compiler {
     throwErrors();
     for (const auto& program : sources.programs) {
       addRules(*program);
-      addLinearRules(program);
+      if (sources.tense != Tense::Past) addLinearRules(program);
+    }
+    policies_.otherwise = sources.memo;
+    if (sources.tense == Tense::Past) {
+      throwErrors();
+      breakNegativeCycles(context_, rules_);
+      turnToThePast(context_, rules_, policies_);
     }
     for (const Goal& goal : sources.goals) collectErrors([&] { addGoal(goal); });
     throwErrors();
     breakNegativeCycles(context_, rules_);
     std::vector<std::vector<Exposure>> exposures = findExposures(context_.terms, rules_);
-    policies_.otherwise = sources.memo;
     policies_.idleAntecedents = sources.idleAntecedents;
     compiled_.programs = sources.programs;
     Demand demand = addDemand(context_, rules_, exposures, policies_);
+    if (sources.tense == Tense::Recorded) stateGivenFacts(context_.schema, rules_, demand);
     buildNetwork(demand);
     noteDemand(demand, sources.goals);
     for (std::size_t at = 0; at < rules_.size(); ++at) {

@@ -53,6 +53,12 @@ struct Compiled {
   void markTerms(const Terms::Marker& mark) const;
 };
 
+enum class Tense : std::uint8_t {
+  Present,
+  Recorded,  ///< The present, of which a history is kept.
+  Past,      ///< The facts come from a history.
+};
+
 struct Sources {
   std::vector<std::shared_ptr<const Program>> programs;
   /// Relations that still have facts, although their file is gone. A program's own declaration wins.
@@ -60,6 +66,7 @@ struct Sources {
   std::vector<Goal> goals;
   std::optional<MemoPolicy> memo;  ///< As `Policies::otherwise`.
   bool idleAntecedents = true;
+  Tense tense = Tense::Present;
 };
 
 /// Throws `Error` with a diagnostic for each faulty rule.

@@ -16,6 +16,9 @@ using Mode = std::string;
 inline std::string questionsOf(std::string_view relation, const Mode& mode) {
   return std::string("asked ").append(mode).append(" ").append(relation);
 }
+/// The relation of the answers of all goals of one shape.
+inline std::string answersOf(std::uint64_t shape) { return "answers " + std::to_string(shape); }
+inline bool isAnswers(std::string_view relation) { return relation.starts_with("answers "); }
 /// The relation that has a row for each open use of a goal: a number, and the values of the goal's parameters.
 inline std::string usesOf(std::string_view answers) { return std::string("uses of ").append(answers); }
 /// Its rows name the relations of which all facts are wanted. Triples have the empty name.
@@ -25,6 +28,12 @@ constexpr std::string_view kEveryRelation = "*";
 /// too.
 inline std::string statedOf(std::string_view relation) {
   return std::string("stated ").append(relation.empty() ? "as triples" : relation);
+}
+/// The reverse of `statedOf`.
+inline std::optional<std::string_view> statedRelation(std::string_view copy) {
+  constexpr std::string_view kPrefix = "stated ";
+  if (!copy.starts_with(kPrefix)) return std::nullopt;
+  return copy == statedOf({}) ? std::string_view() : copy.substr(kPrefix.size());
 }
 
 inline bool isQuestion(std::string_view relation) { return relation.starts_with("asked "); }

@@ -48,23 +48,29 @@ void addOverrides(const Schema& schema, std::span<const CheckedRule> rules, Dema
   }
 }
 
-void separateStatedTriples(std::span<CheckedRule> rules, Demand& demand) {
-  if (std::ranges::none_of(rules, &CheckedRule::hybrid)) return;
-  demand.mirrored.push_back(pattern({}, std::vector(3, Expr::named({}))));
+void stateEagerHeads(const Variables& relations, std::span<CheckedRule> rules, Demand& demand) {
+  const auto isStated = [&](const Step& head) { return relations.contains(head.name); };
   std::vector<CheckedRule> copies;
   for (CheckedRule& rule : rules) {
     if (rule.kind != RuleKind::Plain || rule.replaced) continue;
+    if (!relations.contains("") && std::ranges::none_of(rule.head, isStated)) continue;
     copies.push_back(rule);
     rule.replaced = true;
   }
   demand.rules.insert(demand.rules.begin(), copies.begin(), copies.end());
   demand.shown += copies.size();
   for (CheckedRule& rule : demand.rules) {
-    readStated(rule.body);
     for (std::size_t at = 0, count = rule.head.size(); at < count && rule.essential && !rule.backward; ++at) {
-      if (rule.head[at].name.empty()) rule.head.push_back(pattern(statedOf({}), rule.head[at].arguments));
+      if (isStated(rule.head[at])) rule.head.push_back(pattern(statedOf(rule.head[at].name), rule.head[at].arguments));
     }
   }
+}
+
+void separateStatedTriples(std::span<CheckedRule> rules, Demand& demand) {
+  if (std::ranges::none_of(rules, &CheckedRule::hybrid)) return;
+  demand.mirrored.push_back(pattern({}, std::vector(3, Expr::named({}))));
+  stateEagerHeads({""}, rules, demand);
+  for (CheckedRule& rule : demand.rules) readStated(rule.body);
 }
 
 }  // namespace retex::rete

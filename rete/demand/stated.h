@@ -4,12 +4,15 @@
 
 #include "rete/demand/demand.h"
 
-// The two readers of the facts that are given from outside, as against those that rules derive.
+// The readers of the facts that are given from outside, as against those that rules derive.
 namespace retex::rete {
 
 /// Adds the rules by which a pushed value takes the place of an item's own. Throws `Error` if an item's rules differ in
 /// their aggregator.
 void addOverrides(const Schema& schema, std::span<const CheckedRule> rules, Demand& demand);
+
+/// Has the eager rules that conclude facts of these relations conclude them of their `statedOf` too.
+void stateEagerHeads(const Variables& relations, std::span<CheckedRule> rules, Demand& demand);
 
 /// In Jena's hybrid engine, forward rules do not see what backward rules prove. So `stated` patterns get a copy of the
 /// triples that only pushes and forward rules add to.

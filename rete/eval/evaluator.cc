@@ -67,6 +67,8 @@ class Evaluator::State {
 
   void presetTime(const std::string& signature, RowId result) { wiring_->keyed().at(signature)->presetTime(result); }
 
+  void consult(std::function<void(FactRef)> answer) { source_ = std::move(answer); }
+
   void propagate() {
     while (advance()) {
     }
@@ -292,6 +294,7 @@ class Evaluator::State {
     if (search_ != nullptr && !search_->onMoved(table, facts, rose)) search_ = nullptr;
     const Wiring::Outlet& outlet = wiring_->outlet(table);
     if (outlet.asks && rose) questionCount_ += facts.size();
+    if (outlet.asks && rose && source_) std::ranges::for_each(facts, std::cref(source_));
     if (outlet.observed || (table.predicate() && wiring_->everyTriple().observed)) {
       for (const FactRef fact : facts) moves_.push_back({fact, rose});
     }
@@ -311,6 +314,7 @@ class Evaluator::State {
   Agenda agenda_;
   Sweeps sweeps_;
   Search* search_ = nullptr;  ///< While one goes on.
+  std::function<void(FactRef)> source_;
   Faults faults_{terms_, store_};
   Matcher matcher_{terms_, store_, agenda_, budget_, faults_};
   std::vector<KeyedMemory*> changedKeyed_;
@@ -334,6 +338,7 @@ void Evaluator::install(std::shared_ptr<const Circuit> circuit, std::span<const 
 void Evaluator::addSupport(FactRef fact, int change) { state_->addSupport(fact, change); }
 void Evaluator::setSuppressed(FactRef fact, bool suppressed) { state_->setSuppressed(fact, suppressed); }
 void Evaluator::presetTime(const std::string& signature, RowId result) { state_->presetTime(signature, result); }
+void Evaluator::consult(std::function<void(FactRef)> answer) { state_->consult(std::move(answer)); }
 void Evaluator::propagate() { state_->propagate(); }
 void Evaluator::propagate(Search& search) { state_->propagate(search); }
 void Evaluator::wake(Priority priority) { state_->agenda().wake(priority); }

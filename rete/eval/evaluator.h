@@ -59,6 +59,8 @@ class Evaluator final : public Trail::Part {
   void setSuppressed(FactRef fact, bool suppressed);
   /// For a row of the results of the `now` node with this signature, as in `KeyedMemory`.
   void presetTime(const std::string& signature, RowId result);
+  /// Has `answer` told of each question for a user's relation as it is taken up. It may add supports.
+  void consult(std::function<void(FactRef question)> answer);
   /// Runs until no fact has to move, apart from those that are asleep.
   void propagate();
   /// The same, taking up one question at a time, and only when all that is known has been passed on. If `search` stops

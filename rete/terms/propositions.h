@@ -10,7 +10,7 @@ namespace retex::rete {
 
 inline bool isNegation(std::string_view relation) { return relation.starts_with('~'); }
 inline std::string negationOf(std::string_view relation) {
-  return isNegation(relation) ? std::string(relation.substr(1)) : "~" + std::string(relation);
+  return isNegation(relation) ? std::string(relation.substr(1)) : std::string(1, '~').append(relation);
 }
 
 constexpr bool isWordCharacter(char c) {

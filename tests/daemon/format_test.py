@@ -6,7 +6,7 @@ from pathlib import Path
 
 from daemons import DaemonTest
 from outside import Outside
-from retex import Blank, Compound, Fact, Iri, Literal, Value, push
+from retex import Blank, Compound, Fact, Iri, Literal, NotKept, Value, push
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 VALUES: list[Value] = [
@@ -91,3 +91,11 @@ class FormatOneTest(DaemonTest):
     def test_a_retry_is_recognised(self) -> None:
         retry = self.client.commit(push(Fact("order", 1)), id="first order")
         self.assertEqual((retry.repeated, retry.number), (True, 1))
+
+    def test_history_begins_with_the_first_commit_after_the_upgrade(self) -> None:
+        self.assertRaisesRegex(NotKept, "begins with the next commit", self.client.query, "held(?id)", at=LAST_COMMIT)
+        first = self.client.commit().number
+        self.daemon.crash_and_restart()
+        self.assertEqual(self.client.query("held(?id)", at=first), [Fact("held", 4)])
+        self.assertCountEqual(map(repr, self.client.query("value(?x)", at=first)),
+                              [repr(Fact("value", x)) for x in VALUES])

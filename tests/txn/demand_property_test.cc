@@ -73,16 +73,6 @@ class DemandScenario {
     return text;
   }
 
-  model::Atom randomGoal() {
-    const int relation = dice_.below(kPlainRelations);
-    model::Atom goal = triples_ ? model::randomFact(dice_, "t", 3, kPlainValues)
-                                : model::randomFact(dice_, plainName(relation), plainArity(relation), kPlainValues);
-    for (model::Argument& argument : goal.arguments) {
-      if (dice_.chance(50)) argument = -1 - dice_.below(4);
-    }
-    return goal;
-  }
-
   [[nodiscard]] Lines answersOf(const model::Atom& goal) const {
     model::Facts answers;
     for (const model::Bindings& bindings : model::solve({{.atom = goal}}, facts_)) answers.insert(goal.with(bindings));
@@ -120,7 +110,7 @@ class DemandScenario {
   }
 
   void query() {
-    const model::Atom goal = randomGoal();
+    const model::Atom goal = randomPlainGoal(dice_, triples_);
     const std::uint64_t limit = dice_.chance(20) ? 1 : 0;
     log_ += "? " + model::text(goal) + (limit == 0 ? "\n" : " first\n");
     Lines answers;
@@ -142,7 +132,7 @@ class DemandScenario {
       engine_.unsubscribe(watches_.front().id);
       return watches_.pop_front();
     }
-    Watched& watch = watches_.emplace_back(Watched{randomGoal()});
+    Watched& watch = watches_.emplace_back(Watched{randomPlainGoal(dice_, triples_)});
     log_ += "watch " + model::text(watch.goal) + "\n";
     watch.id = engine_.watch(model::text(watch.goal), mirrorInto(watch.answers));
   }

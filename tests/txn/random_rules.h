@@ -57,4 +57,14 @@ constexpr const char* kPlainDeclarations =
     "@relation r5(a, b) . @relation spin(n) . @relation zero(n) . @memo spin eager . @memo zero eager .\n"
     "[spin: spin(?n), addOne(?n, ?m) -> spin(?m)] [divide: zero(?n), quotient(1, ?n, ?m) -> zero(?m)]\n";
 
+inline model::Atom randomPlainGoal(Dice& dice, bool triples) {
+  const int relation = dice.below(kPlainRelations);
+  model::Atom goal = triples ? model::randomFact(dice, "t", 3, kPlainValues)
+                             : model::randomFact(dice, plainName(relation), plainArity(relation), kPlainValues);
+  for (model::Argument& argument : goal.arguments) {
+    if (dice.chance(50)) argument = -1 - dice.below(4);
+  }
+  return goal;
+}
+
 }  // namespace retex::test

@@ -164,11 +164,39 @@ def memory(setting: Setting) -> Iterator[Row]:
     yield Row("those commits, over one stream", (steps + reloads) / (first["seconds"] + rest["seconds"]), "/s")
 
 
+def past(setting: Setting) -> Iterator[Row]:
+    commits = setting.scaled(1_000_000)
+    with Daemon(setting.programs, setting.folder, RULES / "accounts.rules") as daemon:
+        run = daemon.load("past", commits, 2000)
+        sizes = {file.name: file.stat().st_size / 2**20 for file in (setting.folder / "data").iterdir()}
+    yield Row(f"{commits} commits over one stream", commits / run["commit_seconds"], "/s")
+    yield Row("wait for the index of the last one", run["index_lag"], "s")
+    yield Row("database", sizes["retex.db"], "MiB")
+    yield Row("index", sizes["history-index.db"], "MiB")
+    for key, name in (("now", "one account now"), ("past", "at a random commit"),
+                      ("busy", "the account of every other commit, then")):
+        yield Row(f"{name}, mean", 1000 * run[key], "ms", None if key == "now" else run[key] / run["now"], at_most=10,
+                  median_ms=1000 * run[f"{key}_median"], p99_ms=1000 * run[f"{key}_p99"])
+
+
+def watches(setting: Setting) -> Iterator[Row]:
+    commits, costs = setting.scaled(50_000), []
+    for count in (10, setting.scaled(10_000)):
+        with Daemon(setting.programs, setting.folder / str(len(costs)), RULES / "accounts.rules") as daemon:
+            run = daemon.load("watches", count, commits)
+        costs.append(run["seconds"] / commits)
+        yield Row(f"a commit beside {count} watches", 1e6 * costs[-1], "µs",
+                  costs[1] / costs[0] if costs[1:] else None, at_most=2)
+    yield Row("opening those watches", run["open_seconds"], "s")
+
+
 PARTS: dict[str, Callable[[Setting], Iterator[Row]]] = {
     "bulk": bulk,
     "commits": commits,
     "async": slow_calls,
     "memory": memory,
+    "past": past,
+    "watches": watches,
 }
 
 

@@ -13,15 +13,6 @@ namespace {
 
 constexpr std::size_t kFirstCollection = 1 << 16;
 
-class CalledDelta final : public Delta {
- public:
-  explicit CalledDelta(std::function<void(const ChangeVisitor&)> forEach) : forEach_(std::move(forEach)) {}
-  void forEach(const ChangeVisitor& visit) const override { forEach_(visit); }
-
- private:
-  std::function<void(const ChangeVisitor&)> forEach_;
-};
-
 rete::Trail& startedWith(rete::Trail& trail, World& world) {
   trail.add(world.store);
   trail.add(world.copies);
@@ -210,24 +201,32 @@ void Committer::refuse(const Batch& batch, Commit& report) {
 }
 
 void Committer::tell(const Commit& report) {
-  const auto guarded = [this](const auto& listen) {
-    try {
-      listen();
-    } catch (...) {
-      if (!listenerError_) listenerError_ = std::current_exception();
-    }
+  const auto keepError = [this] {
+    if (!listenerError_) listenerError_ = std::current_exception();
   };
-  for (const auto& entry : subscriptions_) {
-    const Subscription& subscription = entry.second;
-    const auto forEach = [&](const ChangeVisitor& visit) {
-      const bool isWatch = subscription.standing && subscription.standing->use;
-      (isWatch ? Reader(world_, rules_.compiled(), *subscription.standing->use) : reader(subscription.selection))
-          .forEachChange(visit);
-    };
-    guarded([&] { subscription.listener(report, CalledDelta(std::ref(forEach))); });
+  subscriptions_.tell(report, keepError);
+  if (!tracer_) return;
+  try {
+    const auto listener = onTrace_;  // It may end the tracing.
+    listener(report, tracer_->finish(report));
+  } catch (...) {
+    keepError();
   }
-  // A copy, since the listener may end the tracing.
-  if (tracer_) guarded([&, listener = onTrace_] { listener(report, tracer_->finish(report)); });
+}
+
+void Committer::replay(std::uint64_t number, const std::function<void()>& change) {
+  const Busy busy(*this);
+  world_.budget.start();
+  try {
+    change();
+    world_.evaluator.propagate();
+    world_.evaluator.checkFaults();
+    subscriptions_.tell({.number = number}, [] { throw; });
+  } catch (...) {
+    trail_.undo();
+    throw;
+  }
+  trail_.keep();
 }
 
 void Committer::query(std::string_view goal, const RowVisitor& visit, const QueryOptions& options) {
@@ -350,18 +349,15 @@ std::uint64_t Committer::count(const Selection& selection) {
 SubscriptionId Committer::subscribe(Selection selection, Listener listener) {
   const Busy busy(*this);
   Questions::Standing standing = questions_.open(selection);
-  subscriptions_.emplace(++lastSubscription_,
-                         Subscription{std::move(selection), std::move(standing), std::move(listener)});
-  return lastSubscription_;
+  return subscriptions_.add({std::move(selection), std::move(standing), std::move(listener)});
 }
 
 SubscriptionId Committer::overhear(Listener listener) {
   const Busy busy(*this);
-  subscriptions_.emplace(++lastSubscription_, Subscription{{}, {}, std::move(listener)});
-  return lastSubscription_;
+  return subscriptions_.add({.listener = std::move(listener)});
 }
 
-SubscriptionId Committer::watch(std::string_view goal, Listener listener) {
+SubscriptionId Committer::watch(std::string_view goal, Listener listener, bool everyCommit) {
   const Busy busy(*this);
   Questions::Standing standing =
       questions_.open(rules_.parse(goal, rete::Goal::Kind::Standing), [&](const Reader::Use& use) {
@@ -369,17 +365,17 @@ SubscriptionId Committer::watch(std::string_view goal, Listener listener) {
                    Reader(world_, rules_.compiled(), use).forEachVisible([&](const RowView& row) { visit(true, row); });
                  }));
       });
-  subscriptions_.emplace(++lastSubscription_, Subscription{{}, std::move(standing), std::move(listener)});
+  const SubscriptionId id = subscriptions_.add({{}, std::move(standing), std::move(listener), everyCommit});
   collectGarbageIfDue(false);
-  return lastSubscription_;
+  return id;
 }
 
 void Committer::unsubscribe(SubscriptionId id) {
-  const auto found = subscriptions_.find(id);
-  if (found == subscriptions_.end()) return;
+  const Subscriptions::Subscription* subscription = subscriptions_.find(id);
+  if (subscription == nullptr) return;
   const Busy busy(*this);
-  if (found->second.standing) questions_.close(*found->second.standing);
-  subscriptions_.erase(found);
+  if (subscription->standing) questions_.close(*subscription->standing);
+  subscriptions_.remove(id);
   collectGarbageIfDue(false);
 }
 

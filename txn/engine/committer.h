@@ -2,13 +2,13 @@
 
 #include <exception>
 #include <functional>
-#include <map>
 #include <optional>
 
 #include "retex/engine.h"
 #include "txn/engine/intake.h"
 #include "txn/engine/questions.h"
 #include "txn/engine/rule_base.h"
+#include "txn/engine/subscriptions.h"
 #include "txn/insight/doubts.h"
 #include "txn/insight/rollback_log.h"
 
@@ -35,6 +35,9 @@ class Committer {
   /// For a new engine: `fill` puts back rules, facts and instances. No limit applies. The result says whether they
   /// were at rest as they came. If it throws, the engine is of no further use.
   bool restore(const std::function<Course()>& fill);
+  /// For an engine of the past, which has no instances: `change` adds and takes supports, and the watches are told of
+  /// it as this commit. If it throws, nothing has changed.
+  void replay(std::uint64_t number, const std::function<void()>& change);
   /// Has the next commit hear this, and every one after it until one is accepted.
   void keepNotice(const Notice& notice) { course_.notices.push_back(notice); }
 
@@ -53,7 +56,7 @@ class Committer {
   SubscriptionId subscribe(Selection selection, Listener listener);
   /// Like a subscription to all facts, but it has no lazy relation computed.
   SubscriptionId overhear(Listener listener);
-  SubscriptionId watch(std::string_view goal, Listener listener);
+  SubscriptionId watch(std::string_view goal, Listener listener, bool everyCommit = true);
   void unsubscribe(SubscriptionId id);
   /// Between commits: frees the terms and tables that nothing uses. Happens by itself whenever the terms have doubled.
   void collectGarbage();
@@ -65,11 +68,6 @@ class Committer {
   [[nodiscard]] Stats stats() const;
 
  private:
-  struct Subscription {
-    Selection selection;
-    std::optional<Questions::Standing> standing;
-    Listener listener;
-  };
   class Busy;
 
   Commit commitOnce(const Batch& batch, std::span<const Notice> news);
@@ -93,8 +91,7 @@ class Committer {
   Intake intake_{world_, scheduler_, rules_};
   Questions questions_;
 
-  std::map<SubscriptionId, Subscription> subscriptions_;
-  SubscriptionId lastSubscription_ = 0;
+  Subscriptions subscriptions_{world_, rules_};
   Course course_;
   RollbackLog rollbacks_;
   std::shared_ptr<Tracer> tracer_;

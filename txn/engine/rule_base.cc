@@ -9,6 +9,7 @@
 #include "parser/files.h"
 #include "parser/languages.h"
 #include "rete/compile/names.h"
+#include "rete/demand/names.h"
 #include "rete/program/steps.h"
 #include "rete/terms/print.h"
 
@@ -163,7 +164,7 @@ RuleBase::Version RuleBase::withGoal(std::optional<rete::Goal> goal,
   rete::Sources sources = current_.sources;
   std::erase_if(sources.goals, unused);
   if (goal) {
-    goal->relation = fmt::format("answers {}", ++goalCount_);
+    goal->relation = rete::answersOf(++goalCount_);
     sources.goals.push_back(std::move(*goal));
   }
   return versionOf(std::move(sources));

@@ -23,6 +23,8 @@ class RuleBase final : public rete::Trail::Part {
   RuleBase(World& world, Scheduler& scheduler, const Options& options);
 
   void registerBuiltin(Builtin builtin);
+  /// Before any rules are loaded.
+  void setTense(rete::Tense tense) { current_.sources.tense = tense; }
 
   /// Applies the batch's loads and unloads of rule files, if it has any. The goals of queries go, so they must have no
   /// memos. Throws `Error`.

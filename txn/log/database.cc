@@ -4,7 +4,6 @@
 #include <fmt/format.h>
 #include <sys/file.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <array>
@@ -19,13 +18,10 @@ namespace retex::txn {
 namespace {
 
 namespace fs = std::filesystem;
+using sqlite::checksum;
 
 constexpr std::string_view kScratchPrefix = "scratch-";
 constexpr std::array<std::string_view, 3> kTables{"rules", "records", "calls"};
-
-std::int64_t checksum(std::string_view bytes) {
-  return static_cast<std::int64_t>(crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
-}
 
 [[noreturn]] void refuse(const fs::path& file, std::string message) {
   throw Error(Diagnostic{.file = file, .message = std::move(message)});
@@ -88,9 +84,13 @@ struct Database::Statements {
         addRecord(connection, "INSERT INTO records(checksum, body) VALUES (?, ?)"),
         setRules(connection, "REPLACE INTO rules VALUES (1, ?, ?)"),
         setCall(connection, "REPLACE INTO calls VALUES (?, ?, ?)"),
-        eraseCall(connection, "DELETE FROM calls WHERE id = ?") {}
+        eraseCall(connection, "DELETE FROM calls WHERE id = ?"),
+        addAnnal(connection, "INSERT INTO history(kind, number, time, checksum, body) VALUES (?, ?, ?, ?, ?)"),
+        forget(connection,
+               "DELETE FROM history WHERE id < coalesce((SELECT id FROM history WHERE kind <= 1 AND number = ?), "
+               "(SELECT max(id) + 1 FROM history))") {}
 
-  sqlite::Statement begin, commit, addRecord, setRules, setCall, eraseCall;
+  sqlite::Statement begin, commit, addRecord, setRules, setCall, eraseCall, addAnnal, forget;
 };
 
 Database::Database(const std::string& folder)
@@ -107,7 +107,6 @@ Database::Database(const std::string& folder)
   connection_->execute("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 33554432");
   identity_ = connection_->ask("SELECT name FROM identity");
   highWater_.emplace(fs::path(folder) / HighWater::kFileName, identity_);
-  statements_ = std::make_unique<Statements>(*connection_);
 }
 
 Database::~Database() = default;
@@ -124,7 +123,7 @@ void Database::create(const fs::path& folder) const {
     sql +=
         fmt::format("CREATE TABLE {}(id INTEGER PRIMARY KEY, checksum INTEGER NOT NULL, body BLOB NOT NULL);", table);
   }
-  sqlite::Connection(scratch.path, true).execute(sql + "COMMIT");
+  sqlite::Connection(scratch.path, true).execute(fmt::format("{}{}COMMIT", sql, Annals::kSchema));
   fs::rename(scratch.path, path_);
   Lock::sync(folder);
 }
@@ -163,12 +162,28 @@ void Database::confirm(std::uint64_t commits) {
                               highWater_->commits()));
   }
   connection_->tidyOnClose(true);
+  if (statements_) return;
+  upgrade();
+  statements_ = std::make_unique<Statements>(*connection_);
+}
+
+/// Version 1 had no history.
+void Database::upgrade() {
+  if (connection_->ask("PRAGMA user_version") != "1") return;
+  sqlite::Transaction transaction(*connection_);
+  connection_->execute(fmt::format("{}PRAGMA user_version = {}", Annals::kSchema, format::kVersion));
+  transaction.commit();
 }
 
 void Database::apply(const Write& write) {
   if (write.snapshot) connection_->execute("DELETE FROM records");
   for (const std::string& record : write.records) statements_->addRecord.with(checksum(record)).with(record).run();
   if (write.rules) statements_->setRules.with(checksum(*write.rules)).with(*write.rules).run();
+  for (const Annal& row : write.history) {
+    statements_->addAnnal.with(static_cast<std::int64_t>(row.kind)).with(row.commit).with(row.time);
+    statements_->addAnnal.with(checksum(row.body)).with(row.body).run();
+  }
+  if (write.forgetBefore) statements_->forget.with(*write.forgetBefore).run();
   for (const auto& [id, call] : write.calls) {
     if (call) {
       statements_->setCall.with(static_cast<std::int64_t>(id)).with(checksum(*call)).with(*call).run();

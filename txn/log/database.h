@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "txn/log/annals.h"
 #include "txn/log/high_water.h"
 #include "txn/log/sqlite.h"
 
@@ -22,6 +23,8 @@ struct Write {
   std::optional<std::string> rules;
   /// Unfinished calls by id. None: it is finished.
   std::map<std::uint64_t, std::optional<std::string>> calls;
+  std::vector<Annal> history;
+  std::optional<std::int64_t> forgetBefore;  ///< The history before this commit's `Base` goes; all, if it has none.
 
   std::uint64_t commits = 0;  ///< How many are stored once this is.
 
@@ -48,6 +51,7 @@ class Database {
   /// Oldest first.
   void read(Table table, const std::function<void(std::string_view bytes)>& visit);
   /// After reading: so many commits were found. Until they prove to be all, closing leaves the files as they are.
+  /// An older format is then brought up to date.
   void confirm(std::uint64_t commits);
   /// All or none, and on disk when it returns.
   void write(std::span<const Write* const> writes);
@@ -60,6 +64,7 @@ class Database {
 
   void create(const std::filesystem::path& folder) const;
   void checkFormat();
+  void upgrade();
   void probe();
   void apply(const Write& write);
 

@@ -5,7 +5,7 @@
 // The numbers of the stored format. docs/storage.md is its specification. None may change without a new version.
 namespace retex::txn::format {
 
-constexpr int kVersion = 1;
+constexpr int kVersion = 2;
 constexpr int kApplicationId = 0x52455458;  // "RETX"
 
 /// What an entry of a record starts with.

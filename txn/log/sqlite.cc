@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <sqlite3.h>
+#include <zlib.h>
 
 #include <system_error>
 
@@ -40,7 +41,10 @@ void Connection::tidyOnClose(bool tidy) {
   check(sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, tidy ? 0 : 1, nullptr));
 }
 
-void Connection::rollBack() noexcept { sqlite3_exec(handle_.get(), "ROLLBACK", nullptr, nullptr, nullptr); }
+void Connection::rollBack() noexcept {
+  for (sqlite3_stmt* open = nullptr; (open = sqlite3_next_stmt(handle_.get(), open)) != nullptr;) sqlite3_reset(open);
+  if (sqlite3_get_autocommit(handle_.get()) == 0) sqlite3_exec(handle_.get(), "ROLLBACK", nullptr, nullptr, nullptr);
+}
 
 void Connection::copyTo(Connection& target) {
   sqlite3_backup* backup = sqlite3_backup_init(target.handle_.get(), "main", handle_.get(), "main");
@@ -63,7 +67,8 @@ Statement& Statement::with(std::int64_t number) {
 }
 
 Statement& Statement::with(std::string_view bytes) {
-  const int status = sqlite3_bind_blob64(handle_.get(), ++bound_, bytes.data(), bytes.size(), SQLITE_STATIC);
+  const char* data = bytes.empty() ? "" : bytes.data();  // A null pointer would bind NULL.
+  const int status = sqlite3_bind_blob64(handle_.get(), ++bound_, data, bytes.size(), SQLITE_STATIC);
   if (status != SQLITE_OK) bound_ = 0;
   connection_.check(status);
   return *this;
@@ -76,11 +81,17 @@ bool Statement::next() {
   return false;
 }
 
+void Statement::reset() noexcept { sqlite3_reset(handle_.get()); }
+
 std::int64_t Statement::number(int column) const { return sqlite3_column_int64(handle_.get(), column); }
 
 std::string_view Statement::bytes(int column) const {
   const auto* data = static_cast<const char*>(sqlite3_column_blob(handle_.get(), column));
   return {data, static_cast<std::size_t>(sqlite3_column_bytes(handle_.get(), column))};
+}
+
+std::int64_t checksum(std::string_view bytes) {
+  return static_cast<std::int64_t>(crc32_z(0, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size()));
 }
 
 }  // namespace retex::txn::sqlite

@@ -49,6 +49,8 @@ class Statement {
   /// False after the last row. The statement can then be used again.
   bool next();
   void run() { next(); }
+  /// Gives up the rows that are left.
+  void reset() noexcept;
 
   [[nodiscard]] std::int64_t number(int column) const;
   /// Valid until the next row.
@@ -59,5 +61,22 @@ class Statement {
   std::unique_ptr<sqlite3_stmt, int (*)(sqlite3_stmt*)> handle_;
   int bound_ = 0;
 };
+
+/// A state of the database for several statements. What they change is dropped unless it is committed.
+class Transaction {
+ public:
+  explicit Transaction(Connection& connection) : connection_(connection) { connection.execute("BEGIN"); }
+  Transaction(const Transaction&) = delete;
+  Transaction& operator=(const Transaction&) = delete;
+  ~Transaction() { connection_.rollBack(); }
+
+  void commit() { connection_.execute("COMMIT"); }
+
+ private:
+  Connection& connection_;
+};
+
+/// zlib's CRC-32.
+std::int64_t checksum(std::string_view bytes);
 
 }  // namespace retex::txn::sqlite

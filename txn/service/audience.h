@@ -14,8 +14,10 @@ namespace retex::txn {
 class Audience {
  public:
   /// `onChange` asks for a `sweep`, from any thread.
-  Audience(Committer& engine, std::uint64_t bufferBytes, std::function<void()> onChange)
-      : engine_(engine), bufferBytes_(bufferBytes), onChange_(std::move(onChange)) {}
+  /// `time` gives that of the last commit.
+  Audience(Committer& engine, std::uint64_t bufferBytes, std::function<void()> onChange,
+           std::function<std::int64_t()> time)
+      : engine_(engine), bufferBytes_(bufferBytes), onChange_(std::move(onChange)), time_(std::move(time)) {}
 
   /// Gives what opens the watch, to call once the last commit is on disk. Throws `Error` for a bad goal.
   std::function<std::unique_ptr<Watch>()> add(WatchRequest request);
@@ -47,6 +49,7 @@ class Audience {
   Committer& engine_;
   std::uint64_t bufferBytes_;
   std::function<void()> onChange_;
+  std::function<std::int64_t()> time_;
   std::list<Entry> entries_;
   Updates updates_;
 };

@@ -32,7 +32,8 @@ Core::Core(const ServiceOptions& options, Database* database, Hooks hooks)
       receipts_(options.rememberedIds),
       journal_(std::make_unique<Journal>(database, hooks_.onWork)),
       broker_(std::make_shared<Broker>(options, *journal_, hooks_.onWork)),
-      audience_(engine_, options.watchBufferBytes, hooks_.onWork),
+      audience_(engine_, options.watchBufferBytes, hooks_.onWork,
+                [this] { return chronicler_ ? chronicler_->time() : 0; }),
       errands_(engine_, *broker_, options, [this](std::span<const Notice> news) {
         Commit result = run({}, news);
         store({});
@@ -62,6 +63,7 @@ void Core::restore(Database& database) {
   });
   broker_->restoreUndos(unfinished);
 
+  if (!options_.keep.nothing()) engine_.rules().setTense(rete::Tense::Recorded);
   Restorer restorer(engine_, receipts_);
   restoredAtRest_ = engine_.restore([&] {
     database.read(Database::Table::Rules, [&](std::string_view bytes) { restorer.readRules(bytes); });
@@ -73,6 +75,8 @@ void Core::restore(Database& database) {
   });
   database.confirm(commits());
   recorder_.emplace(engine_, restorer.census());
+  Annals annals(database.path());
+  chronicler_.emplace(engine_, *recorder_, annals, options_.keep, restoredAtRest_);
 
   for (const InstanceId id : instances.all()) {
     if (!instances[id].paused() || !instances[id].calls.back().pending) continue;
@@ -89,6 +93,7 @@ void Core::restore(Database& database) {
 
 void Core::noteCommit(const Commit& commit, const Delta& delta) {
   if (recorder_) recorder_->recordCommit();
+  if (chronicler_) chronicler_->recordCommit(commit.number);
   rulesChanged_ = rulesChanged_ || engine_.rules().changedInThisCommit();
   commits_.push_back(commit);
   if (const ChangeVisitor* visit = std::exchange(onChange_, nullptr); visit != nullptr && *visit) delta.forEach(*visit);
@@ -166,6 +171,7 @@ void Core::store(Journal::Then then) {
     if (recorder_) write.rules = recorder_->rules();
     publishRules();
   }
+  if (chronicler_) chronicler_->moveInto(write);
   write.commits = commits();
   Broker::Staged staged = broker_->finishCommit(write);
   journal_->append(std::move(write),

@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "txn/history/chronicler.h"
 #include "txn/log/recorder.h"
 #include "txn/service/audience.h"
 #include "txn/service/errands.h"
@@ -79,6 +80,7 @@ class Core {
   Committer engine_;
   Receipts receipts_;
   std::optional<Recorder> recorder_;
+  std::optional<Chronicler> chronicler_;
   std::unique_ptr<Journal> journal_;
   std::shared_ptr<Broker> broker_;
   Audience audience_;

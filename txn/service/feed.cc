@@ -5,14 +5,6 @@ namespace {
 
 constexpr std::string_view kTooSlow = "the subscriber fell too far behind";
 
-std::uint64_t bytesOf(const Update& update) {
-  std::uint64_t bytes = sizeof(Update);
-  for (const auto* rows : {&update.added, &update.removed}) {
-    for (const std::string& row : *rows) bytes += sizeof(std::string) + row.size();
-  }
-  return bytes;
-}
-
 }  // namespace
 
 class Feed::Reader final : public Watch {
@@ -33,7 +25,7 @@ class Feed::Reader final : public Watch {
 std::unique_ptr<Watch> Feed::open(Update first, std::function<void()> onReady) {
   auto reader = std::make_unique<Reader>(shared_from_this());
   const std::lock_guard lock(mutex_);
-  for (const auto& [row, added] : std::exchange(net_, {})) (added ? first.added : first.removed).push_back(row);
+  net_.moveInto(first);
   queue_.push_back(std::move(first));
   if (state_ == State::Claimed) state_ = State::Open;
   reader_ = reader.get();
@@ -44,9 +36,9 @@ std::unique_ptr<Watch> Feed::open(Update first, std::function<void()> onReady) {
 
 void Feed::push(Update update) {
   const std::lock_guard lock(mutex_);
-  if (state_ == State::Parked || state_ == State::Claimed) return merge(std::move(update));
+  if (state_ == State::Parked || state_ == State::Claimed) return net_.add(std::move(update));
   if (state_ == State::Ended) return;
-  if (!queue_.empty()) bytes_ += bytesOf(update);
+  if (!queue_.empty()) bytes_ += update.bytes();
   queue_.push_back(std::move(update));
   if (bytes_ > mostBytes_) return park();
   wakeReader();
@@ -56,7 +48,7 @@ void Feed::park() {
   // With nothing taken there is nothing to go on from.
   state_ = taken_ ? State::Parked : State::Ended;
   for (; !queue_.empty(); queue_.pop_front()) {
-    if (taken_) merge(std::move(queue_.front()));
+    if (taken_) net_.add(std::move(queue_.front()));
   }
   bytes_ = 0;
   reader_->cutOff = {taken_, std::string(kTooSlow)};
@@ -64,14 +56,6 @@ void Feed::park() {
   reader_ = nullptr;
   onReady_ = {};
   onChange_();
-}
-
-void Feed::merge(Update update) {
-  for (const bool added : {false, true}) {
-    for (std::string& row : added ? update.added : update.removed) {
-      if (const auto [entry, isNew] = net_.emplace(std::move(row), added); !isNew) net_.erase(entry);
-    }
-  }
 }
 
 void Feed::end(const std::string& reason) {
@@ -114,7 +98,7 @@ std::variant<std::monostate, Update, CutOff> Feed::next(const Reader& reader) {
   if (readerWaits_) return {};
   Update update = std::move(queue_.front());
   queue_.pop_front();
-  if (!queue_.empty()) bytes_ -= bytesOf(queue_.front());
+  if (!queue_.empty()) bytes_ -= queue_.front().bytes();
   taken_ = update.commit;
   return update;
 }

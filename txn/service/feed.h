@@ -1,10 +1,10 @@
 #pragma once
 
 #include <deque>
-#include <map>
 #include <memory>
 #include <mutex>
 
+#include "txn/service/net_change.h"
 #include "txn/service/roster.h"
 #include "txn/service/watch.h"
 
@@ -35,7 +35,6 @@ class Feed : public std::enable_shared_from_this<Feed> {
   class Reader;
 
   void park();
-  void merge(Update update);
   void close(const Reader& reader);
   std::variant<std::monostate, Update, CutOff> next(const Reader& reader);
   void wakeReader();
@@ -50,7 +49,7 @@ class Feed : public std::enable_shared_from_this<Feed> {
   std::deque<Update> queue_;
   std::uint64_t bytes_ = 0;  ///< Of the queue, behind its first.
   std::optional<std::uint64_t> taken_;
-  std::map<std::string, bool> net_;  ///< True: added.
+  NetChange net_;
   std::string reason_;
 };
 

@@ -18,6 +18,7 @@ struct Failure {
     Invalid,      ///< Bad input, or a passed limit of a query.
     NotLast,      ///< `after` is not the last commit.
     IdReused,     ///< An accepted commit had this id and another fingerprint.
+    NotKept,      ///< The history does not have the commit.
     Storage,      ///< The disk is full or failing.
     Unavailable,  ///< The service is stopping or recovering.
   };

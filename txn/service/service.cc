@@ -10,6 +10,7 @@
 #include "txn/log/bytes.h"
 #include "txn/outside/transitions.h"
 #include "txn/service/core.h"
+#include "txn/service/historian.h"
 
 namespace retex::txn {
 namespace {
@@ -58,7 +59,13 @@ class Service::State {
       startCore();
     });
     identity = database ? database->identity() : randomName();
+    if (database) startHistorian();
     thread_ = std::thread([this] { run(); });
+  }
+
+  [[nodiscard]] Failure noHistory() const {
+    return {Failure::Kind::NotKept, fmt::format("the daemon keeps no history, since it runs {}",
+                                                database ? "with --keep=0" : "without --data")};
   }
 
   void post(Job job) {
@@ -88,6 +95,7 @@ class Service::State {
     lock.unlock();
     last->abort();
     thread_.join();
+    if (historian) historian->stop();
   }
 
   ServiceStatus status() {
@@ -122,10 +130,18 @@ class Service::State {
   std::optional<Database> database;
   std::string identity;
   std::atomic<std::uint64_t> storedCommits = 0;
+  std::optional<Historian> historian;
 
  private:
   /// Between two looks at parked watches, at a full disk and at the counts.
   static constexpr std::chrono::seconds kTick{1};
+
+  void startHistorian() {
+    const std::string index = std::filesystem::path(database->path()).replace_filename(spans::kFileName);
+    if (options.keep.nothing()) return Indexer::removeFiles(index);
+    const auto warn = [this](const std::string& fault) { options.log(LogLevel::Warning, "indexing_failed", fault); };
+    historian.emplace(options, Indexer::Settings{database->path(), index, identity, &storedCommits, warn});
+  }
 
   void startCore() {
     Core::Hooks hooks{
@@ -315,7 +331,19 @@ void Service::query(std::string goal, RowVisitor visit, Done<std::uint64_t> done
       std::move(done));
 }
 
+void Service::queryPast(PastRequest request, Done<Update> done) {
+  if (!state_->historian) return done(state_->noHistory());
+  state_->historian->query(std::move(request), std::move(done));
+}
+
 void Service::watch(WatchRequest request, Done<std::unique_ptr<Watch>> done) {
+  if (request.since && !state_->historian) return done(state_->noHistory());
+  if (state_->historian && (request.since || request.resumeAfter)) {
+    done = [&historian = *state_->historian, request, done](Result<std::unique_ptr<Watch>> live) {
+      if (std::holds_alternative<Failure>(live)) return done(std::move(live));
+      historian.resume(request, std::move(std::get<0>(live)), done);
+    };
+  }
   state_->post({[request = std::move(request), done](Core& core) { core.watch(request, done); }, std::move(done)});
 }
 

@@ -10,6 +10,7 @@
 #include <string_view>
 #include <vector>
 
+#include "txn/history/keep.h"
 #include "txn/service/requests.h"
 #include "txn/service/watch.h"
 #include "txn/service/worker.h"
@@ -31,6 +32,7 @@ struct ServiceOptions {
   /// A watch is cut off when more than this waits behind its next update.
   std::uint64_t watchBufferBytes = std::uint64_t{16} << 20;
   std::size_t rememberedIds = 50'000;
+  Keep keep{.age = std::chrono::days(30)};  ///< History needs a data folder.
   /// Called on any thread. `message` may hold users' text.
   std::function<void(LogLevel level, std::string_view event, std::string_view message)> log;
   /// Called on any thread for each commit once it is on disk, the service's own commits too.
@@ -58,6 +60,8 @@ class Service {
   void commit(CommitRequest request, Done<CommitReply> done);
   /// `visit` runs on the engine's thread, and may throw `Error` to fail the query. The result is the last commit.
   void query(std::string goal, RowVisitor visit, Done<std::uint64_t> done, QueryOptions options = {});
+  /// Answers from the history, on a thread that commits never wait for. Without `since`, `added` has the answers.
+  void queryPast(PastRequest request, Done<Update> done);
   void watch(WatchRequest request, Done<std::unique_ptr<Watch>> done);
   void outline(Done<Outline> done);
   /// As `Engine::countTokens` and `Engine::why` do.

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "retex/engine.h"
+#include "txn/history/instant.h"
 
 namespace retex::txn {
 
@@ -19,6 +20,9 @@ struct WatchRequest {
   std::optional<std::uint64_t> resumeAfter;
   /// `Watch::next` has something, after it had nothing. Called with a lock held: it must not use the watch.
   std::function<void()> onReady;
+  std::optional<std::int64_t> resumeTime;  ///< That of the commit `resumeAfter`, which tells histories apart.
+  std::optional<Instant> since;            ///< As `resumeAfter`, but the request fails where that gives a `reset`.
+  bool eachCommit = false;                 ///< The history gives an update for each commit, not one for all.
 };
 
 /// The net changes of one commit, or of all since `resumeAfter`.
@@ -27,6 +31,23 @@ struct Update {
   bool reset = false;  ///< `added` is all the answers.
   std::vector<std::string> added;
   std::vector<std::string> removed;
+  std::int64_t time = 0;  ///< Of the commit, in Unix milliseconds. 0 with no history.
+
+  [[nodiscard]] std::uint64_t bytes() const {
+    std::uint64_t total = sizeof(Update);
+    for (const auto* rows : {&added, &removed}) {
+      for (const std::string& row : *rows) total += sizeof(std::string) + row.size();
+    }
+    return total;
+  }
+};
+
+struct PastRequest {
+  std::string goal;
+  std::function<std::string(const RowView& row)> encode;  ///< It may throw `Error` to fail the request.
+  Instant at;
+  std::optional<Instant> since;
+  QueryOptions options;
 };
 
 struct CutOff {

@@ -23,4 +23,10 @@ Figures bookTrips(const std::string& address, std::int64_t trips, std::int64_t d
 /// old one. Before every thousandth step, a further commit loads new rule text.
 Figures churn(const std::string& address, std::int64_t from, std::int64_t to);
 
+/// `accounts.rules`: each commit replaces a balance. Then it asks for one account, now and at a random commit, in
+/// turns.
+Figures askThePast(const std::string& address, std::int64_t commits, std::int64_t queries);
+/// Any rules: opens so many SPARQL watches, and makes commits that each change the answers of one.
+Figures commitBesideWatches(const std::string& address, std::int64_t watches, std::int64_t commits);
+
 }  // namespace retex::bench

@@ -19,6 +19,8 @@ Usage: load-client ADDRESS LOAD, where a load is one of:
   health CLIENTS EACH
   bookings TRIPS MILLISECONDS
   churn FROM TO
+  past COMMITS QUERIES
+  watches WATCHES COMMITS
 )";
 
 }  // namespace
@@ -28,7 +30,9 @@ int main(int argc, char** argv) {
                                                                 {"commits", bench::commitSingly},
                                                                 {"health", bench::checkHealth},
                                                                 {"bookings", bench::bookTrips},
-                                                                {"churn", bench::churn}};
+                                                                {"churn", bench::churn},
+                                                                {"past", bench::askThePast},
+                                                                {"watches", bench::commitBesideWatches}};
   const std::vector<std::string> words(argv, argv + argc);
   if (words.size() != 5 || !loads.contains(words[2])) {
     fmt::print(stderr, "{}", kUsage);

@@ -12,6 +12,9 @@ DEFINE_string(listen, "127.0.0.1:7383",
               "Serve gRPC at ADDRESS. Port 0 picks a free one.\n"
               "Default: 127.0.0.1:7383.");
 DEFINE_string(data, "", "Keep all state in FOLDER. Without it, nothing is durable.");
+DEFINE_string(keep, "30d",
+              "Keep the history of so many commits, or of so long a time,\n"
+              "or all. 0 keeps none. Default: 30d.");
 DEFINE_string(metrics, "", "Serve Prometheus metrics at http://ADDRESS/metrics.");
 DEFINE_string(tls_cert, "", "Use TLS, with the certificate chain in this PEM file.");
 DEFINE_string(tls_key, "", "The private key of that certificate.");
@@ -47,6 +50,7 @@ bool isMessageLimit(const char* /*flag*/, const std::string& text) {
 }
 
 DEFINE_validator(listen, isAddress);
+DEFINE_validator(keep, [](const char*, const std::string& text) { return parseKeep(text).has_value(); });
 DEFINE_validator(metrics, isAddress);
 DEFINE_validator(max_message, isMessageLimit);
 DEFINE_validator(call_timeout, isDuration);
@@ -84,7 +88,8 @@ txn::ServiceOptions serviceOptions() {
           .firstBackOff = parseDuration(FLAGS_back_off).value(),
           .snapshotAfterBytes = tools::parseSize(FLAGS_snapshot_after).value(),
           .watchBufferBytes = tools::parseSize(FLAGS_watch_buffer).value(),
-          .rememberedIds = FLAGS_remembered_ids};
+          .rememberedIds = FLAGS_remembered_ids,
+          .keep = parseKeep(FLAGS_keep).value()};
 }
 
 }  // namespace
@@ -96,6 +101,7 @@ std::vector<tools::Flag> daemonFlags() {
   return tools::withEngineFlags({
       {"listen", "ADDRESS", kAddress},
       {"data", "FOLDER", "a folder"},
+      {"keep", "N|TIME|all", "a number of commits, a time such as 12h or 30d, or all"},
       {"metrics", "ADDRESS", kAddress},
       {"tls-cert", "FILE", "a PEM file"},
       {"tls-key", "FILE", "a PEM file"},
@@ -114,6 +120,9 @@ std::vector<tools::Flag> daemonFlags() {
 
 Settings daemonSettings() {
   if (FLAGS_tls_cert.empty() != FLAGS_tls_key.empty()) throw tools::UsageError("--tls-cert and --tls-key go together");
+  if (tools::flagWasGiven("keep") && FLAGS_data.empty() && !parseKeep(FLAGS_keep).value().nothing()) {
+    throw tools::UsageError("--keep needs --data, since the history is on disk");
+  }
   if (!FLAGS_read_token_file.empty() && FLAGS_token_file.empty()) {
     throw tools::UsageError("--read-token-file needs --token-file, or anyone could write");
   }

@@ -17,6 +17,8 @@ grpc::StatusCode codeOf(txn::Failure::Kind kind) {
       return grpc::ABORTED;
     case Kind::IdReused:
       return grpc::ALREADY_EXISTS;
+    case Kind::NotKept:
+      return grpc::OUT_OF_RANGE;
     case Kind::Storage:
       return grpc::RESOURCE_EXHAUSTED;
     case Kind::Unavailable:

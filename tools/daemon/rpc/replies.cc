@@ -43,14 +43,17 @@ std::size_t writeWhileFitting(const std::vector<Item>& items, Field& field, std:
   return 0;
 }
 
+}  // namespace
+
 void writeBriefly(const Diagnostic& diagnostic, v1::Diagnostic& message) {
   wire::write(diagnostic, message);
   message.set_file(wire::clippedText(diagnostic.file, kMaxQuotedBytes));
   message.set_message(wire::clippedText(diagnostic.message, kMaxQuotedBytes));
   if (message.source_line().size() > kMaxQuotedBytes) message.clear_source_line();
+  while (message.details_size() > 0 && message.ByteSizeLong() > kChunkBytes) {
+    message.mutable_details()->DeleteSubrange(message.details_size() / 2, (message.details_size() + 1) / 2);
+  }
 }
-
-}  // namespace
 
 void CommitReplyWriter::addChange(bool added, const RowView& row) {
   if (reply_.deltas_truncated()) return;

@@ -30,6 +30,8 @@ class CommitReplyWriter {
   std::size_t bytes_ = 0;
 };
 
+/// Without what is too long for a reply.
+void writeBriefly(const Diagnostic& diagnostic, v1::Diagnostic& message);
 void writeStatus(const txn::ServiceStatus& status, const KeyOf& keyOf, v1::StatusReply& reply);
 
 /// A serialized `v1::Fact`, which takes a fraction of the message's memory.

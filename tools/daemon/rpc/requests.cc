@@ -192,4 +192,9 @@ bool changesMessageTypes(const v1::CommitRequest& request) {
   });
 }
 
+txn::Instant readInstant(const v1::Instant& instant) {
+  if (instant.has_commit()) return {.commit = instant.commit()};
+  return instant.has_unix_millis() ? txn::Instant{.unixMillis = instant.unix_millis()} : txn::Instant();
+}
+
 }  // namespace retex::daemon

@@ -5,6 +5,7 @@
 
 #include "retex/v1/retex.pb.h"
 #include "tools/daemon/messages/message_types.h"
+#include "txn/history/instant.h"
 #include "txn/service/requests.h"
 
 namespace retex::daemon {
@@ -23,5 +24,7 @@ std::uint64_t fingerprintOf(const v1::CommitRequest& request);
 
 /// Whether the request loads or unloads a descriptor set.
 bool changesMessageTypes(const v1::CommitRequest& request);
+
+txn::Instant readInstant(const v1::Instant& instant);
 
 }  // namespace retex::daemon

@@ -11,6 +11,7 @@
 #include "tools/daemon/rpc/failures.h"
 #include "tools/daemon/rpc/reactors.h"
 #include "tools/daemon/rpc/replies.h"
+#include "tools/daemon/rpc/requests.h"
 #include "tools/wire/text.h"
 
 namespace retex::daemon {
@@ -37,7 +38,10 @@ class WatchStream final : public SharedReactor<WatchStream, WatchReactor> {
          .encode = [form](const RowView& row) { return encodeAnswer(row, form); },
          .encoding = form,
          .resumeAfter = request_.has_resume_after() ? std::optional(request_.resume_after()) : std::nullopt,
-         .onReady = [&tasks, weak = weak_from_this()] { tasks.post([weak] { wake(weak); }); }},
+         .onReady = [&tasks, weak = weak_from_this()] { tasks.post([weak] { wake(weak); }); },
+         .resumeTime = request_.has_resume_unix_millis() ? std::optional(request_.resume_unix_millis()) : std::nullopt,
+         .since = request_.has_since() ? std::optional(readInstant(request_.since())) : std::nullopt,
+         .eachCommit = request_.each_commit()},
         [&tasks, self = shared_from_this()](Opening result) {
           tasks.post([self, opening = std::make_shared<Opening>(std::move(result))] { self->adopt(*opening); });
         });
@@ -91,6 +95,7 @@ class WatchStream final : public SharedReactor<WatchStream, WatchReactor> {
     v1::Update& chunk = *reply_.mutable_update();
     chunk.set_commit(update_.commit);
     chunk.set_reset(reset);
+    chunk.set_unix_millis(update_.time);
     std::size_t bytes = 0;
     moveAnswers(removed_, chunk, v1::Update::kRemovedFieldNumber, bytes);
     moveAnswers(added_, chunk, v1::Update::kAddedFieldNumber, bytes);

@@ -11,10 +11,11 @@ from typing import Self
 from . import changes as change
 from .changes import Change
 from .commit_stream import stream_commits
-from .connection import Connection
+from .connection import Connection, log
 from .errors import CommitRefused
 from .explanation import Explanation, decode_explanation
-from .results import Commit, decode_commit
+from .history import Instant, encode_instant
+from .results import Commit, Update, decode_commit
 from .terms import Fact, FactLike, decode_facts, encode_fact
 from .v1 import retex_pb2 as pb
 from .watch import Watch
@@ -80,18 +81,34 @@ class Client:
     def unload(self, *names: str) -> Commit:
         return self.commit(*map(change.unload, names))
 
-    def query(self, goal: str, *, limit: int = 0) -> list[Fact]:
-        return self.query_with_commit(goal, limit=limit)[0]
+    def query(self, goal: str, *, limit: int = 0, at: Instant | None = None, strategy: str = "batches") -> list[Fact]:
+        return self.query_with_commit(goal, limit=limit, at=at, strategy=strategy)[0]
 
-    def query_with_commit(self, goal: str, *, limit: int = 0) -> tuple[list[Fact], int]:
+    def query_with_commit(
+        self, goal: str, *, limit: int = 0, at: Instant | None = None, strategy: str = "batches"
+    ) -> tuple[list[Fact], int]:
         """The answers, and the commit as of which they hold: the `after` of a commit that depends on them."""
-        request = pb.QueryRequest(goal=goal, limit=limit)
-        replies = self.connection.retrying(lambda: list(self.connection.read("Query", request, pb.QueryReply)))
-        return [answer for reply in replies for answer in decode_facts(reply.answers)], replies[-1].commit
+        order = pb.QueryRequest.Strategy.Value(f"STRATEGY_{strategy.upper()}")
+        found = self._ask(pb.QueryRequest(goal=goal, limit=limit, at=encode_instant(at), strategy=order))
+        return found.added, found.commit
 
-    def watch(self, goal: str, *, resume_after: int | None = None) -> Watch:
-        """`resume_after` says that the caller has the answers as of that commit."""
-        return Watch(self.connection, goal, resume_after)
+    def difference(self, goal: str, since: Instant, at: Instant | None = None) -> Update:
+        """What turns the answers as of `since` into those as of `at`, or of the last commit."""
+        return self._ask(pb.QueryRequest(goal=goal, since=encode_instant(since), at=encode_instant(at)))
+
+    def _ask(self, request: pb.QueryRequest) -> Update:
+        replies = self.connection.retrying(lambda: list(self.connection.read("Query", request, pb.QueryReply)))
+        for warning in (warning for reply in replies for warning in reply.warnings):
+            log.warning("%s", " ".join([f"{warning.message}.", *warning.details]))
+        return Update(replies[-1].commit, False, [fact for reply in replies for fact in decode_facts(reply.answers)],
+                      [fact for reply in replies for fact in decode_facts(reply.removed)])
+
+    def watch(self, goal: str, *, resume_after: int | None = None, since: Instant | None = None) -> Watch:
+        """`resume_after` says that the caller has the answers as of that commit. One update brings them up to date.
+
+        With `since` in its place, each later commit gets its own update, and one that is not kept raises `NotKept`.
+        """
+        return Watch(self.connection, goal, resume_after, since)
 
     def why(self, fact: FactLike) -> Explanation:
         """A proof of the fact, or what keeps each rule from giving it."""

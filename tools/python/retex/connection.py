@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar
 
 import grpc
 
-from .errors import Denied, Exhausted, IdReused, InvalidRequest, NotLast, RetexError, Unavailable
+from .errors import Denied, Exhausted, IdReused, InvalidRequest, NotKept, NotLast, RetexError, Unavailable
 from .v1 import retex_pb2 as pb
 
 T = TypeVar("T")
@@ -18,6 +18,7 @@ log = logging.getLogger("retex")
 
 _ERRORS: dict[grpc.StatusCode, type[RetexError]] = {
     grpc.StatusCode.INVALID_ARGUMENT: InvalidRequest,
+    grpc.StatusCode.OUT_OF_RANGE: NotKept,
     grpc.StatusCode.ABORTED: NotLast,
     grpc.StatusCode.ALREADY_EXISTS: IdReused,
     grpc.StatusCode.RESOURCE_EXHAUSTED: Exhausted,

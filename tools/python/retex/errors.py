@@ -23,6 +23,10 @@ class NotLast(RetexError):
     """`after` is not the last commit."""
 
 
+class NotKept(RetexError):
+    """The history does not have the commit: it is gone, or yet to come."""
+
+
 class IdReused(RetexError):
     """The commit's id was used for other changes."""
 

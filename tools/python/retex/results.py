@@ -1,7 +1,7 @@
 """What commits and watches give."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .terms import Fact, decode_facts, decode_terms
 from .v1 import retex_pb2 as pb
@@ -47,6 +47,7 @@ class Update:
     reset: bool  # Forget all earlier answers first.
     added: list[Fact]
     removed: list[Fact]
+    unix_millis: int = field(default=0, compare=False)  # When the commit was made. 0 if the daemon keeps no history.
 
     def apply_to(self, answers: set[Fact] | Counter[Fact]) -> None:
         """Linear facts need a `Counter`, since they have copies."""

@@ -6,6 +6,7 @@ from typing import Self
 
 from .connection import BackOff, Connection, Stream, log
 from .errors import Unavailable
+from .history import Instant, encode_instant
 from .results import Update
 from .terms import Fact, decode_facts
 from .v1 import retex_pb2 as pb
@@ -14,10 +15,12 @@ from .v1 import retex_pb2 as pb
 class Watch:
     """An iterator of updates, which starts with the first `next`. Applied in order, they give the goal's answers."""
 
-    def __init__(self, connection: Connection, goal: str, resume_after: int | None) -> None:
+    def __init__(
+        self, connection: Connection, goal: str, resume_after: int | None, since: Instant | None = None
+    ) -> None:
         self._connection = connection
-        self._goal = goal
-        self._last_commit = resume_after
+        self._request = pb.WatchRequest(goal=goal, resume_after=resume_after, since=encode_instant(since),
+                                        each_commit=since is not None)
         self._closed = threading.Event()
         self._replies: Stream[pb.WatchReply] | None = None
         self._updates = self._follow()
@@ -45,13 +48,14 @@ class Watch:
     def _follow(self) -> Iterator[Update]:
         back_off = BackOff(self._connection, self._connection.patience, self._closed)
         while True:
-            request = pb.WatchRequest(goal=self._goal, resume_after=self._last_commit)
-            self._replies = self._connection.read("Watch", request, pb.WatchReply)
+            self._replies = self._connection.read("Watch", self._request, pb.WatchReply)
             try:
                 if self._closed.is_set():
                     return
                 for update in _whole_updates(self._replies):
-                    self._last_commit = update.commit
+                    self._request = pb.WatchRequest(
+                        goal=self._request.goal, each_commit=self._request.each_commit, resume_after=update.commit,
+                        resume_unix_millis=update.unix_millis)
                     back_off.reset()
                     yield update
             except Unavailable as error:
@@ -60,7 +64,7 @@ class Watch:
                     return
                 if not again:
                     raise
-                log.info("resuming the watch of %s: %s", self._goal, error)
+                log.info("resuming the watch of %s: %s", self._request.goal, error)
             finally:
                 self._replies.cancel()
 
@@ -79,6 +83,6 @@ def _whole_updates(replies: Stream[pb.WatchReply]) -> Iterator[Update]:
         added += decode_facts(reply.update.added)
         removed += decode_facts(reply.update.removed)
         if not reply.update.continued:
-            yield Update(reply.update.commit, reset, added, removed)
+            yield Update(reply.update.commit, reset, added, removed, reply.update.unix_millis)
             reset, added, removed = False, [], []
     raise Unavailable("the daemon ended the watch")
