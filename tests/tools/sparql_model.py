@@ -220,7 +220,9 @@ def less(left: Term | None, right: Term | None) -> Term | None:
 
 
 def plus(left: Term | None, right: Term | None) -> Term | None:
-    return left + right if isinstance(left, int | Fraction) and isinstance(right, int | Fraction) else None
+    if left is None or right is None or isinstance(left, str) or isinstance(right, str):
+        return None
+    return Fraction(left) + right
 
 
 OPERATORS: dict[str, Callable[..., Term | None]] = {
