@@ -104,8 +104,8 @@ class RestartTest(DaemonTest):
         self.serve(outside, *SHOP_EXTERNALS)
         self.await_equal(outside.standing, ["book(1)", "book(2)", "charge(1)", "charge(2)"])
 
-    def test_snapshots_keep_the_log_bounded(self) -> None:
-        self.start(PLAIN, "--data=data", "--snapshot-after=64K")
+    def test_snapshots_and_keep_bound_the_folder(self) -> None:
+        self.start(PLAIN, "--data=data", "--snapshot-after=64K", "--keep=5")
         for number in range(200):
             note = Fact("note", number, "x" * 20_000)
             self.client.commit(push(note), deltas=False)
@@ -142,8 +142,8 @@ class BadFolderTest(DaemonTest):
     def test_a_newer_format(self) -> None:
         self.daemon.stop()
         with closing(sqlite3.connect(self.database)) as database:
-            self.assertEqual(database.execute("PRAGMA user_version").fetchone(), (1,))
-            database.execute("PRAGMA user_version = 2")
+            self.assertEqual(database.execute("PRAGMA user_version").fetchone(), (2,))
+            database.execute("PRAGMA user_version = 3")
         self.check_refused_untouched("newer")
 
     def test_a_file_that_is_no_database(self) -> None:

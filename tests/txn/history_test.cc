@@ -157,7 +157,7 @@ TEST(HistoryTest, SaysWhatIsGoneAndFreesItsRoom) {
   daemon.commit(rules("@relation n(key, value) ."));
   for (int round = 1; round <= 30; ++round) {
     Batch batch;
-    for (int key = 0; key < 400; ++key) batch.push(Fact{"n", {key, round}}).withdraw(Fact{"n", {key, round - 1}});
+    for (int key = 0; key < 1000; ++key) batch.push(Fact{"n", {key, round}}).withdraw(Fact{"n", {key, round - 1}});
     daemon.commit(batch);
     daemon.checkQuery("n(0, ?x)", round, std::max(round - 2, 0));
   }

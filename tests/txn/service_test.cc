@@ -222,9 +222,9 @@ TEST_F(ServiceTest, AFolderThatIsInUseNewerOrDamagedIsRefused) {
   commit(*service, push("order(1)."));
   service.reset();
   const auto change = [&](const std::string& sql) { txn::sqlite::Connection("data/retex.db", false).execute(sql); };
-  change("PRAGMA user_version = 2");
-  EXPECT_THAT(errorOfStart(), HasSubstr("newer format version 2"));
-  change("PRAGMA user_version = 1; UPDATE records SET checksum = checksum + 1 WHERE id = 2");
+  change("PRAGMA user_version = 3");
+  EXPECT_THAT(errorOfStart(), HasSubstr("newer format version 3"));
+  change("PRAGMA user_version = 2; UPDATE records SET checksum = checksum + 1 WHERE id = 2");
   EXPECT_THAT(errorOfStart(), HasSubstr("damaged: row 2 of 'records' has the wrong checksum"));
   change("UPDATE records SET checksum = checksum - 1 WHERE id = 2");
   start();

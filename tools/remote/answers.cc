@@ -6,28 +6,23 @@
 #include <string_view>
 #include <utility>
 
-#include "tools/common/results.h"
-
 namespace retex::remote {
 
-void PrintedAnswers::apply(v1::Update update, tools::Console& console) {
+void PrintedAnswers::apply(v1::Update update) {
   if (update.reset()) turnResetIntoChanges(update);
   const std::optional<std::uint64_t> before = std::exchange(commit_, update.commit());
+  time_ = update.unix_millis();
   if (before && update.commit() < *before) {
-    console.report(fmt::format("note: the daemon is back at commit {}, after {}", update.commit(), *before));
+    console_.report(fmt::format("note: the daemon is back at commit {}, after {}", update.commit(), *before));
   }
-  if (before && update.added().empty() && update.removed().empty()) return;
-  tools::printCommitHead(console, {.number = update.commit()});
+  if ((before || onlyChanges_) && update.added().empty() && update.removed().empty()) return;
+  deltas_.print({.number = update.commit()}, update.removed(), update.added());
+  if (onlyChanges_) return;
   for (const v1::Fact& answer : update.removed()) {
-    tools::printChange(console, false, answer.line());
     if (const auto known = lines_.find(answer.line()); known != lines_.end() && --known->second == 0)
       lines_.erase(known);
   }
-  for (v1::Fact& answer : *update.mutable_added()) {
-    tools::printChange(console, true, answer.line());
-    ++lines_[std::move(*answer.mutable_line())];
-  }
-  console.flush();
+  for (v1::Fact& answer : *update.mutable_added()) ++lines_[std::move(*answer.mutable_line())];
 }
 
 void PrintedAnswers::turnResetIntoChanges(v1::Update& update) const {

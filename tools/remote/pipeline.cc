@@ -16,6 +16,7 @@
 #include "tools/common/results.h"
 #include "tools/common/signals.h"
 #include "tools/remote/connection.h"
+#include "tools/remote/delta_printer.h"
 #include "tools/remote/file_bytes.h"
 #include "tools/wire/reports.h"
 
@@ -28,7 +29,7 @@ using tools::ExitStatus;
 /// Unwinds the producer when nobody is left to take its commits.
 struct StreamEnded : std::exception {};
 
-bool wantsDeltas() { return FLAGS_output == "deltas" || FLAGS_dry_run; }
+bool wantsDeltas() { return FLAGS_output == "deltas" || FLAGS_output == "patch" || FLAGS_dry_run; }
 
 Commit commitOf(const v1::CommitReply& reply, const Origins& origins) {
   Commit commit{.number = reply.number(), .printed = {reply.printed().begin(), reply.printed().end()}};
@@ -42,12 +43,9 @@ Commit commitOf(const v1::CommitReply& reply, const Origins& origins) {
   return commit;
 }
 
-void printReply(Console& console, const v1::CommitReply& reply, const Origins& origins) {
+void printReply(Console& console, DeltaPrinter& deltas, const v1::CommitReply& reply, const Origins& origins) {
   const Commit commit = commitOf(reply, origins);
-  tools::printCommitHead(console, commit);
-  for (const v1::Fact& fact : reply.removed()) tools::printChange(console, false, fact.line());
-  for (const v1::Fact& fact : reply.added()) tools::printChange(console, true, fact.line());
-  console.flush();
+  deltas.print(commit, reply.removed(), reply.added());
   tools::reportCommit(console, commit);
   if (reply.repeated())
     console.report(fmt::format("note: commit {} had this id, and is not made again", commit.number));
@@ -145,7 +143,7 @@ class Pipeline {
     const std::lock_guard lock(mutex_);
     if (unanswered_.empty()) throw std::runtime_error("the daemon replied to a commit that was not sent");
     if (!reply.errors().empty()) anyRefused_ = true;
-    printReply(console_, reply, unanswered_.front());
+    printReply(console_, deltas_, reply, unanswered_.front());
     unanswered_.pop_front();
     if (unanswered_.empty()) changed_.notify_one();
   }
@@ -179,6 +177,7 @@ class Pipeline {
   }
 
   Console& console_;
+  DeltaPrinter deltas_{console_};
   Connection connection_;
   std::unique_ptr<grpc::ClientContext> context_;
   std::unique_ptr<grpc::ClientReaderWriter<v1::CommitRequest, v1::CommitReply>> stream_;

@@ -11,6 +11,7 @@
 #include "tools/remote/answers.h"
 #include "tools/remote/commands.h"
 #include "tools/remote/connection.h"
+#include "tools/remote/instant.h"
 
 namespace retex::remote {
 namespace {
@@ -40,7 +41,7 @@ struct WatchEnd {
 };
 
 /// An update that the end of the call cuts short is dropped, so only whole commits are printed.
-WatchEnd follow(Connection& connection, const v1::WatchRequest& request, PrintedAnswers& answers, Console& console) {
+WatchEnd follow(Connection& connection, const v1::WatchRequest& request, PrintedAnswers& answers) {
   const auto context = connection.newContext();
   const auto replies = connection.stub().Watch(context.get(), request);
   WatchEnd end;
@@ -50,8 +51,8 @@ WatchEnd follow(Connection& connection, const v1::WatchRequest& request, Printed
     if (!reply.has_update()) continue;
     update.MergeFrom(reply.update());
     if (reply.update().continued()) continue;
-    if (!std::exchange(end.hadUpdate, true) && !request.has_resume_after()) update.set_reset(true);
-    answers.apply(std::exchange(update, {}), console);
+    end.hadUpdate = true;
+    answers.apply(std::exchange(update, {}));
   }
   end.outcome = replies->Finish();
   return end;
@@ -65,13 +66,15 @@ ExitStatus watch(Operands operands, Console& console) {
   v1::WatchRequest request;
   request.set_goal(requireUtf8(operands.front(), "the goal"));
   request.set_form(v1::FACT_FORM_LINE);
+  request.set_each_commit(true);
+  if (!FLAGS_since.empty()) *request.mutable_since() = parseInstant("since", FLAGS_since);
 
   const tools::WaitingForInput waiting;
   Connection connection;
-  PrintedAnswers answers;
+  PrintedAnswers answers(console, request.has_since());
   Clock::time_point deadline;
   for (auto pause = kFirstPause;; pause = std::min(2 * pause, kLongestPause)) {
-    const WatchEnd end = follow(connection, request, answers, console);
+    const WatchEnd end = follow(connection, request, answers);
     const std::optional<std::uint64_t> last = answers.commit();
     if (!last) {
       connection.report(console, end.outcome.ok() ? grpc::Status(grpc::UNKNOWN, end.cause(connection)) : end.outcome);
@@ -86,9 +89,15 @@ ExitStatus watch(Operands operands, Console& console) {
       return ExitStatus::Failure;
     }
     if (end.hadUpdate) console.report(fmt::format("note: {}; resuming after commit {}", end.cause(connection), *last));
-    // After a lost connection the daemon may be a new one, whose commit of the same number is another commit.
+    // After a lost connection the daemon may be a new one, whose commit of the same number is another commit. Only its
+    // time can tell.
+    request.set_resume_unix_millis(answers.time());
     request.clear_resume_after();
-    if (end.cutOff && end.hadUpdate) request.set_resume_after(*last);
+    if (request.has_since()) {
+      request.mutable_since()->set_commit(*last);
+    } else if (answers.time() != 0 || (end.cutOff && end.hadUpdate)) {
+      request.set_resume_after(*last);
+    }
     std::this_thread::sleep_for(pause);
   }
 }

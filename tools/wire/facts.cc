@@ -75,7 +75,26 @@ bool nestsDeeperThan(const std::vector<Value>& values, int levels) {
   });
 }
 
+std::vector<Value> readUnchecked(const TermList& terms) {
+  std::vector<Value> values;
+  for (const v1::Term& term : terms) {
+    if (term.has_compound()) {
+      values.push_back(Value::compound(term.compound().name(), readUnchecked(term.compound().arguments())));
+    } else if (term.has_iri() || term.has_blank()) {
+      values.push_back(term.has_iri() ? Value::iri(term.iri()) : Value::blank(term.blank()));
+    } else {
+      values.push_back(term.has_text() ? Value(term.text()) : read(term));
+    }
+  }
+  return values;
+}
+
 }  // namespace
+
+Fact readAnswer(const v1::Fact& answer) {
+  if (!answer.has_row()) throw Error("an answer is nested too deeply to come as a row");
+  return {answer.row().relation(), readUnchecked(answer.row().arguments())};
+}
 
 Value read(const v1::Term& term) {
   switch (term.kind_case()) {

@@ -15,6 +15,8 @@ using TermList = google::protobuf::RepeatedPtrField<v1::Term>;
 Value read(const v1::Term& term);
 std::vector<Value> read(const TermList& terms);
 Fact read(const v1::Row& row);
+/// An answer may hold what no client could push, so this checks nothing but that it is a row.
+Fact readAnswer(const v1::Fact& answer);
 /// The id is 0: only the daemon can tell it from the key.
 Call read(const v1::Call& call);
 

@@ -104,6 +104,10 @@ Outline read(const v1::Network& network) {
   return outline;
 }
 
+Columns read(const v1::Columns& message) {
+  return {{message.names().begin(), message.names().end()}, readKind<Columns::Form>(message)};
+}
+
 void append(const v1::WhyReply& reply, Explanation& explanation) {
   explanation.holds = reply.holds();
   explanation.sentences.insert(explanation.sentences.end(), reply.sentences().begin(), reply.sentences().end());
@@ -142,6 +146,11 @@ void write(const Diagnostic& diagnostic, v1::Diagnostic& message) {
 void write(const CallEvent& event, std::string key, v1::CallEvent& message) {
   writeKind(event.kind, message);
   write(event.call, std::move(key), *message.mutable_call());
+}
+
+void write(const Columns& columns, v1::Columns& message) {
+  writeKind(columns.form, message);
+  for (const std::string& name : columns.names) message.add_names(validText(name));
 }
 
 void write(const Outline& outline, v1::Network& network) {

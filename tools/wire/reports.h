@@ -11,6 +11,7 @@ namespace retex::wire {
 
 Diagnostic read(const v1::Diagnostic& message, Diagnostic::Severity severity = Diagnostic::Severity::Error);
 CallEvent read(const v1::CallEvent& message);
+Columns read(const v1::Columns& message);
 /// It has no warnings.
 Outline read(const v1::Network& network);
 /// Adds the nodes of the next reply. They may point to those of later ones, so call `checkWhole` after the last.
@@ -21,6 +22,7 @@ void checkWhole(const Explanation& explanation);
 void write(const Diagnostic& diagnostic, v1::Diagnostic& message);
 /// `key` is the call's idempotency key.
 void write(const CallEvent& event, std::string key, v1::CallEvent& message);
+void write(const Columns& columns, v1::Columns& message);
 void write(const Outline& outline, v1::Network& network);
 void write(const Explanation::Node& node, v1::WhyReply::Node& message);
 

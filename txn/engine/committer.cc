@@ -232,6 +232,7 @@ void Committer::replay(std::uint64_t number, const std::function<void()>& change
 void Committer::query(std::string_view goal, const RowVisitor& visit, const QueryOptions& options) {
   using Kind = rete::Goal::Kind;
   const Busy busy(*this);
+  if (options.columns) options.columns(rules_.columnsOf(goal));
   Inquiry inquiry(world_, options, visit);
   Doubts doubts;
   questions_.ask(rules_.parse(goal, inquiry.followsSearch() ? Kind::Query : Kind::Lookup), &inquiry,

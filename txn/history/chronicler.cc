@@ -6,7 +6,9 @@ namespace retex::txn {
 namespace {
 
 constexpr std::size_t kAnnalBytes = 1 << 17;
-constexpr std::uint64_t kFewestEntriesBetweenBases = 4096;
+constexpr std::uint64_t kFewestBytesBetweenBases = 1 << 16;
+/// What a row takes beside its body.
+constexpr std::uint64_t kBytesPerAnnal = 32;
 
 /// At rest this is `visible`, but for a stated copy that only sleeping rules read.
 bool holds(const rete::RowState& state) { return state.supported() && !state.suppressed; }
@@ -21,8 +23,9 @@ Chronicler::Chronicler(Committer& engine, const Recorder& recorder, Annals& anna
   if (bases_.empty()) throw Damaged("the history has no beginning");
   commit_ = last->commit;
   time_ = last->time;
-  entriesSinceBase_ = last->id - bases_.back().id;
-  entriesOfBase_ = engine.stats().facts;
+  const auto [ofBase, ofAll] = annals.bytesFrom(bases_.back());
+  bytesOfBase_ = ofBase;
+  bytesSinceBase_ = ofAll - ofBase + (last->id - bases_.back().id) * kBytesPerAnnal;
   needsBase_ = !unchanged || std::cmp_not_equal(commit_, engine.lastCommit()) || annals.lastRules() != rules();
 }
 
@@ -43,7 +46,7 @@ std::optional<std::string_view> Chronicler::recordedAs(const rete::Table& table)
 }
 
 bool Chronicler::isBaseDue() const {
-  return entriesSinceBase_ > 2 * entriesOfBase_ + kFewestEntriesBetweenBases &&
+  return bytesSinceBase_ > 2 * bytesOfBase_ + kFewestBytesBetweenBases &&
          keep_.forgetsBefore(bases_.back().commit, bases_.back().time, commit_, time_);
 }
 
@@ -62,20 +65,24 @@ void Chronicler::recordCommit(std::uint64_t number) {
     table->forEachChange(
         [&](rete::RowId row, const rete::RowState& before) { recordRow(*relation, *table, row, before); });
   }
-  ++entriesSinceBase_;
   add(Annal::Kind::End, out_.take());
 }
 
 void Chronicler::recordBase() {
   bases_.push_back({Annal::Kind::Base, commit_, time_});
+  bytesSinceBase_ = 0;
   add(Annal::Kind::Base, rules());
-  entriesSinceBase_ = 0;
   world_.store.forEachTable([this](const rete::Table& table) {
     const std::optional<std::string_view> relation = recordedAs(table);
     for (rete::RowId row = 0; relation && row < table.rows().size(); ++row) recordRow(*relation, table, row, {});
   });
-  entriesOfBase_ = std::exchange(entriesSinceBase_, 0);
   add(Annal::Kind::End, out_.take());
+  bytesOfBase_ = std::exchange(bytesSinceBase_, 0);
+}
+
+void Chronicler::add(Annal::Kind kind, std::string body) {
+  bytesSinceBase_ += body.size() + kBytesPerAnnal;
+  rows_.push_back({kind, commit_, time_, std::move(body)});
 }
 
 void Chronicler::recordRow(std::string_view relation, const rete::Table& table, rete::RowId row,
@@ -85,7 +92,6 @@ void Chronicler::recordRow(std::string_view relation, const rete::Table& table, 
   if (copies == (holds(before) ? 1 + world_.copies.extraBefore(fact) : 0)) return;
   if (out_.size() >= kAnnalBytes) add(Annal::Kind::Facts, out_.take());
   out_.add({relation, view(world_.store.read(fact)), copies, holds(before)});
-  ++entriesSinceBase_;
 }
 
 void Chronicler::moveInto(Write& write) {

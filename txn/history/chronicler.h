@@ -34,7 +34,7 @@ class Chronicler {
   [[nodiscard]] bool isBaseDue() const;
   void recordBase();
   void recordRow(std::string_view relation, const rete::Table& table, rete::RowId row, const rete::RowState& before);
-  void add(Annal::Kind kind, std::string body) { rows_.push_back({kind, commit_, time_, std::move(body)}); }
+  void add(Annal::Kind kind, std::string body);
 
   Committer& engine_;
   World& world_;
@@ -47,8 +47,8 @@ class Chronicler {
   bool needsBase_ = true;
   std::int64_t commit_ = 0;
   std::int64_t time_ = 0;
-  std::uint64_t entriesSinceBase_ = 0;
-  std::uint64_t entriesOfBase_ = 0;
+  std::uint64_t bytesSinceBase_ = 0;
+  std::uint64_t bytesOfBase_ = 0;
 };
 
 }  // namespace retex::txn

@@ -57,6 +57,12 @@ std::optional<Annal> Annals::last() {
   return row.next() ? std::optional(headOf(row)) : std::nullopt;
 }
 
+std::pair<std::uint64_t, std::uint64_t> Annals::bytesFrom(const Annal& row) {
+  sqlite::Statement sums(connection_, "SELECT sum(length(body) * (number = ?)), sum(length(body)) FROM history WHERE id >= ?");
+  sums.with(row.commit).with(row.id).next();
+  return {sums.number(0), sums.number(1)};
+}
+
 std::string Annals::lastRules() {
   return connection_.ask(
       "SELECT body FROM history WHERE id = (SELECT id FROM history WHERE kind <= 1 ORDER BY number DESC LIMIT 1)");

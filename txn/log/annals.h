@@ -30,9 +30,9 @@ struct Annal {
 class Annals {
  public:
   static constexpr std::string_view kSchema =
-      "CREATE TABLE history(id INTEGER PRIMARY KEY, kind INTEGER NOT NULL, number INTEGER NOT NULL,"
+      "CREATE TABLE IF NOT EXISTS history(id INTEGER PRIMARY KEY, kind INTEGER NOT NULL, number INTEGER NOT NULL,"
       " time INTEGER NOT NULL, checksum INTEGER NOT NULL, body BLOB NOT NULL);"
-      "CREATE INDEX rule_changes ON history(number) WHERE kind <= 1;";
+      "CREATE INDEX IF NOT EXISTS rule_changes ON history(number) WHERE kind <= 1;";
 
   explicit Annals(const std::string& database);
 
@@ -42,6 +42,8 @@ class Annals {
   /// Without their bodies.
   std::vector<Annal> bases();
   std::optional<Annal> last();
+  /// Those of the bodies of a commit, from this row of it on; and with all later commits.
+  std::pair<std::uint64_t, std::uint64_t> bytesFrom(const Annal& row);
   /// The body of the last `Base` or `Rules`.
   std::string lastRules();
 

@@ -13,6 +13,7 @@
 #include "tools/daemon/rpc/reactors.h"
 #include "tools/daemon/rpc/replies.h"
 #include "tools/daemon/rpc/requests.h"
+#include "tools/wire/reports.h"
 #include "tools/wire/text.h"
 
 namespace retex::daemon {
@@ -45,6 +46,7 @@ class QueryStream final : public SharedReactor<QueryStream, QueryReactor> {
         trace_.push_back(held(wire::clippedText(sentence, kChunkBytes)));
       };
     }
+    if (request_.columns()) options.columns = [this](const Columns& columns) { wire::write(columns, *reply_.mutable_columns()); };
     options.warn = [this](const Diagnostic& warning) {
       v1::Diagnostic message;
       writeBriefly(warning, message);
