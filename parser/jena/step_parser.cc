@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <iterator>
 #include <optional>
 #include <utility>
 
 #include "parser/jena/tokens.h"
+#include "rete/program/temporal.h"
 
 namespace retex::parser::jena {
 namespace {
@@ -55,19 +57,65 @@ class StepParser {
       step.kind = Step::Kind::Absent;
       step.body.push_back(parseAbsentPattern(step.place));
     } else {
-      step.arguments = terms_.parseList(Position::Argument);
-      classifyCall(name, step);
+      parseCall(name, step);
     }
     return step;
   }
 
  private:
+  void parseCall(std::string_view name, Step& step) {
+    classifyCall(name, step);
+    if (rete::temporalOperatorNamed(name) && opensWithPattern()) return parseBothWays(step);
+    step.arguments = terms_.parseList(Position::Argument);
+    if (step.kind == Step::Kind::Settle && !step.arguments.empty()) {
+      fail(step.arguments[0].place, "settle takes no arguments");
+    }
+  }
+
+  /// `next(f(?x))` is a temporal condition, or a relation with a functor in it. Only the compiler knows which.
+  void parseBothWays(Step& step) {
+    const std::size_t open = scanner_.offset();
+    std::optional<Error> fault;
+    try {
+      TermParser apart = terms_;  // The wildcards of the other reading keep their numbers.
+      step.body = StepParser(scanner_, apart).parseOperands();
+    } catch (const Error& error) {
+      fault = error;
+    }
+    const std::size_t end = scanner_.offset();
+    scanner_.seek(open);
+    try {
+      step.arguments = terms_.parseList(Position::Argument);
+    } catch (const Error&) {
+      if (fault) throw Error(fault->diagnostics());
+      step.kind = Step::Kind::Temporal;
+      scanner_.seek(end);
+    }
+  }
+
+  /// From the opening bracket: a `Conjunction` for each step, and for each group of steps in brackets.
+  std::vector<Step> parseOperands() {
+    const Scanner::Nesting nesting(scanner_);
+    std::vector<Step> operands;
+    scanner_.advance();
+    for (skipSeparators(scanner_); !scanner_.accept(')'); skipSeparators(scanner_)) {
+      if (scanner_.peek() == '&') scanner_.fail("inside a temporal condition, write ',' and not '&'");
+      if (!atPattern()) scanner_.failExpecting("a condition or ')'");
+      Step& operand = operands.emplace_back(Step{.kind = Step::Kind::Conjunction, .place = scanner_.place()});
+      if (scanner_.peek() != '(' || !opensWithPattern()) {
+        operand.body.push_back(parse());
+        continue;
+      }
+      for (Step& part : parseOperands()) std::ranges::move(part.body, std::back_inserter(operand.body));
+    }
+    return operands;
+  }
+
   static void classifyCall(std::string_view name, Step& step) {
     if (name == "once") {
       step.kind = Step::Kind::Once;
     } else if (name == "settle") {
       step.kind = Step::Kind::Settle;
-      if (!step.arguments.empty()) fail(step.arguments[0].place, "settle takes no arguments");
     } else {
       step.kind = Step::Kind::Named;
       step.name = name;
@@ -135,12 +183,9 @@ class StepParser {
     if (scanner_.peek() == '(') {
       pattern.arguments = parseTriple(pattern.place);
     } else {
-      pattern.kind = Step::Kind::Named;
-      pattern.name = parseName();
-      if (isKeyword(pattern.name)) {
-        fail(pattern.place, fmt::format("{} cannot stand inside {}", inQuotes(pattern.name), owner));
-      }
-      pattern.arguments = terms_.parseList(Position::Argument);
+      const std::string_view name = parseName();
+      if (isKeyword(name)) fail(pattern.place, fmt::format("{} cannot stand inside {}", inQuotes(name), owner));
+      parseCall(name, pattern);
     }
     skipSeparators(scanner_);
     if (!scanner_.accept(')')) scanner_.failExpecting(fmt::format("')' after the one pattern of {}", owner));

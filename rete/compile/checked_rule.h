@@ -43,6 +43,7 @@ struct CheckedRule {
   /// Variables of the head that a question must give, and must leave open, for the rule to answer it.
   std::vector<std::string> given;
   std::vector<std::string> open;
+  bool ofClock = false;  ///< It serves a temporal condition of the rule at `origin`, and users do not see it.
 
   // Set when questions are added:
   bool replaced = false;  ///< Other rules stand for it in the network.

@@ -8,6 +8,8 @@
 #include "rete/compile/linear.h"
 #include "rete/compile/passes.h"
 #include "rete/compile/strata.h"
+#include "rete/compile/temporal.h"
+#include "rete/demand/names.h"
 #include "rete/network/network.h"
 #include "rete/program/steps.h"
 
@@ -18,14 +20,21 @@ namespace {
 constexpr std::size_t kMaxSteps = 500;
 constexpr std::size_t kMaxErrors = 20;
 
+/// The rules of its clocks come last.
 std::vector<CheckedRule> checkRule(const CompileContext& context, const Rule& rule, const CheckedRule& blank) {
+  const auto checkLength = [&](const CheckedRule& part) {
+    if (part.body.size() <= kMaxSteps) return;
+    throw Error(rule.place.error(fmt::format("a rule can have at most {} steps", kMaxSteps)));
+  };
   std::vector<CheckedRule> parts = resolveNames(context, rule, blank);
+  for (std::size_t at = 0, written = parts.size(); at < written; ++at) {
+    checkLength(parts[at]);
+    std::ranges::move(lowerTemporalConditions(context, parts[at]), std::back_inserter(parts));
+  }
   for (CheckedRule& part : parts) {
     if (part.kind == RuleKind::Transaction) findKey(part);
     flattenCompounds(part);
-    if (part.body.size() > kMaxSteps) {
-      throw Error(rule.place.error(fmt::format("a rule can have at most {} steps", kMaxSteps)));
-    }
+    checkLength(part);
     orderSteps(context, part);
     checkTypes(context, part);
     checkLinearWrites(context.schema, part);
@@ -49,6 +58,7 @@ class Compiler {
     }
     for (const Goal& goal : sources.goals) collectErrors([&] { addGoal(goal); });
     throwErrors();
+    noteLatches();
     breakNegativeCycles(context_, rules_);
     std::vector<std::vector<Exposure>> exposures = findExposures(context_.terms, rules_);
     policies_.otherwise = sources.memo;
@@ -161,15 +171,29 @@ class Compiler {
         .essential = goal.standing(),
         .onlyAsks = goal.kind == Goal::Kind::Lookup};
     const Rule rule = collectingRule(context_, goal, blank, compiled_.goals[goal.shape].answers);
-    CheckedRule checked = std::move(checkRule(context_, rule, blank).front());
-    std::erase_if(checked.head, [&](const Step& head) { return head.name != goal.relation; });
-    rules_.push_back(std::move(checked));
+    compiled_.goals[goal.shape].temporal = hasTemporalCondition(context_, rule);
+    std::vector<CheckedRule> parts = checkRule(context_, rule, blank);
+    std::erase_if(parts[0].head, [&](const Step& head) { return head.name != goal.relation; });
+    std::ranges::move(parts, std::back_inserter(rules_));
     for (const Rule& helper : helpersOf(goal)) {
       const CheckedRule own{.origin = blank.origin,
                             .identity = fmt::format("{} {}", goal.relation, print(context_.terms, helper)),
                             .prefixes = blank.prefixes,
                             .essential = false};
       std::ranges::move(checkRule(context_, helper, own), std::back_inserter(rules_));
+    }
+  }
+
+  /// No commit passes while a query is open, so its clocks need none.
+  void noteLatches() {
+    for (const CheckedRule& rule : rules_) {
+      if (rule.ofClock || !rule.essential) continue;
+      for (const Step& step : rule.body) {
+        if (!step.clock) continue;
+        for (const Latch& latch : step.clock->latches) {
+          compiled_.latches[latch.now] = compiled_.latches[latch.before] = {latch, !isGuard(rule.body[0].name)};
+        }
+      }
     }
   }
 
@@ -184,6 +208,7 @@ class Compiler {
     for (const Goal& source : goals) {
       CompiledGoal& goal = compiled_.goals.at(source.shape);
       goal.reach = demand.goals.at(source.relation);
+      if (goal.temporal) goal.reach = {.asks = !demand.relations.empty(), .keeps = false, .monotone = false};
       const auto& own =
           priorities[source.kind == Goal::Kind::Lookup ? source.query.rule.body[0].name : source.relation];
       goal.priorities.assign(own.begin(), own.end());
@@ -213,6 +238,7 @@ class Compiler {
     compiled_.network = owned;
     std::map<const Origin*, std::size_t> shownAt;
     std::vector<Outline::Rule>& shown = compiled_.outline.rules;
+    std::vector<CheckedRule*> unseen;
     const auto add = [&](CheckedRule& rule) {
       const Place& place = rule.origin->place;
       const auto [entry, isNew] = shownAt.try_emplace(rule.origin.get(), shown.size());
@@ -223,6 +249,7 @@ class Compiler {
       if (rule.kind != RuleKind::Plain) describe(rule, shown[entry->second]);
       shown[entry->second].backward = shown[entry->second].backward || rule.backward;
       rule.shown = entry->second;
+      if (rule.ofClock && rule.kind == RuleKind::Plain) return unseen.push_back(&rule);
       if (!rule.replaced) rule.nodes = network.add(rule);
     };
     std::map<std::string_view, CheckedRule*> replaced;
@@ -244,11 +271,17 @@ class Compiler {
       linear.shown = rule.shown;
     }
     compiled_.outline.nodes = network.outline();
+    for (CheckedRule* rule : unseen) {
+      if (rule->replaced) continue;
+      rule->nodes = network.add(*rule);
+      if (const auto found = replaced.find(rule->identity); found != replaced.end()) found->second->nodes = rule->nodes;
+    }
     for (const CheckedRule& rule : std::span(demand.rules).subspan(demand.shown)) network.add(rule);
     compiled_.circuit = circuitOf(context_.terms, network, readByInstances());
   }
 
   void describe(const CheckedRule& rule, Outline::Rule& shown) {
+    if (rule.ofClock && shown.kind != RuleKind::Plain) return;
     shown.kind = rule.kind;
     shown.key = rule.key;
     std::erase_if(shown.key, isHidden);

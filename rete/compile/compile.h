@@ -10,6 +10,7 @@
 #include "rete/compile/goal.h"
 #include "rete/demand/demand.h"
 #include "rete/network/clause.h"
+#include "rete/program/temporal.h"
 #include "retex/outline.h"
 
 namespace retex::rete {
@@ -20,6 +21,12 @@ struct CompiledGoal {
   Answers answers;
   Reach reach;
   std::vector<Priority> priorities;  ///< At which its answers move.
+  /// It has a temporal condition. Its answers depend on when it was asked, so no two uses can share them.
+  bool temporal = false;
+};
+
+struct CompiledLatch : Latch {
+  bool stored = true;  ///< It is a rule's. That of a watch ends with the process.
 };
 
 struct Transaction {
@@ -46,8 +53,9 @@ struct Compiled {
   std::vector<std::shared_ptr<const Program>> linearPrograms;
   std::vector<LinearRule> linearRules;  ///< By priority.
   bool lowestPriorityFirst = false;
-  std::map<std::string, CompiledGoal, std::less<>> goals;  ///< By shape.
-  std::map<std::string, OnDemand, std::less<>> onDemand;   ///< By relation. Triples have the empty name.
+  std::map<std::string, CompiledGoal, std::less<>> goals;     ///< By shape.
+  std::map<std::string, OnDemand, std::less<>> onDemand;      ///< By relation. Triples have the empty name.
+  std::map<std::string, CompiledLatch, std::less<>> latches;  ///< By each of their two relations.
   Outline outline;
 
   void markTerms(const Terms::Marker& mark) const;

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "rete/program/steps.h"
+#include "rete/program/temporal.h"
 
 namespace retex::rete {
 namespace {
@@ -58,6 +59,7 @@ void checkCount(const Step& step, std::string_view what, std::size_t least, std:
     }
     for (const SpecialForm& form : kSpecialForms) known.emplace_back(form.name);
     known.insert(known.end(), kKeywords.begin(), kKeywords.end());
+    known.insert(known.end(), kTemporalNames.begin(), kTemporalNames.end());
   }
   std::string advice = suggestion(step.name, known);
   if (advice.empty()) advice = builtinsToo ? "; declare it with @relation or @external" : "; declare it with @relation";

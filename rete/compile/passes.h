@@ -11,6 +11,9 @@ namespace retex::rete {
 /// `noValue` or an aggregate is either bound by the rule or hidden and local to that step.
 std::vector<CheckedRule> resolveNames(const CompileContext& context, const Rule& rule, const CheckedRule& blank);
 
+/// Makes each temporal condition a pattern of a hidden relation, and gives the plain rules that fill those.
+std::vector<CheckedRule> lowerTemporalConditions(const CompileContext& context, CheckedRule& rule);
+
 /// Sets `key` and `start`, and takes `once` and `settle` out of the body.
 void findKey(CheckedRule& rule);
 

@@ -5,6 +5,7 @@
 #include "rete/compile/names.h"
 #include "rete/compile/own_functors.h"
 #include "rete/compile/passes.h"
+#include "rete/compile/temporal.h"
 #include "rete/program/steps.h"
 
 namespace retex::rete {
@@ -49,6 +50,9 @@ class Resolver {
   void startBackward(const Rule& rule) {
     if (rule_.kind != RuleKind::Plain) fail(rule.place, "a backward rule cannot act; write a transaction with ->");
     if (!rule.nested.empty()) fail(rule.nested[0].place, "only a forward rule can have a rule in its head");
+    // Clocks must run whether or not anybody asks.
+    if (hasTemporalCondition(context_, rule) || std::ranges::count(rule_.body, Kind::Temporal, &Step::kind) != 0)
+      return;
     rule_.backward = true;
     rule_.repeats = rule.repeats;
     for (const Step& head : rule.head) {
@@ -86,13 +90,24 @@ class Resolver {
     return variables;
   }
 
+  /// `enclosed`: inside a temporal condition, whose hidden variables stay there.
+  void noteMatched(const std::vector<Step>& steps, bool enclosed) {
+    for (const Step& step : steps) {
+      if (step.kind == Kind::Temporal || step.kind == Kind::Conjunction) noteMatched(step.body, true);
+      if (step.kind != Kind::Match && (step.kind != Kind::Named || !context_.schema.find(step.name))) continue;
+      forEachVariable(step, [&](const Expr& expr) {
+        if (!enclosed || !isHidden(expr.variable)) matchedLater_.insert(expr.variable);
+      });
+    }
+  }
+
   void resolveBody(const std::vector<Step>& body) {
     matchedLater_.clear();
-    for (const Step& step : body) {
-      const bool matches = step.kind == Kind::Match || (step.kind == Kind::Named && context_.schema.find(step.name));
-      if (!matches || rule_.kind != RuleKind::Plain) continue;
-      forEachVariable(step, [&](const Expr& expr) { matchedLater_.insert(expr.variable); });
-    }
+    if (rule_.kind == RuleKind::Plain) noteMatched(body, false);
+    resolveSteps(body);
+  }
+
+  void resolveSteps(const std::vector<Step>& body) {
     for (const Step& step : body) {
       if (specialForm(context_, step, Use::Body) != nullptr) {
         expandInBody(step);
@@ -102,10 +117,39 @@ class Resolver {
         addEnclosing(step, inScope());
       } else if (step.kind == Kind::Aggregate) {
         addEnclosing(step, bound_);
+      } else if (step.kind == Kind::Conjunction) {
+        for (const Step& temporal : step.body) addTemporal(temporal);
       } else {
         add(step.kind == Kind::Once || step.kind == Kind::Settle ? step : resolvePattern(context_, step));
       }
     }
+  }
+
+  void addTemporal(Step step) {
+    Variables answers;
+    for (Step& operand : step.body) {
+      for (const Step& inner : operand.body) checkOperand(step, inner);
+      Resolver within = *this;
+      within.rule_.body.clear();
+      within.noteMatched(step.body, true);
+      within.noteMatched(operand.body, false);
+      if (step.name == "asLongAs") within.bound_.insert(answers.begin(), answers.end());
+      within.resolveSteps(operand.body);
+      freshCount_ = within.freshCount_;
+      operand.body = std::move(within.rule_.body);
+      for (const std::string& name : boundBy(operand.body)) {
+        if (isHidden(name) || bound_.contains(name) || !answers.insert(name).second) continue;
+        step.arguments.push_back(Expr::named(name));
+      }
+    }
+    add(std::move(step));
+  }
+
+  void checkOperand(const Step& temporal, const Step& step) const {
+    if (acts(step)) fail(step.place, fmt::format("only conditions can stand inside '{}'", temporal.name));
+    const SpecialForm* form = specialForm(context_, step, Use::Body);
+    if (form == nullptr || (form->use == Use::Body && step.name != "now" && step.name != "makeTemp")) return;
+    fail(step.place, fmt::format("'{}' cannot stand inside '{}'; write it after that", step.name, temporal.name));
   }
 
   Expr itemsOf(const Expr& list) {
@@ -274,7 +318,8 @@ class Resolver {
 
 std::vector<CheckedRule> resolveNames(const CompileContext& context, const Rule& rule, const CheckedRule& blank) {
   std::vector<CheckedRule> results;
-  Resolver(context, blank, results).resolve(rule);
+  const std::optional<Rule> settled = settleTemporalConditions(context, rule);
+  Resolver(context, blank, results).resolve(settled ? *settled : rule);
   return results;
 }
 

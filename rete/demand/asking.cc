@@ -90,6 +90,7 @@ CheckedRule helperOf(const CheckedRule& rule, std::string_view role, std::vector
           .body = std::move(body),
           .head = {std::move(head)},
           .prefixes = rule.prefixes,
+          .ofClock = rule.ofClock,
           .essential = false,
           .stratum = rule.stratum};
 }

@@ -16,6 +16,7 @@
 // The intermediate form. Every rule language parses to it, and the compiler's passes rewrite it.
 namespace retex::rete {
 
+struct Clock;
 struct Functor;
 
 /// A constant, a variable, or a compound that has a variable somewhere inside.
@@ -62,6 +63,10 @@ struct Step {
     /// the
     /// `aggregate` of those of all matches of all its rules.
     Contribute,
+    /// `name` is a temporal operator, and `body` is `Conjunction`s. A step that also reads as a call is `Named`, with
+    /// both `arguments` and such a `body`. Once it is resolved, `arguments` are the variables that it binds.
+    Temporal,
+    Conjunction,  ///< An operand of a `Temporal`. `body` is conditions.
     // The compiler writes these.
     External,
     Compute,    ///< A call of `functor`.
@@ -94,6 +99,7 @@ struct Step {
   bool stated = false;     ///< A `Match` that is blind to the triples which only backward rules prove.
   bool asks = false;       ///< It reads what is proved on demand, so the tokens that wait at it are stored.
   Place place;
+  std::shared_ptr<const Clock> clock;  ///< Of a `Match` that stands for a temporal condition, and reads its answers.
 };
 
 struct Rule {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "rete/program/functor.h"
+#include "rete/program/temporal.h"
 
 namespace retex::rete {
 namespace {
@@ -59,6 +60,7 @@ std::size_t inputCount(const Step& step) {
     case Step::Kind::Match:
     case Step::Kind::Aggregate:
     case Step::Kind::Now:
+    case Step::Kind::Temporal:
       return 0;
     case Step::Kind::Unpack:
     case Step::Kind::ListItems:
@@ -97,6 +99,7 @@ void markTerms(std::span<const Step> steps, const Terms::Marker& mark) {
   for (const Step& step : steps) {
     for (const Expr& argument : step.arguments) markIn(argument, mark);
     markTerms(step.body, mark);
+    if (step.clock) markTerms(step.clock->written.body, mark);
   }
 }
 

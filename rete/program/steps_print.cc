@@ -48,6 +48,10 @@ class Printer {
         return fmt::format("{} {} {}", atom(step.name, arguments.first(arguments.size() - 1)),
                            kOperators.at(static_cast<int>(step.aggregate)), expr(arguments.back()));
       }
+      case Kind::Temporal:
+        return step.name + "(" + steps(step.body.size() == 1 ? step.body[0].body : step.body) + ")";
+      case Kind::Conjunction:
+        return step.body.size() == 1 ? steps(step.body) : "(" + steps(step.body) + ")";
       case Kind::Once:
         return atom("once", arguments);
       case Kind::Settle:

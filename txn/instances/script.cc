@@ -4,6 +4,7 @@
 #include <map>
 
 #include "rete/compile/shapes.h"
+#include "rete/program/fingerprint.h"
 #include "rete/program/steps.h"
 
 namespace retex::txn {
@@ -24,16 +25,10 @@ std::size_t coveredSteps(const rete::Transaction& transaction) {
   return rule.start.size();
 }
 
-std::uint64_t fnv1a(std::string_view text) {
-  std::uint64_t hash = 0xCBF29CE484222325;
-  for (const char byte : text) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x100000001B3;
-  return hash;
-}
-
 Script scriptOf(World& world, const rete::Schema& schema, const rete::Transaction& transaction) {
   const rete::CheckedRule& rule = transaction.rule;
   Script script{.rule = &rule,
-                .fingerprint = fnv1a(rule.identity),
+                .fingerprint = rete::fingerprintOf(rule.identity),
                 .family = world.terms.string(rule.family),
                 .settledAs = world.terms.string(rule.family.ends_with("[]") ? rule.identity : rule.family),
                 .keys = world.store.relation(rule.instances(), rule.key.size())};
