@@ -68,6 +68,7 @@ Committer::Committer(Options options)
       rollbacks_(scheduler_.instances(), options.rememberedRollbacks, course_.commits),
       collectAt_(kFirstCollection) {
   trail_.add(rules_);
+  trail_.add(timeline_);
   scheduler_.instances().linear.configure(options.threads, options.seed);
   if (options.profile) world_.budget.startProfiling();
   if (options.rememberedRollbacks == 0) return;
@@ -162,11 +163,13 @@ void Committer::run(const Batch& batch, std::span<const Notice> news, Commit& re
   for (const Notice& notice : early) scheduler_.hear(notice);
 
   rules_.change(batch);
+  timeline_.advance();
   scheduler_.instances().linear.prepare();
   intake_.apply(batch, report);
   evaluating_ = true;
   scheduler_.runToRest(report.number);
   if (intake_.settle(batch, report)) scheduler_.runToRest(report.number);
+  timeline_.finish();
   questions_.disownFaults();
   world_.evaluator.checkFaults();
   takePrinted(report);

@@ -11,6 +11,7 @@
 #include "txn/engine/rule_base.h"
 #include "txn/insight/doubts.h"
 #include "txn/insight/rollback_log.h"
+#include "txn/instances/timeline.h"
 
 namespace retex::txn {
 
@@ -92,6 +93,7 @@ class Committer {
   RuleBase rules_;
   Intake intake_{world_, scheduler_, rules_};
   Questions questions_;
+  Timeline timeline_{world_, scheduler_.instances().ledger, rules_.shared()};
 
   std::map<SubscriptionId, Subscription> subscriptions_;
   SubscriptionId lastSubscription_ = 0;

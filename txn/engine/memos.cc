@@ -19,7 +19,7 @@ FactRef Memos::hold(const rete::CompiledGoal& goal, Tuple parameters) {
   Values row{Term()};
   row.insert(row.end(), parameters.begin(), parameters.end());
   std::vector<FactRef> found;
-  world_.store.match(uses, view(row), found);
+  if (!goal.temporal) world_.store.match(uses, view(row), found);
   if (found.empty()) {
     row[0] = world_.terms.integer(++lastNumber_);
     found.push_back(world_.store.intern(uses, view(row)));
