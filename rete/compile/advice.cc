@@ -10,6 +10,7 @@
 #include "rete/demand/recall.h"
 #include "rete/network/label.h"
 #include "rete/program/steps.h"
+#include "rete/program/temporal.h"
 
 namespace retex::rete {
 namespace advice {
@@ -18,17 +19,13 @@ namespace {
 /// The first pattern that reads each relation that nothing fills.
 std::map<std::string, const Step*> unfilledReads(Rules rules, const Supply& supply) {
   std::map<std::string, const Step*> reads;
-  const auto note = [&](const Step& step) {
-    if (step.kind != Step::Kind::Match || !supply.isUnfilled(step.name)) return;
+  const std::function<void(const Step&)> note = [&](const Step& step) {
+    std::ranges::for_each(step.clock ? step.clock->written.body : step.body, note);
+    if (step.kind != Step::Kind::Match || step.clock || !supply.isUnfilled(step.name)) return;
     const Step*& first = reads.try_emplace(step.name, &step).first->second;
     if (step.place.source == first->place.source && step.place.offset < first->place.offset) first = &step;
   };
-  for (const CheckedRule* rule : rules) {
-    for (const Step& step : rule->body) {
-      note(step);
-      std::ranges::for_each(step.body, note);
-    }
-  }
+  for (const CheckedRule* rule : rules) std::ranges::for_each(rule->body, note);
   return reads;
 }
 
@@ -92,6 +89,7 @@ std::vector<Diagnostic> advise(Terms& terms, std::span<const CheckedRule* const>
   }
   std::vector<const CheckedRule*> judged;
   std::ranges::remove_copy_if(rules, std::back_inserter(judged), [&](const CheckedRule* rule) {
+    if (rule->ofClock) return true;
     return rule->backward &&
            (propositions.contains(rule->head[0].name) || rule->head[0].name.starts_with(linkRelation({})));
   });

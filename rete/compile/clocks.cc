@@ -220,12 +220,8 @@ class ClockWriter {
   [[nodiscard]] const Steps& first() const { return clock_.written.body.front().body; }
   [[nodiscard]] const Steps& last() const { return clock_.written.body.back().body; }
 
-  [[nodiscard]] std::size_t arityOf(Role role) const {
-    if (role == Role::Running || role == Role::Fresh) return clock_.keySize;
-    return role == Role::Unbroken ? clock_.keySize + clock_.keptSize : clock_.columns.size();
-  }
   [[nodiscard]] Step patternOf(std::string relation, Role role) const {
-    return pattern(std::move(relation), variableExprs(std::span(clock_.columns).first(arityOf(role))),
+    return pattern(std::move(relation), variableExprs(std::span(clock_.columns).first(clock_.arityOf(role))),
                    clock_.written.place);
   }
   [[nodiscard]] Step before(Role role) const { return patternOf(clock_.before(role), role); }
@@ -265,7 +261,7 @@ class ClockWriter {
       add(joined(unbroken, first()), head(Role::Unbroken));
     }
     if (!awaits()) return;
-    const Step waiting = absent(withAnyValuesFrom(arityOf(Role::Unbroken), before(Role::Reached)));
+    const Step waiting = absent(withAnyValuesFrom(clock_.arityOf(Role::Unbroken), before(Role::Reached)));
     add({running, before(Role::Reached)}, head(Role::Reached));
     if (clock_.op == TemporalOperator::Next) {
       add(joined({running, before(Role::Fresh)}, last()), head(Role::Reached));
@@ -278,7 +274,7 @@ class ClockWriter {
   }
 
   void addLatch(Role role) {
-    clock_.latches.push_back({atEnd(role).name, clock_.before(role), arityOf(role)});
+    clock_.latches.push_back({atEnd(role).name, clock_.before(role), clock_.arityOf(role)});
     if (isTransaction_) add({now(role)}, atEnd(role));
   }
 

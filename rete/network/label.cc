@@ -5,6 +5,7 @@
 #include "rete/compile/own_functors.h"
 #include "rete/demand/names.h"
 #include "rete/program/steps.h"
+#include "rete/program/temporal.h"
 
 namespace retex::rete {
 namespace {
@@ -47,6 +48,7 @@ bool isTemporary(const Terms& terms, const Step& step) {
 
 std::string labelOf(const Terms& terms, const Step& step, const Prefixes& prefixes, const Schema& schema) {
   constexpr std::string_view kFunction = "fn:";
+  if (step.clock) return print(terms, writtenCondition(step), prefixes);
   if (isTemporary(terms, step)) return print(terms, pattern("makeTemp", {step.arguments.back()}), prefixes);
   if (isConforming(step)) {
     return fmt::format("{} is {}", argumentLabel(terms, step.arguments[2], prefixes),
@@ -70,8 +72,10 @@ std::string nodeLabelOf(const Terms& terms, Step step, const Prefixes& prefixes,
   }
   for (Step& inner : step.body) {
     if (inner.name == statedOf({})) inner.name.clear();
+    if (isClockRelation(inner.name)) inner.name = "clock";
   }
-  if (step.kind != Step::Kind::Match || !isHidden(step.name)) return labelOf(terms, step, prefixes, schema);
+  if (step.kind != Step::Kind::Match || step.clock || !isHidden(step.name))
+    return labelOf(terms, step, prefixes, schema);
   if (isQuestion(step.name)) {
     step = askedPattern(step);
     for (Expr& argument : step.arguments) {

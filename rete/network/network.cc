@@ -9,6 +9,7 @@
 #include "rete/demand/names.h"
 #include "rete/network/label.h"
 #include "rete/program/steps.h"
+#include "rete/program/temporal.h"
 
 namespace retex::rete {
 namespace {
@@ -18,7 +19,7 @@ using NodeKind = Outline::Node::Kind;
 NodeKind kindOf(const Step& step) {
   switch (step.kind) {
     case Step::Kind::Match:
-      return NodeKind::Join;
+      return step.clock ? NodeKind::Aggregate : NodeKind::Join;
     case Step::Kind::Absent:
       return NodeKind::Negation;
     case Step::Kind::Aggregate:
@@ -27,6 +28,16 @@ NodeKind kindOf(const Step& step) {
       return NodeKind::Aggregate;
     default:
       return NodeKind::Functor;
+  }
+}
+
+/// The patterns anywhere in the step, with variables in place of their functors.
+void appendPatterns(const Step& step, std::vector<Step>& patterns) {
+  for (const Step& inner : step.body) appendPatterns(inner, patterns);
+  if (step.kind != Step::Kind::Match) return;
+  std::size_t functors = 0;
+  for (Expr& argument : patterns.emplace_back(step).arguments) {
+    if (argument.kind == Expr::Kind::Compound) argument = Expr::named(fmt::format("?functor {}", ++functors));
   }
 }
 
@@ -61,7 +72,7 @@ class Network::Chain {
 
   void extend(std::span<const Step> steps) {
     for (const Step& step : steps) {
-      extend(step);
+      if (step.kind != Step::Kind::Insert || !isHeld(step.name)) extend(step);
       path_.push_back(*last_);
     }
   }
@@ -101,11 +112,9 @@ class Network::Chain {
     }
 
     Node node{.shown = {.kind = kindOf(step), .label = label(step), .transition = acts}, .step = numbering_.of(step)};
-    const Step* read = step.kind == Step::Kind::Match ? &step : (step.body.empty() ? nullptr : step.body.data());
-    if (step.kind == Step::Kind::ForEach) read = nullptr;
-    const std::optional<Vertex> alpha = read == nullptr ? std::nullopt : std::optional(alphaOf(*read));
-    if (!last_ && read == &step) {
-      last_ = alpha;
+    const std::vector<Vertex> alphas = alphasOf(step);
+    if (!last_ && node.shown.kind == NodeKind::Join) {
+      last_ = alphas[0];
       return;
     }
     setVariables(node);
@@ -118,7 +127,7 @@ class Network::Chain {
     // Each rule makes its own calls, so nothing below a transition is shared.
     node.signature =
         fmt::format("{}, {}{}", signature(), print(network_.terms_, node.step), acts ? " by " + rule_.identity : "");
-    last_ = place(std::move(node), last_, alpha);
+    last_ = place(std::move(node), last_, alphas);
   }
 
   void setVariables(Node& node) {
@@ -144,6 +153,19 @@ class Network::Chain {
     return key;
   }
 
+  /// A temporal condition is drawn below its operands, though the rules of its clock read those.
+  std::vector<Vertex> alphasOf(const Step& step) {
+    if (step.kind == Step::Kind::Match && !step.clock) return {alphaOf(step)};
+    if (!step.body.empty() && step.kind != Step::Kind::ForEach) return {alphaOf(step.body[0])};
+    std::vector<Step> patterns;
+    if (step.clock) appendPatterns(step.clock->written, patterns);
+    std::vector<Vertex> alphas;
+    for (const Step& read : patterns) {
+      if (const Vertex alpha = alphaOf(read); std::ranges::count(alphas, alpha) == 0) alphas.push_back(alpha);
+    }
+    return alphas;
+  }
+
   Vertex alphaOf(const Step& read) {
     Node node{.shown = {.kind = NodeKind::Alpha, .label = label(read)}, .step = Numbering().of(read)};
     node.signature = print(network_.terms_, node.step);
@@ -153,7 +175,7 @@ class Network::Chain {
     return place(std::move(node), {}, {});
   }
 
-  Vertex place(Node node, std::optional<Vertex> left, std::optional<Vertex> right) {
+  Vertex place(Node node, std::optional<Vertex> left, std::span<const Vertex> right) {
     const auto [entry, isNew] = network_.bySignature_.try_emplace(node.signature, boost::num_vertices(graph_));
     const Vertex vertex = entry->second;
     if (isNew) {
@@ -161,7 +183,7 @@ class Network::Chain {
       node.stratum = rule_.stratum;
       boost::add_vertex(node, graph_);
       if (left) boost::add_edge(*left, vertex, Side::Left, graph_);
-      if (right) boost::add_edge(*right, vertex, Side::Right, graph_);
+      for (const Vertex alpha : right) boost::add_edge(alpha, vertex, Side::Right, graph_);
     }
     graph_[vertex].stratum = std::min(graph_[vertex].stratum, rule_.stratum);
     std::vector<std::size_t>& rules = graph_[vertex].shown.rules;

@@ -41,7 +41,7 @@ class Network {
 
   Network(const Terms& terms, Schema schema) : terms_(terms), schema_(std::move(schema)) {}
 
-  /// Gives the node of each step, then the terminal.
+  /// Gives the node of each step, then the terminal. The `ins` that keeps a clock going has that of the step before.
   std::vector<Vertex> add(const CheckedRule& rule);
 
   [[nodiscard]] const Graph& graph() const { return graph_; }

@@ -53,12 +53,18 @@ struct Clock {
     Held,      ///< The answers that an instance of the transaction has matched.
   };
   [[nodiscard]] std::string relation(Role role) const;
+  /// Each has the first so many of `columns`.
+  [[nodiscard]] std::size_t arityOf(Role role) const;
   /// That of the latch.
   [[nodiscard]] std::string before(Role role) const { return relation(role) + " before"; }
 };
 
+/// For people: the condition that a step with a `clock` stands for, with the step's arguments in its variables' places.
+Step writtenCondition(const Step& answers);
+
 inline bool isClockRelation(std::string_view name) { return name.starts_with("clock "); }
 inline bool isLatched(std::string_view name) { return isClockRelation(name) && name.ends_with(" before"); }
+inline bool isRunning(std::string_view name) { return isClockRelation(name) && name.ends_with(" running"); }
 inline bool isHeld(std::string_view name) { return isClockRelation(name) && name.ends_with(" held"); }
 
 }  // namespace retex::rete

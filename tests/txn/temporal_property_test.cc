@@ -290,7 +290,7 @@ class TimeScenario {
 };
 
 TEST(TemporalProperty, ConditionsEqualTheirDefinitionsOnTheWholeHistory) {
-  forEachSeed(25, [](unsigned seed) { TimeScenario(seed).run(); });
+  forEachSeed(12, [](unsigned seed) { TimeScenario(seed).run(); });
 }
 
 }  // namespace

@@ -56,11 +56,24 @@ std::vector<MarkWords> marksOf(const Network& network) {
       {"min=", "Contributes to an item, whose value is the least."},
       {"max=", "Contributes to an item, whose value is the greatest."},
   });
+  constexpr auto kTemporal = std::to_array<MarkWords>({
+      {"next", "Its condition held one commit after the token came."},
+      {"eventually", "Its condition has held at some commit since the token came."},
+      {"always", "Its condition has held at every commit since the token came."},
+      {"until", "Since the token came, the second condition has held, and the first at every commit before that."},
+      {"precedes", "As until, or the first condition has held at every commit since the token came."},
+      {"asLongAs", "The first condition has held at every commit since the token came, and the second holds now."},
+  });
   std::vector<MarkWords> marks;
   std::ranges::copy_if(kMarks, std::back_inserter(marks), [&](const MarkWords& words) {
     const std::string infix = fmt::format(") {} ", words.mark);
     return std::ranges::any_of(network.nodes, [&](const Node& node) {
       return node.label.starts_with(words.mark) || node.label.find(infix) != std::string::npos;
+    });
+  });
+  std::ranges::copy_if(kTemporal, std::back_inserter(marks), [&](const MarkWords& words) {
+    return std::ranges::any_of(network.nodes, [&](const Node& node) {
+      return node.look == Look::Aggregate && node.label.starts_with(fmt::format("{}(", words.mark));
     });
   });
   return marks;

@@ -364,6 +364,7 @@ void Explainer::explainMatch(Node& node, const Script& script, const Stop& stop)
   const Action& action = script.steps[stop.step];
   const Values pattern = action.in(bindings);
   if (hasMatch(action.relation, pattern)) return;
+  if (action.step->clock) return explainClock(node, *action.step->clock, pattern);
   const rete::Relation relation = writtenRelation(action);
   if (relation != action.relation && hasMatch(relation, pattern)) {
     node.note = "only backward rules prove that, and the forward rules of a hybrid file do not see it";
@@ -513,7 +514,9 @@ std::size_t Explainer::describeRollback(const Script& script, const RollbackLog:
   // With none among what the step can rest on, the change came through another instance.
   if (related.empty() && action.kind == rete::Step::Kind::Match) {
     const Values fact = action.in(entry.bindings);
-    if (!hasMatch(action.relation, fact)) ask(node, action.relation, fact);
+    if (!hasMatch(action.relation, fact)) {
+      action.step->clock ? explainClock(node, *action.step->clock, fact) : ask(node, action.relation, fact);
+    }
   }
   if (related.empty() && node.children.empty() && node.note.empty()) {
     node.note = entry.changes->count > entry.changes->first.size()

@@ -60,6 +60,7 @@ class Explainer {
   std::size_t describeFromWithin(InstanceId id, const Stop& stop);
   std::size_t describeStop(Node::Kind kind, const Script& script, const Stop& stop, std::string note);
   void explainMatch(Node& node, const Script& script, const Stop& stop);
+  void explainClock(Node& node, const rete::Clock& clock, Values answer);
   Stop search(const Script& script, const Values& wanted);
 
   Scheduler& scheduler_;

@@ -151,7 +151,8 @@ void Prover::add(Derivation derivation, InstanceId instance) {
       // It may have counted what its own conclusion, or an instance on it, has added since.
       derivation.byInstance = derivation.byInstance || !counted.empty();
     }
-    if (action.kind != rete::Step::Kind::Match || (!isWritten(action) && !isLink(action))) continue;
+    if (action.kind != rete::Step::Kind::Match || (!isWritten(action) && !isLink(action) && !isClockPart(action)))
+      continue;
     const FactRef fact = world_.store.find(writtenRelation(action), view(action.in(derivation.bindings)));
     if (!fact) continue;
     const std::vector<Ledger::Support> supports =
@@ -245,7 +246,7 @@ void Prover::describeSteps(const Derivation& derivation, std::vector<std::size_t
       open.pop_back();
     } else if (isWritten(own.script->steps[step])) {
       children.push_back(describeStep(own, step, todo));
-    } else if (isLink(own.script->steps[step])) {
+    } else if (isLink(own.script->steps[step]) || isClockPart(own.script->steps[step])) {
       const GoalId link = std::ranges::find(own.premises, step, &Premise::step)->goal;
       const Derivation& proof = derivations_[goals_[link].proof];
       if (&proof.script->origin() == &own.script->origin()) {
@@ -257,12 +258,28 @@ void Prover::describeSteps(const Derivation& derivation, std::vector<std::size_t
   }
 }
 
+/// Below it are the matches of its operands on which it rests in this commit.
+std::size_t Prover::describeTemporal(const Action& condition, const Values& bindings, GoalId answer,
+                                     std::vector<GoalId>& todo) {
+  using Operator = rete::TemporalOperator;
+  Explanation::Node node{NodeKind::Test, book_.show(condition, bindings)};
+  describeSteps(derivations_[goals_[answer].proof], node.children, todo);
+  const Operator op = condition.step->clock->op;
+  if (node.children.empty()) {
+    node.note = "an earlier commit has decided that";
+  } else if (op == Operator::Always || op == Operator::AsLongAs) {
+    node.note = "unbroken since its clock started";
+  }
+  return addNode(std::move(node));
+}
+
 std::size_t Prover::describeStep(const Derivation& derivation, std::size_t step, std::vector<GoalId>& todo) {
   using Kind = rete::Step::Kind;
   const Action& action = derivation.script->steps[step];
   Explanation::Node node{NodeKind::Test};
   for (const Premise& premise : derivation.premises) {
     if (premise.step != step || goals_[premise.goal].provedAt >= goals_[derivation.goal].provedAt) continue;
+    if (action.step->clock) return describeTemporal(action, derivation.bindings, premise.goal, todo);
     node.children.push_back(nodeOf(premise.goal, todo));
   }
   if (action.kind == Kind::Match && !node.children.empty()) return node.children[0];

@@ -71,6 +71,8 @@ class Prover {
   void describe(GoalId id, std::vector<GoalId>& todo);
   void describeSteps(const Derivation& derivation, std::vector<std::size_t>& children, std::vector<GoalId>& todo);
   [[nodiscard]] std::string textOf(const Goal& goal, const Derivation& derivation) const;
+  std::size_t describeTemporal(const Action& condition, const Values& bindings, GoalId answer,
+                               std::vector<GoalId>& todo);
   std::size_t describeStep(const Derivation& derivation, std::size_t step, std::vector<GoalId>& todo);
   std::size_t nodeOf(GoalId id, std::vector<GoalId>& todo);
   std::size_t addNode(Explanation::Node node);

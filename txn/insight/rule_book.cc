@@ -36,7 +36,8 @@ rete::Expr shownExpr(const rete::Terms& terms, Term value, const std::string& va
 
 rete::Step withValues(const rete::Terms& terms, const Action& action, const Values& bindings,
                       std::span<const Action> functors) {
-  rete::Step step{.kind = action.kind, .name = action.step->name, .aggregate = action.step->aggregate};
+  rete::Step step{
+      .kind = action.kind, .name = action.step->name, .aggregate = action.step->aggregate, .clock = action.step->clock};
   if (step.name == rete::statedOf({})) step.name.clear();
   for (std::size_t at = 0; at < action.operands.size(); ++at) {
     const Operand& operand = action.operands[at];
@@ -112,11 +113,18 @@ rete::Relation writtenRelation(const Action& action) {
 bool isWritten(const Action& action) {
   using Kind = rete::Step::Kind;
   if (action.kind == Kind::Unpack || action.kind == Kind::Each || action.kind == Kind::ListItems) return false;
-  return !rete::isHidden(action.step->name) || action.step->name == rete::statedOf({});
+  if (action.kind == Kind::Absent && rete::isClockRelation(action.body[0].step->name)) return false;
+  return action.step->clock || !rete::isHidden(action.step->name) || action.step->name == rete::statedOf({});
 }
 
 bool isLink(const Action& action) {
   return action.kind == rete::Step::Kind::Match && action.step->name.starts_with(rete::linkRelation({}));
+}
+
+bool isClockPart(const Action& action) {
+  const std::string& name = action.step->name;
+  return action.kind == rete::Step::Kind::Match && rete::isClockRelation(name) && !rete::isLatched(name) &&
+         !rete::isRunning(name);
 }
 
 std::span<const Action> functorsOf(const Script& script, std::size_t step) {

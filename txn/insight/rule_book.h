@@ -21,6 +21,8 @@ std::string show(const rete::Terms& terms, Term value, const rete::Prefixes& pre
 bool isWritten(const Action& action);
 /// A pattern of a `rete::linkRelation`, which stands for some of the conditions of a written rule.
 bool isLink(const Action& action);
+/// A pattern whose facts a clock derives from the operands of its temporal condition.
+bool isClockPart(const Action& action);
 /// The relation that the user wrote, where a forward rule of a hybrid file reads a copy of the triples.
 rete::Relation writtenRelation(const Action& action);
 

@@ -120,7 +120,9 @@ void TokenCounter::countInstances() {
     if (!instance.holding) continue;
     const Script& script = instances_.scriptOf(id);
     const std::span<const std::size_t> chain = script.rule->nodes;
+    std::optional<std::size_t> last;
     for (const std::size_t node : instance.paused() ? chain.first(instance.resumeAt) : chain) {
+      if (std::exchange(last, node) == node) continue;
       if (!nodes_[node].ofInstances || ++tokens_[node].count > sampleSize_) continue;
       std::string& text = tokens_[node].sample.emplace_back();
       if (nodes_[node].terminal) text = showHead(terms, script.head, instance.bindings, compiled_);

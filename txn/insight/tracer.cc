@@ -71,6 +71,7 @@ void Tracer::onRest() {
 }
 
 void Tracer::add(Kind kind, const Script& script, std::size_t step, const Values& bindings) {
+  if (step < script.steps.size() && rete::isHeld(script.steps[step].step->name)) return;
   const rete::Terms& terms = instances_.world.terms;
   std::string text;
   for (const Action& action : step < script.steps.size() ? std::span(script.steps).subspan(step, 1) : script.head) {
