@@ -65,7 +65,10 @@ class StepParser {
  private:
   void parseCall(std::string_view name, Step& step) {
     classifyCall(name, step);
-    if (rete::temporalOperatorNamed(name) && opensWithPattern()) return parseBothWays(step);
+    const std::optional<rete::TemporalOperator> temporal = rete::temporalOperatorNamed(name);
+    if (temporal && (opensWithPattern() || (rete::operandCount(*temporal) == 1 && opensWithThreeTerms()))) {
+      return parseBothWays(step);
+    }
     step.arguments = terms_.parseList(Position::Argument);
     if (step.kind == Step::Kind::Settle && !step.arguments.empty()) {
       fail(step.arguments[0].place, "settle takes no arguments");
@@ -78,7 +81,8 @@ class StepParser {
     std::optional<Error> fault;
     try {
       TermParser apart = terms_;  // The wildcards of the other reading keep their numbers.
-      step.body = StepParser(scanner_, apart).parseOperands();
+      StepParser other(scanner_, apart);
+      step.body = opensWithPattern() ? other.parseOperands() : std::vector{other.parseOperand()};
     } catch (const Error& error) {
       fault = error;
     }
@@ -101,14 +105,27 @@ class StepParser {
     for (skipSeparators(scanner_); !scanner_.accept(')'); skipSeparators(scanner_)) {
       if (scanner_.peek() == '&') scanner_.fail("inside a temporal condition, write ',' and not '&'");
       if (!atPattern()) scanner_.failExpecting("a condition or ')'");
-      Step& operand = operands.emplace_back(Step{.kind = Step::Kind::Conjunction, .place = scanner_.place()});
-      if (scanner_.peek() != '(' || !opensWithPattern()) {
-        operand.body.push_back(parse());
-        continue;
-      }
-      for (Step& part : parseOperands()) std::ranges::move(part.body, std::back_inserter(operand.body));
+      operands.push_back(parseOperand());
     }
     return operands;
+  }
+
+  Step parseOperand() {
+    Step operand{.kind = Step::Kind::Conjunction, .place = scanner_.place()};
+    if (scanner_.peek() == '(' && opensWithPattern()) {
+      for (Step& part : parseOperands()) std::ranges::move(part.body, std::back_inserter(operand.body));
+    } else {
+      operand.body.push_back(parse());
+    }
+    return operand;
+  }
+
+  /// As in `always(?s ?p ?o)`.
+  bool opensWithThreeTerms() {
+    const std::size_t open = scanner_.offset();
+    const std::size_t count = TermParser(terms_).parseList(Position::Argument).size();
+    scanner_.seek(open);
+    return count == 3;
   }
 
   static void classifyCall(std::string_view name, Step& step) {

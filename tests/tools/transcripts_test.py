@@ -87,5 +87,8 @@ class TranscriptsTest(ProgramTest):
     def test_manual_of_transactions(self) -> None:
         self.check_page(ROOT / "docs" / "transactions.md", self.folder)
 
+    def test_manual_of_temporal_conditions(self) -> None:
+        self.check_page(ROOT / "docs" / "temporal-conditions.md", self.folder)
+
     def test_manual_of_explaining(self) -> None:
         self.check_page(ROOT / "docs" / "explaining.md", self.folder)

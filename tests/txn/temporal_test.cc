@@ -57,6 +57,16 @@ TEST(Temporal, NothingIsLeftOfEndedClocks) {
   EXPECT_EQ(rowsOfClocks(engine), 0);
 }
 
+/// If this fails, a restart after an upgrade would lose users' clocks.
+TEST(Temporal, TheStoredRelationsKeepTheirNames) {
+  txn::Committer engine({});
+  const std::string rule = "[r: sent(?p), until((cold(?q), lessThan(?q, ?p)), noValue(fine(_, ?p))) -> arrived(?p)]";
+  ASSERT_TRUE(accepted(engine.commit(rules(std::string(kParcels) + rule))));
+  Lines names;
+  for (const auto& [name, latch] : engine.rules().compiled().latches) names.insert(latch.before);
+  EXPECT_EQ(names, (Lines{"clock ID reached before", "clock ID running before", "clock ID unbroken before"}));
+}
+
 TEST(Temporal, ABuiltinOfTheSameNameWins) {
   Engine engine;
   engine.registerBuiltin({"next", 1, 1, [](std::span<const Value> inputs) -> Outputs { return {{inputs[0]}}; }});

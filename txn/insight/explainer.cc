@@ -276,6 +276,9 @@ void Explainer::addRule(const RuleBook::Giver& giver, const Values& wanted, bool
   // A rollback may have said the same.
   if (reasons.size() == before || out_.nodes[reasons.back()].text != out_.nodes[described].text)
     return reasons.push_back(described);
+  const bool isTemporal = stop.step < script.steps.size() && script.steps[stop.step].step->clock;
+  if (isTemporal && out_.nodes[reasons.back()].note.empty())
+    out_.nodes[reasons.back()].note = out_.nodes[described].note;
   std::vector<std::size_t> below = std::exchange(out_.nodes[described].children, {});
   if (out_.nodes[reasons.back()].children.empty()) out_.nodes[reasons.back()].children = std::move(below);
 }
