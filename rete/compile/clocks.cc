@@ -210,9 +210,32 @@ class ClockWriter {
     }
   }
 
-  [[nodiscard]] Step now(Role role) const { return patternOf(clock_.relation(role), role); }
+  /// Has the instances of a transaction tell the clock how far they have got. `at` is the condition's place.
+  void addInserts(Steps& body, std::size_t at) {
+    const auto changesFacts = [](const Step& step) {
+      return (step.kind == Step::Kind::Insert || step.kind == Step::Kind::Delete) && !isHeld(step.name);
+    };
+    const bool followsChange = std::ranges::any_of(std::span(body).first(at), changesFacts);
+    insert(Role::Held, body, at + 1);
+    if (!followsChange) return;
+    // Its earlier steps may end the conditions that it has passed, and that must not stop the clock.
+    add({now(Role::KeyHeld)}, now(Role::Running));
+    while (at > 0 && isTransition(body[at - 1])) --at;
+    insert(Role::KeyHeld, body, at);
+  }
 
  private:
+  /// No earlier than the first transition, so that the key and the age of an instance stay as they are.
+  void insert(Role role, Steps& body, std::size_t earliest) const {
+    const auto endsConditions = [](const Step& step) { return isTransition(step) || step.kind == Step::Kind::Settle; };
+    Step step = now(role);
+    step.kind = Step::Kind::Insert;
+    body.insert(
+        std::max(std::ranges::find_if(body, endsConditions), body.begin() + static_cast<std::ptrdiff_t>(earliest)),
+        std::move(step));
+  }
+
+  [[nodiscard]] Step now(Role role) const { return patternOf(clock_.relation(role), role); }
   [[nodiscard]] bool breaks() const { return clock_.op >= TemporalOperator::Always; }
   [[nodiscard]] bool awaits() const {
     return clock_.op != TemporalOperator::Always && clock_.op != TemporalOperator::AsLongAs;
@@ -303,17 +326,11 @@ std::vector<CheckedRule> lowerTemporalConditions(const CompileContext& context, 
   for (std::size_t at = 0; at < rule.body.size(); ++at) {
     if (rule.body[at].kind != Step::Kind::Temporal) continue;
     ClockPlanner planner(context, rule, at);
-    ClockWriter writer(rule, planner.clock(), helpers);
-    Step answers = writer.write(planner.start());
-    Step held = writer.now(Role::Held);
-    held.kind = Step::Kind::Insert;
-    answers.clock = std::make_shared<Clock>(std::move(planner.clock()));
-    rule.body[at] = std::move(answers);
-    if (rule.kind != RuleKind::Transaction) continue;
-    // No earlier than the first transition, so that the key and the age of an instance stay as they are.
-    const auto endsConditions = [](const Step& step) { return isTransition(step) || step.kind == Step::Kind::Settle; };
-    const auto end = std::ranges::find_if(rule.body, endsConditions);
-    rule.body.insert(std::max(end, rule.body.begin() + static_cast<std::ptrdiff_t>(at) + 1), std::move(held));
+    const auto clock = std::make_shared<Clock>(std::move(planner.clock()));
+    ClockWriter writer(rule, *clock, helpers);
+    rule.body[at] = writer.write(planner.start());
+    rule.body[at].clock = clock;
+    if (rule.kind == RuleKind::Transaction) writer.addInserts(rule.body, at);
   }
   return helpers;
 }

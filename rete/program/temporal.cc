@@ -46,12 +46,12 @@ bool alwaysMatches(TemporalOperator op, std::size_t operand) {
 }
 
 std::string Clock::relation(Role role) const {
-  constexpr std::array kRoles{"running", "fresh", "unbroken", "reached", "true", "held"};
+  constexpr std::array kRoles{"running", "fresh", "unbroken", "reached", "true", "held", "key held"};
   return fmt::format("clock {} {}", id, kRoles.at(static_cast<std::size_t>(role)));
 }
 
 std::size_t Clock::arityOf(Role role) const {
-  if (role == Role::Running || role == Role::Fresh) return keySize;
+  if (role == Role::Running || role == Role::Fresh || role == Role::KeyHeld) return keySize;
   return role == Role::Unbroken ? keySize + keptSize : columns.size();
 }
 

@@ -51,6 +51,7 @@ struct Clock {
     Reached,   ///< With the answers of the awaited match.
     True,      ///< The answers, where they are not just `Unbroken` or `Reached`.
     Held,      ///< The answers that an instance of the transaction has matched.
+    KeyHeld,   ///< The keys that an instance has matched, if it changes facts before it gets to the condition.
   };
   [[nodiscard]] std::string relation(Role role) const;
   /// Each has the first so many of `columns`.

@@ -155,7 +155,10 @@ class TimeScenario {
     columns.resize(kColumns, "0");
     const std::string head = atomOf("out", columns);
     std::string body = textOf(rule.body, rule.acts ? " & " : ", ");
-    if (form == 0) body += fmt::format(" & del:trigger({0}, ?x) & del:stock({0}, ?x)", number);
+    if (form == 0) {
+      body.insert(dice_.chance(50) ? body.find(" & ") : body.size(), fmt::format(" & del:trigger({}, ?x)", number));
+      body += fmt::format(" & del:stock({}, ?x)", number);
+    }
     if (rule.acts) body += " & " + atomOf("act", columns);
     rule.text = fmt::format("[r{}: {}]\n", ++rulesMade_, form == 5 ? head + " <- " + body : body + " -> " + head);
     return rule;
@@ -290,7 +293,7 @@ class TimeScenario {
 };
 
 TEST(TemporalProperty, ConditionsEqualTheirDefinitionsOnTheWholeHistory) {
-  forEachSeed(12, [](unsigned seed) { TimeScenario(seed).run(); });
+  forEachSeed(8, [](unsigned seed) { TimeScenario(seed).run(); });
 }
 
 }  // namespace

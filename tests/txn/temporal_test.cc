@@ -1,7 +1,6 @@
 #include <fmt/format.h>
 
-#include "tests/txn/harness.h"
-#include "txn/engine/committer.h"
+#include "tests/txn/restartable.h"
 
 namespace retex::test {
 namespace {
@@ -57,6 +56,26 @@ TEST(Temporal, NothingIsLeftOfEndedClocks) {
   EXPECT_EQ(rowsOfClocks(engine), 0);
 }
 
+TEST(Temporal, APausedInstanceKeepsItsClockOverARestart) {
+  Books books;
+  SlowCourier courier(books);
+  Restartable engine([&](txn::Committer& fresh) { fresh.scheduler().instances().outside.setCourier(&courier); });
+  const std::string rule =
+      "@external scan(id) async . [sent(?p) & del:sent(?p) & scan(?p) & eventually(cold(?p)) -> arrived(?p)]";
+  for (const Batch& batch :
+       {rules(std::string(kParcels) + rule), push("sent(1)."), push("cold(1)."), withdraw("cold(1).")}) {
+    ASSERT_TRUE(accepted(engine->commit(batch)));
+  }
+  ASSERT_TRUE(engine.restart());
+  ASSERT_EQ(courier.pending.size(), 1);
+  const Call call = courier.pending.begin()->second;
+  txn::Outside& outside = engine->scheduler().instances().outside;
+  const txn::Notice answer{txn::Notice::Kind::Answered, outside.termOf(call), call.id,
+                           outside.termOf({.name = call.name})};
+  ASSERT_TRUE(accepted(engine->commit({}, {&answer, 1})));
+  EXPECT_EQ(factsOf(*engine), Lines{"arrived(1)."});
+}
+
 /// If this fails, a restart after an upgrade would lose users' clocks.
 TEST(Temporal, TheStoredRelationsKeepTheirNames) {
   txn::Committer engine({});
@@ -64,7 +83,8 @@ TEST(Temporal, TheStoredRelationsKeepTheirNames) {
   ASSERT_TRUE(accepted(engine.commit(rules(std::string(kParcels) + rule))));
   Lines names;
   for (const auto& [name, latch] : engine.rules().compiled().latches) names.insert(latch.before);
-  EXPECT_EQ(names, (Lines{"clock ID reached before", "clock ID running before", "clock ID unbroken before"}));
+  EXPECT_EQ(names, (Lines{"clock 6ff13a2cdc478ece reached before", "clock 6ff13a2cdc478ece running before",
+                          "clock 6ff13a2cdc478ece unbroken before"}));
 }
 
 TEST(Temporal, ABuiltinOfTheSameNameWins) {
