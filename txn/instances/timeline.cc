@@ -1,5 +1,7 @@
 #include "txn/instances/timeline.h"
 
+#include <utility>
+
 namespace retex::txn {
 
 void Timeline::advance() {
