@@ -276,6 +276,9 @@ void Explainer::addRule(const RuleBook::Giver& giver, const Values& wanted, bool
   // A rollback may have said the same.
   if (reasons.size() == before || out_.nodes[reasons.back()].text != out_.nodes[described].text)
     return reasons.push_back(described);
+  const bool isTemporal = stop.step < script.steps.size() && script.steps[stop.step].step->clock;
+  if (isTemporal && out_.nodes[reasons.back()].note.empty())
+    out_.nodes[reasons.back()].note = out_.nodes[described].note;
   std::vector<std::size_t> below = std::exchange(out_.nodes[described].children, {});
   if (out_.nodes[reasons.back()].children.empty()) out_.nodes[reasons.back()].children = std::move(below);
 }
@@ -364,6 +367,7 @@ void Explainer::explainMatch(Node& node, const Script& script, const Stop& stop)
   const Action& action = script.steps[stop.step];
   const Values pattern = action.in(bindings);
   if (hasMatch(action.relation, pattern)) return;
+  if (action.step->clock) return explainClock(node, *action.step->clock, pattern);
   const rete::Relation relation = writtenRelation(action);
   if (relation != action.relation && hasMatch(relation, pattern)) {
     node.note = "only backward rules prove that, and the forward rules of a hybrid file do not see it";
@@ -513,7 +517,9 @@ std::size_t Explainer::describeRollback(const Script& script, const RollbackLog:
   // With none among what the step can rest on, the change came through another instance.
   if (related.empty() && action.kind == rete::Step::Kind::Match) {
     const Values fact = action.in(entry.bindings);
-    if (!hasMatch(action.relation, fact)) ask(node, action.relation, fact);
+    if (!hasMatch(action.relation, fact)) {
+      action.step->clock ? explainClock(node, *action.step->clock, fact) : ask(node, action.relation, fact);
+    }
   }
   if (related.empty() && node.children.empty() && node.note.empty()) {
     node.note = entry.changes->count > entry.changes->first.size()
