@@ -59,6 +59,7 @@ Committer::Committer(Options options)
       rollbacks_(scheduler_.instances(), options.rememberedRollbacks, course_.commits),
       collectAt_(kFirstCollection) {
   trail_.add(rules_);
+  trail_.add(timeline_);
   scheduler_.instances().linear.configure(options.threads, options.seed);
   if (options.profile) world_.budget.startProfiling();
   if (options.rememberedRollbacks == 0) return;
@@ -153,11 +154,13 @@ void Committer::run(const Batch& batch, std::span<const Notice> news, Commit& re
   for (const Notice& notice : early) scheduler_.hear(notice);
 
   rules_.change(batch);
+  timeline_.advance();
   scheduler_.instances().linear.prepare();
   intake_.apply(batch, report);
   evaluating_ = true;
   scheduler_.runToRest(report.number);
   if (intake_.settle(batch, report)) scheduler_.runToRest(report.number);
+  timeline_.finish();
   questions_.disownFaults();
   world_.evaluator.checkFaults();
   takePrinted(report);
@@ -232,6 +235,7 @@ void Committer::replay(std::uint64_t number, const std::function<void()>& change
 void Committer::query(std::string_view goal, const RowVisitor& visit, const QueryOptions& options) {
   using Kind = rete::Goal::Kind;
   const Busy busy(*this);
+  if (options.columns) options.columns(rules_.columnsOf(goal));
   Inquiry inquiry(world_, options, visit);
   Doubts doubts;
   questions_.ask(rules_.parse(goal, inquiry.followsSearch() ? Kind::Query : Kind::Lookup), &inquiry,
