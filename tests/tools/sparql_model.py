@@ -3,7 +3,7 @@ and what it means. A term is its text in a query, or a number."""
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 Term = str | int | Fraction
 Graph = frozenset[tuple[Term, Term, Term]]
@@ -222,7 +222,7 @@ def less(left: Term | None, right: Term | None) -> Term | None:
 def plus(left: Term | None, right: Term | None) -> Term | None:
     if left is None or right is None or isinstance(left, str) or isinstance(right, str):
         return None
-    return Fraction(left) + right
+    return cast(Term, left + right)
 
 
 OPERATORS: dict[str, Callable[..., Term | None]] = {
