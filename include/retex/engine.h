@@ -103,6 +103,8 @@ struct QueryOptions {
   std::function<void(std::string_view sentence)> trace;
   /// Told of each contradiction that the search meets, with both proofs, and if the answers may be incomplete.
   std::function<void(const Diagnostic& warning)> warn;
+  /// Told what `Engine::columns` would give, before the first answer.
+  std::function<void(const Columns& columns)> columns;
 };
 
 struct CallEvent {
