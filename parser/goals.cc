@@ -84,7 +84,7 @@ Claim claimForSparql(std::string_view goal, const Loaded& loaded) {
 }
 
 rete::Query readSparqlGoal(rete::Terms& terms, std::string_view goal, const Loaded& loaded) {
-  return parseSparqlGoal(terms, goal, loaded.prefixes);
+  return parseSparqlGoal(terms, goal, loaded.prefixes, loaded.predicatesVary);
 }
 
 /// Among equal claims, the first is tried first.
@@ -109,6 +109,7 @@ rete::Query readGoal(rete::Terms& terms, std::string_view goal, const Loaded& lo
       if (language.claim(goal, loaded) != claim) continue;
       try {
         rete::Query query = language.parse(terms, goal, loaded);
+        query.predicatesVary = loaded.predicatesVary;
         const auto fits = [&](const rete::Step& step) { return fitsSchema(step, loaded.schema); };
         if (!firstFault || std::ranges::all_of(query.rule.body, fits)) return query;
       } catch (const Error& error) {

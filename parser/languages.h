@@ -16,6 +16,7 @@ struct Loaded {
   std::span<const std::shared_ptr<const rete::Program>> programs;
   const rete::Schema& schema;
   const rete::Prefixes& prefixes;
+  bool predicatesVary = false;  ///< As in `rete::Query`.
 };
 
 /// The rules of a `Load` or a `LoadText`, in the language that the name's ending says.

@@ -5,6 +5,7 @@ add_subdirectory(cli)
 add_subdirectory(viz)
 if(PROJECT_IS_TOP_LEVEL)
   add_subdirectory(bench/demand)
+  add_subdirectory(bench/watches)
 endif()
 
 if(RETEX_DAEMON)

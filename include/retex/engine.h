@@ -103,6 +103,13 @@ struct QueryOptions {
   std::function<void(std::string_view sentence)> trace;
   /// Told of each contradiction that the search meets, with both proofs, and if the answers may be incomplete.
   std::function<void(const Diagnostic& warning)> warn;
+  /// Told first what the answers are made of, as by `Engine::columns`.
+  std::function<void(const Columns& columns)> columns;
+};
+
+struct WatchOptions {
+  /// False spares the listener the commits that do not reach its goal, and such commits then pay nothing for the watch.
+  bool everyCommit = true;
 };
 
 struct CallEvent {
@@ -180,6 +187,7 @@ class Engine {
   SubscriptionId subscribe(Selection selection, Listener listener);
   /// Follows a goal. The listener gets the present answers at once, as additions of the last commit. Throws as `query`.
   SubscriptionId watch(std::string_view goal, Listener listener);
+  SubscriptionId watch(std::string_view goal, const WatchOptions& options, Listener listener);
   void unsubscribe(SubscriptionId subscription);
 
   /// Reads a fact line or a call, without checking it against a declaration. Throws `Error`.

@@ -15,7 +15,7 @@ namespace retex::parser::sparql {
 /// and does only the work that the outer values call for.
 class Lowering {
  public:
-  Lowering(rete::Terms& terms, const rete::Place& place) : stages_(terms, place) {}
+  Lowering(rete::Terms& terms, const rete::Place& place, bool predicatesVary) : stages_(terms, place, predicatesVary) {}
 
   /// Throws `Error` if the query is too large.
   rete::Query lower(const Select& query) &&;

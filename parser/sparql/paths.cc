@@ -89,7 +89,7 @@ class PathLowering {
 
   void addLink(Flow& flow, const std::string& from, const Path& path, const std::string& to) {
     stages_.prepareJoin(flow);
-    std::vector<rete::Expr> triple{bind(flow, from), rete::Expr::constant(path.predicate.constant), bind(flow, to)};
+    std::vector<rete::Expr> triple{bind(flow, from), stages_.predicate(path.predicate.constant), bind(flow, to)};
     if (path.kind == Path::Kind::Negated) {
       triple[1] = column(flow.columns.emplace_back(stages_.freshColumn()));
     } else if (!path.predicate.constant) {

@@ -25,11 +25,12 @@ bool startsAsSparql(std::string_view goal, const rete::Schema& schema) {
   return hasGroup || (!isDeclared && !schema.hasPredicates());
 }
 
-rete::Query parseSparqlGoal(rete::Terms& terms, std::string_view goal, const rete::Prefixes& prefixes) {
+rete::Query parseSparqlGoal(rete::Terms& terms, std::string_view goal, const rete::Prefixes& prefixes,
+                            bool predicatesVary) {
   Scanner scanner(makeSource(std::string(kGoalFile), goal));
   sparql::Tokens tokens(terms, scanner, prefixes);
   const rete::Place start = tokens.place();
-  return sparql::Lowering(terms, start).lower(sparql::parseQuery(tokens));
+  return sparql::Lowering(terms, start, predicatesVary).lower(sparql::parseQuery(tokens));
 }
 
 }  // namespace retex::parser

@@ -45,11 +45,16 @@ const Binding* Flow::find(const std::string& variable) const {
   return nullptr;
 }
 
-Stages::Stages(rete::Terms& terms, rete::Place place)
+Stages::Stages(rete::Terms& terms, rete::Place place, bool predicatesVary)
     : terms_(terms),
       place_(std::move(place)),
+      predicatesVary_(predicatesVary),
       unbound_(rete::unbound(terms)),
       tupleName_(terms.string(rete::sparql::kTuple)) {}
+
+Expr Stages::predicate(Term value) {
+  return predicatesVary_ && value ? column(parameter(value)) : Expr::constant(value);
+}
 
 Expr Stages::tuple(std::vector<Expr> parts) const { return {Expr::Kind::Compound, tupleName_, {}, std::move(parts)}; }
 

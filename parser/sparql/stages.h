@@ -40,7 +40,7 @@ struct Flow {
 /// Writes the rules of a `rete::Pipeline`. Whatever adds one throws `Error` if there are too many.
 class Stages {
  public:
-  Stages(rete::Terms& terms, rete::Place place);
+  Stages(rete::Terms& terms, rete::Place place, bool predicatesVary);
 
   [[nodiscard]] rete::Terms& terms() const { return terms_; }
   [[nodiscard]] rete::Expr unbound() const { return rete::Expr::constant(unbound_); }
@@ -50,6 +50,7 @@ class Stages {
   std::string freshColumn();
   /// A variable that any rule with the use's number may mention.
   std::string parameter(Term value);
+  rete::Expr predicate(Term value);
   static bool isParameter(const std::string& column);
   std::string freshStage();
 
@@ -93,6 +94,7 @@ class Stages {
 
   rete::Terms& terms_;
   rete::Place place_;
+  bool predicatesVary_;
   Term unbound_;
   Term tupleName_;
   std::vector<rete::Rule> rules_;

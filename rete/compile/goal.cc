@@ -37,12 +37,12 @@ bool isFilterCall(const CompileContext& context, const Step& step) {
 
 bool isOwn(const Step& step) { return step.name.starts_with(ownRelation({})); }
 
-/// A predicate picks the table, and a constant that misfits its column is left for the compiler to report.
+/// A constant that misfits its column is left for the compiler to report.
 bool canVary(const CompileContext& context, const Step& step, std::size_t at) {
   const Expr& argument = step.arguments[at];
   if (argument.kind != Expr::Kind::Constant) return false;
   if (step.kind != Step::Kind::Match && step.kind != Step::Kind::Named) return false;
-  if (step.name.empty()) return at != 1;
+  if (step.name.empty()) return true;
   const Declaration* declaration = context.schema.find(step.name);
   if (declaration == nullptr) return isOwn(step) || isFilterCall(context, step);
   return at < declaration->columns.size() &&
@@ -178,7 +178,7 @@ Question abstractGoal(const CompileContext& context, Query query, Goal::Kind kin
   }
   for (Step& step : rule.body) {
     for (std::size_t at = 0; at < step.arguments.size(); ++at) {
-      if (!canVary(context, step, at)) continue;
+      if (!canVary(context, step, at) || (step.name.empty() && at == 1 && !query.predicatesVary)) continue;
       Expr& constant = step.arguments[at];
       question.parameters.push_back(constant.term);
       goal.parameters.push_back(parameterName(goal.parameters.size()));

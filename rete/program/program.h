@@ -126,6 +126,9 @@ struct Query {
   std::optional<std::string> predicate;
   std::vector<std::string> columns;  ///< Variables. If there are none, all that the user named, in order of appearance.
   std::optional<Pipeline> pipeline;  ///< If set, the helpers run forwards, and `rule` starts at one of their stages.
+  /// The predicates of triples are parameters too, so more goals share a shape. Each triple then costs the shape a
+  /// look.
+  bool predicatesVary = false;
 };
 
 inline std::string ownRelation(std::string_view role) { return "own " + std::string(role); }

@@ -106,6 +106,26 @@ class HistoryTest(DaemonTest):
             finally:
                 watcher.kill()
 
+    def test_clocks_of_rules_survive_a_crash_and_those_of_goals_start_afresh(self):
+        self.start(PLAIN + "@relation calm(id) . [order(?id, ?n), always(noValue(note(?id, ?t))) -> calm(?id)]",
+                   "--data=data")
+        self.client.push("order(1, 1).", "order(2, 1).")
+        self.client.push('note(2, "late").')
+        last = self.client.withdraw('note(2, "late").').number
+        self.daemon.crash_and_restart()
+        self.assertEqual(self.answers("calm(?id)"), ["calm(1)."])
+        goal = "order(?id, 1), next(calm(?id))"
+        self.assertTrue(next_of(self.enterContext(self.client.watch(goal, resume_after=last))).reset)
+        self.assertIn("no clocks of goals", self.retex("watch", goal, "--since=1").stderr)
+        self.client.commit()
+        self.assertEqual(self.answers("calm(?id)"), ["calm(1)."])
+
+    def test_a_patch_goes_in_and_comes_out(self):
+        self.start("[(?a <urn:p> ?b) -> (?b <urn:q> ?a)]")
+        patch = self.write("day.rdfp", "TX .\nA <urn:a> <urn:p> <urn:b> .\nTC .\n")
+        self.assertCountEqual(self.retex("push", patch, "--output=patch").stdout.splitlines(),
+                              ["# commit 1", "TX .", "A <urn:a> <urn:p> <urn:b> .", "A <urn:b> <urn:q> <urn:a> .", "TC ."])
+
     def test_a_backup_has_the_history(self):
         self.start_with_orders()
         (self.folder / "copy").mkdir()

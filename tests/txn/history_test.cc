@@ -150,6 +150,24 @@ TEST(HistoryTest, HasWhatEachLanguageComputesOnDemand) {
   daemon.checkAll();
 }
 
+TEST(HistoryTest, HasWhatClocksAndSparqlGave) {
+  Witnessed daemon;
+  daemon.goals = {"fresh(?p)", "seen(?p)", "(?p <urn:is> ?what)",
+                  "SELECT ?p (COUNT(?q) AS ?n) { ?p <urn:is> ?x OPTIONAL { ?p <urn:in>+ ?q } } GROUP BY ?p",
+                  "SELECT ?x { ?p <urn:is> ?x FILTER NOT EXISTS { ?p <urn:in> <urn:c> } }"};
+  ASSERT_TRUE(
+      accepted(daemon.commit(rules(R"(@relation sent(p) . @relation cold(p) . @relation fresh(p) . @relation seen(p) .
+      [sent(?p), always(cold(?p)) -> fresh(?p), (?p <urn:is> <urn:fresh>)] [seen(?p) <- sent(?p), next(cold(?p))]
+      [seen(?p) <- cold(?p), noValue(sent(?p))] [(?p <urn:is> <urn:sent>) <- sent(?p)])"))));
+  for (const std::string change :
+       {"+cold(<urn:a>).", "+sent(<urn:a>).", "+<urn:a> <urn:in> <urn:b> .", "+sent(<urn:b>).",
+        "+<urn:b> <urn:in> <urn:c> .", "-cold(<urn:a>).", "+cold(<urn:a>).", "-sent(<urn:a>)."}) {
+    ASSERT_TRUE(accepted(daemon.commit((change[0] == '+' ? push : withdraw)(change.substr(1))))) << change;
+    daemon.restart();
+  }
+  daemon.checkAll();
+}
+
 TEST(HistoryTest, SaysWhatIsGoneAndFreesItsRoom) {
   Witnessed daemon;
   daemon.options.keep = {.commits = 3};

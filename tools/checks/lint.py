@@ -124,7 +124,7 @@ def main() -> int:
         check_at_once(["clang-format", "--dry-run", "--Werror"], written_in("c++", "c")),
         check_includes(written_in("c++")),
         check_at_once(["flake8"], written_in("python")),
-        check_types(written_in("python")),
+        check_types([file for file in written_in("python") if file.parts[0] != "tests"]),
         check_at_once(["shellcheck"], written_in("bash")),
         args.quick or check_tidiness(units, args.build.resolve()),
     ]

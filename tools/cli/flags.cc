@@ -7,8 +7,8 @@ DEFINE_string(output, "derived",
               "  pushed (the default of run)\n"
               "all: every fact that holds at the end\n"
               "deltas: each commit's external calls and net changes\n"
-              "  (the only one for a daemon)\n"
               "patch: those changes of triples, as an RDF Patch\n"
+              "  (a daemon has only these two)\n"
               "count: how many facts 'derived' would print");
 DEFINE_string(only, "", "Keep these relations, and triples with these predicates.");
 DEFINE_string(watch, "", "Print as 'deltas' does, for the answers of a goal.");
@@ -18,7 +18,9 @@ DEFINE_string(strategy, "",
               "are found. breadth: the oldest first; depth: the newest;\n"
               "cost: the most promising");
 DEFINE_bool(trace, false, "Print each subgoal and its answers to standard error.");
-DEFINE_string(at, "", "Answer as of this commit. Loading the files is commit 0.");
+DEFINE_string(
+    at, "",
+    "Answer as of this commit. Loading the files is commit 0.\nA daemon also takes a time: 2026-03-03T09:00:00Z.");
 DEFINE_string(since, "", "Print how the answers differ from those at this commit.");
 DEFINE_string(why_format, "text",
               "text: a line for each answer, or a tree for why (the default)\n"

@@ -59,7 +59,7 @@ std::vector<Flag> withSearchFlags(std::vector<Flag> own) {
 
 std::vector<Flag> withCommitFlags(std::vector<Flag> own) {
   own.insert(own.begin(), {
-                              {.name = "output", .choices = {"deltas"}},
+                              {.name = "output", .choices = {"deltas", "patch"}},
                               {"dry-run"},
                               {"id", "NAME", "a name for the commit"},
                               {"after", "N", "the number of a commit"},
@@ -122,7 +122,9 @@ std::vector<Command> commandTable(const RemoteActions& remote) {
       {"settle", "FACT... --server=ADDRESS", "Make final the instances that hold with these heads.",
        withCommitFlags({}), remote.settle},
       {"watch", "GOAL --server=ADDRESS", "Print the answers now, then how each commit changes them.",
-       withServerFlags({{"since", "COMMIT", "a commit"}, {"reconnect", "SECONDS", "a whole number of seconds"}}),
+       withServerFlags({{.name = "output", .choices = {"deltas", "patch"}},
+                        {"since", "COMMIT", "a commit"},
+                        {"reconnect", "SECONDS", "a whole number of seconds"}}),
        remote.watch},
       {"status", "--server=ADDRESS", "Print what a daemon holds, and what it waits for.", withServerFlags({}),
        remote.status},

@@ -361,7 +361,7 @@ SubscriptionId Committer::overhear(Listener listener) {
   return subscriptions_.add({.listener = std::move(listener)});
 }
 
-SubscriptionId Committer::watch(std::string_view goal, Listener listener, bool everyCommit) {
+SubscriptionId Committer::watch(std::string_view goal, Listener listener, const WatchOptions& options) {
   const Busy busy(*this);
   Questions::Standing standing =
       questions_.open(rules_.parse(goal, rete::Goal::Kind::Standing), [&](const Reader::Use& use) {
@@ -369,9 +369,13 @@ SubscriptionId Committer::watch(std::string_view goal, Listener listener, bool e
                    Reader(world_, rules_.compiled(), use).forEachVisible([&](const RowView& row) { visit(true, row); });
                  }));
       });
-  const SubscriptionId id = subscriptions_.add({{}, std::move(standing), std::move(listener), everyCommit});
+  const SubscriptionId id = subscriptions_.add({{}, std::move(standing), std::move(listener), options.everyCommit});
   collectGarbageIfDue(false);
   return id;
+}
+
+bool Committer::isTemporal(SubscriptionId watch) const {
+  return subscriptions_.find(watch)->standing.value_or(Questions::Standing()).temporal;
 }
 
 void Committer::unsubscribe(SubscriptionId id) {

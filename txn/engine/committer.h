@@ -57,7 +57,9 @@ class Committer {
   SubscriptionId subscribe(Selection selection, Listener listener);
   /// Like a subscription to all facts, but it has no lazy relation computed.
   SubscriptionId overhear(Listener listener);
-  SubscriptionId watch(std::string_view goal, Listener listener, bool everyCommit = true);
+  SubscriptionId watch(std::string_view goal, Listener listener, const WatchOptions& options = {});
+  /// For the goal of an open watch: whether it has clocks of its own.
+  [[nodiscard]] bool isTemporal(SubscriptionId watch) const;
   void unsubscribe(SubscriptionId id);
   /// Between commits: frees the terms and tables that nothing uses. Happens by itself whenever the terms have doubled.
   void collectGarbage();

@@ -71,6 +71,10 @@ SubscriptionId Engine::watch(std::string_view goal, Listener listener) {
   return state_->watch(goal, std::move(listener));
 }
 
+SubscriptionId Engine::watch(std::string_view goal, const WatchOptions& options, Listener listener) {
+  return state_->watch(goal, std::move(listener), options);
+}
+
 void Engine::unsubscribe(SubscriptionId subscription) { state_->unsubscribe(subscription); }
 
 Fact Engine::parse(const FactLine& line) {

@@ -168,7 +168,7 @@ void Questions::list(const Selection& selection, const std::function<bool()>& re
 
 Questions::Standing Questions::open(rete::Question question, const std::function<void(const Reader::Use&)>& opened) {
   const rete::CompiledGoal& goal = prepared(std::move(question.goal));
-  Standing standing;
+  Standing standing{.temporal = goal.temporal};
   try {
     attemptWithoutFailingMemos([&] {
       standing.roots = {memos_.hold(goal, question.parameters)};

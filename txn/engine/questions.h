@@ -20,6 +20,7 @@ class Questions {
   struct Standing {
     std::vector<FactRef> roots;
     std::optional<Reader::Use> use;
+    bool temporal = false;
   };
 
   /// `inquiry`, if not null, steers the search. Calls `read` while the answers are visible. Whatever it changes is

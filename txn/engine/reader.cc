@@ -186,6 +186,12 @@ std::uint64_t Reader::count() const {
 /// Each row that may have come or gone, with its state at the start of the commit.
 template <class Visit>
 void Reader::forEachCandidate(const Visit& visit) const {
+  for (const rete::RowId row : changed_) {
+    rete::RowState before;
+    before.visible = answerRows_->state(row).visible ? 0 : 1;
+    visit(*answerRows_, row, before);
+  }
+  if (!changed_.empty()) return;
   for (const rete::Table* table : world_.store.changedTables()) {
     if (!selects(*table)) continue;
     table->forEachChange([&](rete::RowId row, const rete::RowState& before) { visit(*table, row, before); });

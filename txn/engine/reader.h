@@ -30,6 +30,8 @@ class Reader {
   [[nodiscard]] std::uint64_t count() const;
   /// The net changes of the open commit.
   void forEachChange(const ChangeVisitor& visit) const;
+  /// For a use: it need look at no other rows of the answers than these, each of which has come or gone.
+  void narrowTo(std::span<const rete::RowId> changed) { changed_ = changed; }
 
  private:
   class Row;
@@ -60,6 +62,7 @@ class Reader {
   std::optional<rete::Answers> answers_;
   rete::Table* answerRows_ = nullptr;
   Term number_;
+  std::span<const rete::RowId> changed_;
   std::string negation_;
   std::optional<std::pair<rete::Relation, std::vector<Term>>> lookup_;
   rete::Table* answered_ = nullptr;  ///< The linear relation of a goal that is one pattern.

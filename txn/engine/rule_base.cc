@@ -148,10 +148,18 @@ void RuleBase::restore(std::span<const SentFile> files, std::vector<rete::Declar
 }
 
 rete::Question RuleBase::parse(std::string_view goal, rete::Goal::Kind kind) const {
+  // Each new shape compiles all others again.
+  constexpr std::ptrdiff_t kMostNarrowShapes = 32;
   const rete::Schema& schema = compiled().schema;
-  return rete::abstractGoal({world_.terms, schema, functors_},
-                            parser::readGoal(world_.terms, goal, {sources().programs, schema, compiled().prefixes}),
-                            kind);
+  const auto read = [&](bool predicatesVary) {
+    return rete::abstractGoal(
+        {world_.terms, schema, functors_},
+        parser::readGoal(world_.terms, goal, {sources().programs, schema, compiled().prefixes, predicatesVary}), kind);
+  };
+  rete::Question question = read(false);
+  const bool isCrowded = question.goal.standing() && find(question.goal.shape) == nullptr &&
+                         std::ranges::count_if(sources().goals, &rete::Goal::standing) >= kMostNarrowShapes;
+  return isCrowded ? read(true) : question;
 }
 
 Columns RuleBase::columnsOf(std::string_view goal) const {

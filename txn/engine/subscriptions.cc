@@ -73,8 +73,11 @@ void Subscriptions::tell(const Commit& report, const std::function<void()>& onEr
     const auto forEach = [&](const ChangeVisitor& visit) {
       const Reader::Use* use = useOf(subscription);
       if (use == nullptr) return Reader(world_, rules_.compiled(), subscription.selection).forEachChange(visit);
-      if (tellsAll || changed.contains(use->number.value()))
-        Reader(world_, rules_.compiled(), *use).forEachChange(visit);
+      const auto rows = changed.find(use->number.value());
+      if (!tellsAll && rows == changed.end()) return;
+      Reader reader(world_, rules_.compiled(), *use);
+      if (!tellsAll) reader.narrowTo(rows->second);
+      reader.forEachChange(visit);
     };
     try {
       subscription.listener(report, CalledDelta(std::ref(forEach)));

@@ -14,26 +14,30 @@ std::function<std::unique_ptr<Watch>()> Audience::add(WatchRequest request) {
     };
   };
   for (Entry& entry : entries_) {
-    if (!request.resumeAfter || entry.goal != request.goal || entry.encoding != request.encoding) continue;
+    if (!request.resumeAfter) break;
+    if (entry.goal != request.goal || entry.encoding != request.encoding) continue;
     if (!entry.feed->claim(*request.resumeAfter)) continue;
     entry.parkedAt.reset();
     return opener(entry.feed, {.commit = last, .time = time_()});
   }
 
   const auto feed = std::make_shared<Feed>(bufferBytes_, onChange_);
-  const SubscriptionId subscription = engine_.watch(
-      request.goal,
-      [this, feed, encode = std::move(request.encode)](const Commit& commit, const Delta& delta) {
-        Update update{.commit = commit.number, .time = time_()};
-        delta.forEach(
-            [&](bool added, const RowView& row) { (added ? update.added : update.removed).push_back(encode(row)); });
-        if (!update.added.empty() || !update.removed.empty()) updates_.emplace_back(feed, std::move(update));
-      },
-      false);
+  const SubscriptionId subscription =
+      engine_.watch(request.goal,
+                    [this, feed, encode = std::move(request.encode)](const Commit& commit, const Delta& delta) {
+                      Update update{.commit = commit.number, .time = time_()};
+                      delta.forEach([&](bool added, const RowView& row) {
+                        (added ? update.added : update.removed).push_back(encode(row));
+                      });
+                      if (!update.added.empty() || !update.removed.empty())
+                        updates_.emplace_back(feed, std::move(update));
+                    },
+                    {.everyCommit = false});
   entries_.push_back({std::move(request.goal), request.encoding, feed, subscription});
   Updates present = takeUpdates();
   const bool isCurrent = request.resumeAfter == last && request.resumeTime.value_or(time_()) == time_();
-  Update first{.commit = last, .reset = !isCurrent, .time = time_()};
+  const bool startsClocks = engine_.isTemporal(subscription);
+  Update first{.commit = last, .reset = !isCurrent || startsClocks, .time = time_(), .startsClocks = startsClocks};
   if (first.reset && !present.empty()) first.added = std::move(present.front().second.added);
   return opener(feed, std::move(first));
 }

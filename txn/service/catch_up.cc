@@ -109,6 +109,7 @@ std::unique_ptr<Watch> catchUp(Archive& archive, const WatchRequest& request, st
   Replay replay(request, mostBytes);
   bool replayed = false;
   try {
+    if (now->startsClocks) throw NotKept("the history has no clocks of goals; put the temporal condition in a rule");
     if (now->reset) {
       const PastCommit first = archive.find(request.since.value_or(Instant{request.resumeAfter}));
       if (std::cmp_greater(first.number, now->commit)) throw NotKept("that commit came after the watch began");

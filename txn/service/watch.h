@@ -31,7 +31,8 @@ struct Update {
   bool reset = false;  ///< `added` is all the answers.
   std::vector<std::string> added;
   std::vector<std::string> removed;
-  std::int64_t time = 0;  ///< Of the commit, in Unix milliseconds. 0 with no history.
+  std::int64_t time = 0;      ///< Of the commit, in Unix milliseconds. 0 with no history.
+  bool startsClocks = false;  ///< The goal is temporal, so no earlier answers lead to these.
 
   [[nodiscard]] std::uint64_t bytes() const {
     std::uint64_t total = sizeof(Update);
