@@ -3,7 +3,7 @@ and what it means. A term is its text in a query, or a number."""
 
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 Term = str | int | Fraction
 Graph = frozenset[tuple[Term, Term, Term]]
@@ -222,7 +222,11 @@ def less(left: Term | None, right: Term | None) -> Term | None:
 def plus(left: Term | None, right: Term | None) -> Term | None:
     if left is None or right is None or isinstance(left, str) or isinstance(right, str):
         return None
-    return cast(Term, left + right)
+    return left + right
+
+
+def coalesce(first: Term | None, second: Term | None) -> Term | None:
+    return second if first is None else first
 
 
 OPERATORS: dict[str, Callable[..., Term | None]] = {
@@ -235,6 +239,6 @@ OPERATORS: dict[str, Callable[..., Term | None]] = {
     "({} + {})": plus,
     "BOUND({})": lambda a: term_of(a is not None),
     "isIRI({})": lambda a: None if a is None else term_of(str(a).startswith("<")),
-    "COALESCE({}, {})": lambda a, b: b if a is None else a,
+    "COALESCE({}, {})": coalesce,
     "IF({}, {}, {})": lambda a, b, c: None if truth(a) is None else (b if truth(a) else c),
 }
