@@ -1,6 +1,7 @@
 #include "parser/sparql/paths.h"
 
 #include <algorithm>
+#include <map>
 #include <utility>
 
 #include "rete/program/steps.h"
@@ -87,9 +88,23 @@ class PathLowering {
     }
   }
 
+  /// The same each time, since the step of a repeat is written into several rules.
+  rete::Expr predicateOf(const Path& link) {
+    if (!link.predicate.constant) return {};
+    if (!predicates_.contains(&link)) predicates_[&link] = stages_.predicate(link.predicate.constant);
+    return predicates_[&link];
+  }
+
+  /// Appends those of the path's predicates that are parameters.
+  void appendParameters(const Path& path, std::vector<std::string>& parameters) {
+    if (const rete::Expr predicate = predicateOf(path); predicate.isVariable())
+      parameters.push_back(predicate.variable);
+    for (const Path& part : path.parts) appendParameters(part, parameters);
+  }
+
   void addLink(Flow& flow, const std::string& from, const Path& path, const std::string& to) {
     stages_.prepareJoin(flow);
-    std::vector<rete::Expr> triple{bind(flow, from), stages_.predicate(path.predicate.constant), bind(flow, to)};
+    std::vector<rete::Expr> triple{bind(flow, from), predicateOf(path), bind(flow, to)};
     if (path.kind == Path::Kind::Negated) {
       triple[1] = column(flow.columns.emplace_back(stages_.freshColumn()));
     } else if (!path.predicate.constant) {
@@ -125,26 +140,36 @@ class PathLowering {
     for (std::size_t at = 1; at < parts.size(); ++at) flow.scope.erase(stops[at]);
   }
 
-  /// The distinct values of a known variable, or one empty row if there is no variable. The stage has no use's number,
-  /// so all uses share what follows from it.
-  Flow valuesOf(const Flow& flow, const std::string& variable) {
+  static std::vector<rete::Expr> rowOf(const std::vector<std::string>& first, const std::vector<rete::Expr>& rest) {
+    std::vector<rete::Expr> row = rete::variableExprs(first);
+    row.insert(row.end(), rest.begin(), rest.end());
+    return row;
+  }
+
+  /// The distinct values of the `carried` parameters, and of the variable if it is known. The stage has no use's
+  /// number, so all uses share what follows from it.
+  Flow valuesOf(const Flow& flow, const std::string& variable, std::vector<std::string> carried) {
     const std::string stage = stages_.freshStage();
-    const Binding* binding = flow.find(variable);
-    stages_.conclude(flow, stage,
-                     binding == nullptr ? std::vector<rete::Expr>() : std::vector{column(binding->column)});
-    if (binding == nullptr) return Stages::read(stage, {});
-    Flow values = Stages::read(stage, {stages_.freshColumn()});
-    values.scope[variable] = {values.columns[0]};
+    std::vector<rete::Expr> row = rete::variableExprs(carried);
+    Scope scope;
+    if (const Binding* binding = flow.find(variable)) {
+      row.push_back(column(binding->column));
+      scope[variable] = {carried.emplace_back(stages_.freshColumn())};
+    }
+    stages_.conclude(flow, stage, std::move(row));
+    Flow values = Stages::read(stage, std::move(carried));
+    values.scope = std::move(scope);
     return values;
   }
 
-  /// Concludes each subject and object that `variable` can be in the flow, in all `arity` columns of the stage.
-  void concludeNodes(const Flow& flow, const std::string& variable, const std::string& stage, std::size_t arity) {
+  /// Concludes each subject and object that `variable` can be in the flow, in `copies` columns after the `carried`.
+  void concludeNodes(const Flow& flow, const std::string& variable, const std::string& stage,
+                     const std::vector<std::string>& carried, std::size_t copies) {
     const std::string other = stages_.freshColumn();
     for (const bool isSubject : {true, false}) {
       Flow nodes = flow;
       addLink(nodes, isSubject ? variable : other, {Path::Kind::Negated}, isSubject ? other : variable);
-      stages_.conclude(nodes, stage, std::vector(arity, column(nodes.scope.at(variable).column)));
+      stages_.conclude(nodes, stage, rowOf(carried, std::vector(copies, bind(nodes, variable))));
     }
   }
 
@@ -155,7 +180,7 @@ class PathLowering {
     if (flow.find(known) == nullptr || isNode(from) || isNode(to)) return;
     stages_.store(flow);
     const std::string nodes = stages_.freshStage();
-    concludeNodes(valuesOf(flow, known), known, nodes, 1);
+    concludeNodes(valuesOf(flow, known, {}), known, nodes, {}, 1);
     flow.steps.push_back(rete::pattern(nodes, {bind(flow, known)}));
   }
 
@@ -165,31 +190,37 @@ class PathLowering {
     const bool backwards = goesBackwards(flow, from, to);
     const std::string& start = backwards ? to : from;
     const std::string reached = stages_.freshStage();
+    std::vector<std::string> carried;
+    appendParameters(path, carried);
     const auto concludeStep = [&](Flow before, const std::string& last) {
       const std::string next = stages_.freshColumn();
       add(before, backwards ? next : last, path.parts[0], backwards ? last : next);
-      stages_.conclude(before, reached, {bind(before, start), bind(before, next)});
+      stages_.conclude(before, reached, rowOf(carried, {bind(before, start), bind(before, next)}));
     };
 
-    const Flow starts = valuesOf(flow, start);
+    Flow starts = valuesOf(flow, start, carried);
     if (path.kind != Path::Kind::OneOrMore) {
-      if (starts.columns.empty()) {
-        concludeNodes(starts, start, reached, 2);
+      if (starts.scope.empty()) {
+        concludeNodes(starts, start, reached, carried, 2);
       } else {
-        stages_.conclude(starts, reached, std::vector(2, column(starts.columns[0])));
+        stages_.conclude(starts, reached, rowOf(carried, std::vector(2, bind(starts, start))));
       }
     }
     if (path.kind != Path::Kind::ZeroOrMore) concludeStep(starts, start);
     if (path.kind != Path::Kind::ZeroOrOne) {
-      Flow pairs = Stages::read(reached, {stages_.freshColumn(), stages_.freshColumn()});
-      const std::string last = pairs.columns[1];
-      pairs.scope = {{start, {pairs.columns[0]}}, {last, {last}}};
+      std::vector<std::string> columns = carried;
+      const std::string first = columns.emplace_back(stages_.freshColumn());
+      const std::string last = columns.emplace_back(stages_.freshColumn());
+      Flow pairs = Stages::read(reached, std::move(columns));
+      pairs.scope = {{start, {first}}, {last, {last}}};
       concludeStep(std::move(pairs), last);
     }
-    flow.steps.push_back(rete::pattern(reached, {bind(flow, start), bind(flow, backwards ? from : to)}));
+    flow.steps.push_back(
+        rete::pattern(reached, rowOf(carried, {bind(flow, start), bind(flow, backwards ? from : to)})));
   }
 
   Stages& stages_;
+  std::map<const Path*, rete::Expr> predicates_;
 };
 
 }  // namespace
