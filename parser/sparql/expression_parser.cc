@@ -214,8 +214,8 @@ class ExpressionParser {
     if (name == "NOT" || name == "EXISTS") {
       const bool negated = tokens_.acceptKeyword("NOT");
       tokens_.expectKeyword("EXISTS");
-      Expression test{
-          .kind = Expression::Kind::Exists, .pattern = std::make_shared<Group>(parseGroup(tokens_)), .place = place};
+      Expression test{.kind = Expression::Kind::Exists, .place = place};
+      test.pattern = std::make_shared<Group>(parseGroup(tokens_));
       return negated ? apply(Operator::Not, std::move(test)) : test;
     }
     if (const auto* found = std::ranges::find(kAggregates, name, &NamedAggregate::first); found != kAggregates.end()) {
