@@ -159,11 +159,11 @@ class LimitsTest(DaemonTest):
         self.check_goes_on()
 
     def test_number_of_watches(self) -> None:
-        self.start(COUNTING)
-        watches = [self.enterContext(self.client.watch("right(?n)")) for _ in range(1001)]
-        for watch in watches[:1000]:
+        self.start(COUNTING, "--max-watches=100")
+        watches = [self.enterContext(self.client.watch("right(?n)")) for _ in range(101)]
+        for watch in watches[:100]:
             next(watch)
-        self.assertRaises(Exhausted, next, watches[1000])
+        self.assertRaises(Exhausted, next, watches[100])
         self.check_goes_on()
 
     def test_steps_of_a_commit(self) -> None:

@@ -54,9 +54,16 @@ TEST(DaemonFlags, ValuesReachTheService) {
 TEST(DaemonFlags, Durations) {
   EXPECT_EQ(daemon::parseDuration("1ms"), milliseconds(1));
   EXPECT_EQ(daemon::parseDuration("10m"), milliseconds(600'000));
-  for (const char* bad : {"", "30", "s", "0s", "-1s", "0.1ms", "1 s", "nans", "infs", "99999999h", "1d"}) {
+  for (const char* bad : {"", "30", "s", "0s", "-1s", "0.1ms", "1 s", "nans", "infs", "99999999h", "1w"}) {
     EXPECT_FALSE(daemon::parseDuration(bad)) << bad;
   }
+}
+
+TEST(DaemonFlags, Keep) {
+  EXPECT_EQ(daemon::parseKeep("12").value().commits, 12);
+  EXPECT_EQ(daemon::parseKeep("3650d").value().age, std::chrono::days(3650));
+  EXPECT_FALSE(daemon::parseKeep("all").value().age || daemon::parseKeep("all").value().commits);
+  for (const char* bad : {"", "-1", "1.5", "ever", "99999999999999999999"}) EXPECT_FALSE(daemon::parseKeep(bad)) << bad;
 }
 
 TEST(DaemonFlags, Addresses) {

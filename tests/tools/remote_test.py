@@ -284,7 +284,7 @@ class WatchTest(DaemonTest):
         self.serve("--data=data", address=self.address)
         self.change('- stock("jam").\ncommit\n+ stock("oil").\n')
         watch.send_signal(signal.SIGCONT)
-        self.assertEqual(read_lines(watch, 3), ["commit 3", '- stock("jam").', '+ stock("oil").'])
+        self.assertEqual(read_lines(watch, 4), ["commit 2", '- stock("jam").', "commit 3", '+ stock("oil").'])
 
     def test_a_slow_watch_is_cut_off_and_catches_up(self) -> None:
         self.serve("shop.rules", "--watch-buffer=1K")

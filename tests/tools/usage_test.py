@@ -32,7 +32,7 @@ WRONG_CALLS = {
     "retex run p.rules --threads=0": "--threads takes a whole number from 1",
     "retex run p.rules --seed=x": "--seed takes a whole number",
     "retex run p.rules --memo=lasy": "did you mean 'lazy'?",
-    "retex run p.rules --first": "'run' does not take --first; it is a flag of 'query'",
+    "retex run p.rules --at=1": "'run' does not take --at; it is a flag of 'query'",
     "retex check p.rules --stats": "it is a flag of 'run', 'query' and 'why'",
     "retex run p.rules '--watch=a(?x)' --output=count": "does not go with --output=count",
     "retex run p.rules '--watch=a(?x)' --only=a": "does not go with --only",

@@ -274,6 +274,7 @@ TEST_F(ServiceTest, AFailedWriteLosesNothingAndItsCallsAreUndone) {
 
 TEST_F(ServiceTest, ASlowWatchIsCutOffAndResumesWithTheDifference) {
   options.watchBufferBytes = 500;
+  options.keep = {.commits = 0};
   start("@relation v(x) .");
   commit(*service, push("v(0)."));
   auto slow = watch("v(?x)");

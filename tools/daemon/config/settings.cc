@@ -31,6 +31,7 @@ DEFINE_string(snapshot_after, "16M",
               "Let the log grow by at least SIZE before a snapshot\n"
               "replaces it. Default: 16M.");
 DEFINE_string(watch_buffer, "16M", "Cut off a watch that falls SIZE behind. Default: 16M.");
+DEFINE_uint64(max_watches, 100'000, "Refuse a watch while N are open. Default: 100000.");
 DEFINE_uint64(remembered_ids, 50'000, "Know the ids of the last N commits that had one.\nDefault: 50000.");
 
 namespace retex::daemon {
@@ -58,6 +59,7 @@ DEFINE_validator(async_timeout, isDuration);
 DEFINE_validator(back_off, isDuration);
 DEFINE_validator(snapshot_after, isSize);
 DEFINE_validator(watch_buffer, isSize);
+DEFINE_validator(max_watches, [](const char*, std::uint64_t count) { return count > 0; });
 DEFINE_validator(remembered_ids, [](const char*, std::uint64_t count) { return count > 0; });
 
 /// Throws if it is, and `--insecure` does not allow that.
@@ -113,6 +115,7 @@ std::vector<tools::Flag> daemonFlags() {
       {"back-off", "TIME", kDuration},
       {"snapshot-after", "SIZE", kSize},
       {"watch-buffer", "SIZE", kSize},
+      {"max-watches", "N", "a whole number from 1"},
       {"remembered-ids", "N", "a whole number from 1"},
       {"max-message", "SIZE", "a size from 1K to 1G"},
   });
@@ -133,6 +136,7 @@ Settings daemonSettings() {
                     .tokenFile = FLAGS_token_file,
                     .readTokenFile = FLAGS_read_token_file,
                     .maxMessageBytes = static_cast<int>(tools::parseSize(FLAGS_max_message).value()),
+                    .maxWatches = FLAGS_max_watches,
                     .service = serviceOptions()};
   settings.exposed = isExposed(settings);
   return settings;

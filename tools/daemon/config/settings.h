@@ -20,6 +20,7 @@ struct Settings {
   std::string readTokenFile;
   bool exposed = false;  ///< `--insecure` has let an address beyond loopback go without TLS or without a token.
   int maxMessageBytes = 0;
+  std::size_t maxWatches = 0;
   txn::ServiceOptions service;  ///< Without its callbacks.
 };
 

@@ -13,10 +13,10 @@ namespace retex::daemon {
 struct Backend {
   txn::Service& service;
   Metrics& metrics;
+  Quota watches;
   MessageTypesCache messageTypes;
   Quota queuedBytes{kMaxQueuedBytes};
   Quota answerBytes{kMaxAnswerBytes};
-  Quota watches{kMaxWatches};
   Quota workers{kMaxWorkers};
   Quota backups{kMaxBackups};
   TaskThread tasks;

@@ -20,7 +20,6 @@ inline constexpr std::size_t kMaxAnswerBytes = 512 * tools::kMebibyte;
 /// Of the tasks that one worker has not yet read.
 inline constexpr std::size_t kMaxUnreadTaskBytes = 256 * tools::kMebibyte;
 
-inline constexpr std::size_t kMaxWatches = 100'000;
 inline constexpr std::size_t kMaxWorkers = 1000;
 inline constexpr int kMaxExternalsOfWorker = 10'000;
 inline constexpr std::size_t kMaxBackups = 2;

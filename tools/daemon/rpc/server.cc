@@ -34,7 +34,9 @@ std::shared_ptr<grpc::ServerCredentials> credentialsOf(const Security& security)
 }  // namespace
 
 Server::Server(const Settings& settings, const Security& security, Metrics& metrics, txn::Service& service)
-    : address_(settings.listen), backend_(new Backend{service, metrics}), methods_(makeMethods(*backend_, security)) {
+    : address_(settings.listen),
+      backend_(new Backend{service, metrics, Quota(settings.maxWatches)}),
+      methods_(makeMethods(*backend_, security)) {
   // Debian's Abseil has this debugging aid on, and every lock in gRPC pays for it.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
   grpc::EnableDefaultHealthCheckService(true);

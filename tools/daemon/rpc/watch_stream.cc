@@ -1,7 +1,5 @@
 #include "tools/daemon/rpc/watch_stream.h"
 
-#include <fmt/core.h>
-
 #include <memory>
 #include <mutex>
 #include <span>
@@ -29,7 +27,7 @@ class WatchStream final : public SharedReactor<WatchStream, WatchReactor> {
     const v1::FactForm form = request_.form();
     if (!v1::FactForm_IsValid(form)) return end(unknownForm());
     if (!place_.take(1)) {
-      return end({grpc::RESOURCE_EXHAUSTED, fmt::format("the daemon has its limit of {} watches", kMaxWatches)});
+      return end({grpc::RESOURCE_EXHAUSTED, "the daemon has as many watches as its --max-watches allows"});
     }
     if (!queued_.take(request_.goal().size())) return end(queueIsFull());
     TaskThread& tasks = backend_.tasks;
