@@ -228,10 +228,14 @@ class Evaluator::State {
   }
 
   void matchClausesOnlyIn(Wiring& wiring, const Wiring& other, int change) {
+    const auto isEmpty = [this](const Step& step) {
+      return step.kind == Step::Kind::Match && !step.name.empty() &&
+             store_.relation(step.name, step.arguments.size())->visibleCount() == 0;
+    };
     std::set<std::string_view> common;
     for (const Clause& clause : other.circuit().clauses) common.insert(clause.signature);
     for (const Clause& clause : wiring.circuit().clauses) {
-      if (common.contains(clause.signature)) continue;
+      if (common.contains(clause.signature) || std::ranges::any_of(clause.body, isEmpty)) continue;
       const Op& plan = wiring.plans().whole(clause);
       matcher_.use(wiring.plans(), change);
       matcher_.matchAll(plan);
