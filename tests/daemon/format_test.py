@@ -1,10 +1,10 @@
-"""Stored data opens in every later release. Never write format_1.sql again: mend the code that no longer reads it."""
+"""Stored data opens in every later release. Never write a fixture again: mend the code that no longer reads it."""
 
 import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-from daemons import DaemonTest
+from daemons import DaemonTest, lines
 from outside import Outside
 from retex import Blank, Compound, Fact, Iri, Literal, NotKept, Value, push
 
@@ -25,14 +25,19 @@ KEYS = {call: f"180b00ce72e72861-{number}" for call, number in {
 }.items()}
 
 
-class FormatOneTest(DaemonTest):
-    def setUp(self) -> None:
-        super().setUp()
+class FormatTest(DaemonTest):
+    def open(self, fixture: str, *flags: str) -> None:
         (self.folder / "data").mkdir()
         with closing(sqlite3.connect(self.folder / "data" / "retex.db")) as database:
-            database.executescript(Path(__file__).with_name("format_1.sql").read_text(encoding="utf-8"))
-        self.daemon = self.launch("--data=data")
+            database.executescript(Path(__file__).with_name(fixture).read_text(encoding="utf-8"))
+        self.daemon = self.launch("--data=data", *flags)
         self.client = self.connect(self.daemon)
+
+
+class FormatOneTest(FormatTest):
+    def setUp(self) -> None:
+        super().setUp()
+        self.open("format_1.sql")
         self.outside = Outside()
 
     def finish_open_calls(self) -> None:
@@ -99,3 +104,24 @@ class FormatOneTest(DaemonTest):
         self.assertEqual(self.client.query("held(?id)", at=first), [Fact("held", 4)])
         self.assertCountEqual(map(repr, self.client.query("value(?x)", at=first)),
                               [repr(Fact("value", x)) for x in VALUES])
+
+
+class FormatTwoTest(FormatTest):
+    def setUp(self) -> None:
+        super().setUp()
+        self.open("format_2.sql", "--keep=all")
+
+    def test_each_commit_is_as_it_was(self) -> None:
+        self.assertEqual([lines(self.client.query("seen(?id)", at=at)) for at in range(5)],
+                         [[], ["seen(1).", "seen(2)."], ["seen(1)."], ["seen(1)."], ["seen(1)."]])
+        self.assertEqual(self.client.difference("(?s ?p ?o)", 3).removed,
+                         [Fact("", Iri("urn:a"), Iri("urn:p"), Literal("02", datatype=XSD + "long"))])
+        self.assertEqual([fact.relation for fact in self.client.query("Flies(tux)", at=3)], ["~Flies"])
+
+    def test_clocks_go_on(self) -> None:
+        """Their relations are named by a hash of the rule's printed form."""
+        commit = self.client.withdraw("cold(2).")
+        self.assertEqual((commit.number, lines(commit.removed)), (5, ["cold(2)."]))
+        self.assertEqual(self.answers("listed(?id)"), ["listed(1).", "listed(2)."])
+        self.assertEqual(self.client.push("cold(2).").added, [Fact("cold", 2)])
+        self.assertEqual(lines(self.client.query("fresh(?id)", at=6)), ["fresh(1)."])
