@@ -43,7 +43,7 @@ void unpackGiven(std::vector<Step>& body, Variables& given) {
   for (bool any = true; std::exchange(any, false);) {
     for (Step& step : body) {
       if (!isPacking(step) || !given.contains(step.arguments.back().variable)) continue;
-      std::ranges::rotate(step.arguments, step.arguments.end() - 1);
+      std::rotate(step.arguments.begin(), step.arguments.end() - 1, step.arguments.end());
       step = {.kind = Kind::Unpack, .arguments = std::move(step.arguments), .place = step.place};
       std::ranges::copy(boundBy(step), std::inserter(given, given.end()));
       any = true;

@@ -124,7 +124,8 @@ class HistoryTest(DaemonTest):
         self.start("[(?a <urn:p> ?b) -> (?b <urn:q> ?a)]")
         patch = self.write("day.rdfp", "TX .\nA <urn:a> <urn:p> <urn:b> .\nTC .\n")
         self.assertCountEqual(self.retex("push", patch, "--output=patch").stdout.splitlines(),
-                              ["# commit 1", "TX .", "A <urn:a> <urn:p> <urn:b> .", "A <urn:b> <urn:q> <urn:a> .", "TC ."])
+                              ["# commit 1", "TX .", "A <urn:a> <urn:p> <urn:b> .", "A <urn:b> <urn:q> <urn:a> .",
+                               "TC ."])
 
     def test_a_backup_has_the_history(self):
         self.start_with_orders()

@@ -180,7 +180,8 @@ def past(setting: Setting) -> Iterator[Row]:
 
 
 def watches(setting: Setting) -> Iterator[Row]:
-    commits, costs = setting.scaled(50_000), []
+    commits = setting.scaled(50_000)
+    costs: list[float] = []
     for count in (10, setting.scaled(10_000)):
         with Daemon(setting.programs, setting.folder / str(len(costs)), RULES / "accounts.rules") as daemon:
             run = daemon.load("watches", count, commits)

@@ -27,8 +27,8 @@ v1::Instant parseInstant(std::string_view flag, const std::string& text) {
   const std::string type = fmt::format("{}{}", kXsd, hasTime ? "dateTime" : "date");
   const std::optional<rete::Moment> moment = rete::Moment::read(form, type);
   if (!moment || std::abs(moment->seconds) > std::numeric_limits<std::int64_t>::max() / 2000) {
-    throw tools::UsageError(fmt::format(
-        "--{} takes the number of a commit, or a time such as 2026-03-03T09:00:00Z, not '{}'", flag, text));
+    throw tools::UsageError(
+        fmt::format("--{} takes the number of a commit, or a time such as 2026-03-03T09:00:00Z, not '{}'", flag, text));
   }
   instant.set_unix_millis(moment->seconds * 1000 + std::stoi(fmt::format("{:0<3.3}", moment->fraction)));
   return instant;

@@ -261,13 +261,12 @@ void Prover::describeSteps(const Derivation& derivation, std::vector<std::size_t
 /// Below it are the matches of its operands on which it rests in this commit.
 std::size_t Prover::describeTemporal(const Action& condition, const Values& bindings, GoalId answer,
                                      std::vector<GoalId>& todo) {
-  using Operator = rete::TemporalOperator;
   Explanation::Node node{NodeKind::Test, book_.show(condition, bindings)};
   describeSteps(derivations_[goals_[answer].proof], node.children, todo);
   const Operator op = condition.step->clock->op;
   if (node.children.empty()) {
     node.note = "an earlier commit has decided that";
-  } else if (op == Operator::Always || op == Operator::AsLongAs) {
+  } else if (op == rete::TemporalOperator::Always || op == rete::TemporalOperator::AsLongAs) {
     node.note = "unbroken since its clock started";
   }
   return addNode(std::move(node));

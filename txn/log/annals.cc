@@ -58,7 +58,8 @@ std::optional<Annal> Annals::last() {
 }
 
 std::pair<std::uint64_t, std::uint64_t> Annals::bytesFrom(const Annal& row) {
-  sqlite::Statement sums(connection_, "SELECT sum(length(body) * (number = ?)), sum(length(body)) FROM history WHERE id >= ?");
+  sqlite::Statement sums(connection_,
+                         "SELECT sum(length(body) * (number = ?)), sum(length(body)) FROM history WHERE id >= ?");
   sums.with(row.commit).with(row.id).next();
   return {sums.number(0), sums.number(1)};
 }

@@ -324,7 +324,7 @@ void Service::commit(CommitRequest request, Done<CommitReply> done) {
 
 void Service::query(std::string goal, RowVisitor visit, Done<std::uint64_t> done, QueryOptions options) {
   state_->read<std::uint64_t>(
-      [goal = std::move(goal), visit = std::move(visit), options](Committer& engine) {
+      [goal = std::move(goal), visit = std::move(visit), options = std::move(options)](Committer& engine) {
         engine.query(goal, visit, options);
         return engine.lastCommit();
       },

@@ -46,7 +46,8 @@ class QueryStream final : public SharedReactor<QueryStream, QueryReactor> {
         trace_.push_back(held(wire::clippedText(sentence, kChunkBytes)));
       };
     }
-    if (request_.columns()) options.columns = [this](const Columns& columns) { wire::write(columns, *reply_.mutable_columns()); };
+    if (request_.columns())
+      options.columns = [this](const Columns& columns) { wire::write(columns, *reply_.mutable_columns()); };
     options.warn = [this](const Diagnostic& warning) {
       v1::Diagnostic message;
       writeBriefly(warning, message);
