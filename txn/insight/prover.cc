@@ -263,7 +263,7 @@ std::size_t Prover::describeTemporal(const Action& condition, const Values& bind
                                      std::vector<GoalId>& todo) {
   Explanation::Node node{NodeKind::Test, book_.show(condition, bindings)};
   describeSteps(derivations_[goals_[answer].proof], node.children, todo);
-  const Operator op = condition.step->clock->op;
+  const rete::TemporalOperator op = condition.step->clock->op;
   if (node.children.empty()) {
     node.note = "an earlier commit has decided that";
   } else if (op == rete::TemporalOperator::Always || op == rete::TemporalOperator::AsLongAs) {
