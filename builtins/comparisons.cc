@@ -56,6 +56,7 @@ bool sameValue(const Terms& terms, Term left, Term right) {
 void addComparisons(rete::Functors& functors) {
   const auto equal = [](const Terms& terms, Tuple in) { return sameValue(terms, in[0], in[1]); };
   functors["equal"] = filter(2, equal);
+  functors["equal"].equates = true;
   functors["notEqual"] = filter(2, negated(equal));
   functors["lessThan"] = ordered([](std::partial_ordering order) { return std::is_lt(order); });
   functors["greaterThan"] = ordered([](std::partial_ordering order) { return std::is_gt(order); });

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "rete/eval/cases.h"
 #include "rete/eval/keyed_memory.h"
 
 namespace retex::rete {
@@ -64,7 +65,7 @@ bool Matcher::rulesOut(const Op& start, Term predicate) {
     if (op->kind == Op::Kind::Lookup) return op->table->find(gather(*op)) == kNoRow;
     if (op->kind != Op::Kind::Probe) return false;
     Index& index = op->table->index(op->mask);
-    return !index.mayHave(index.key([&](std::size_t at) { return registers_[op->inputs[at]]; }));
+    return index.countAtMost(index.key([&](std::size_t at) { return registers_[op->inputs[at]]; })) == 0;
   });
 }
 
@@ -108,6 +109,8 @@ void Matcher::run(const Op& op) {
     case Op::Kind::Find:
     case Op::Kind::Each:
       return unpack(op);
+    case Op::Kind::Switch:
+      return choose(op);
     case Op::Kind::Tally:
       return tally(op);
     case Op::Kind::Gate:
@@ -154,6 +157,31 @@ void Matcher::join(const Op& op, Table& table) {
 
 [[gnu::noinline]] bool Matcher::joinWithoutIndex(const Op& op, Table& table) {
   return table.probeWithoutIndex(op.mask, registers_[op.inputs[0]], [&](RowId row) { visitRow(op, table, row); });
+}
+
+void Matcher::choose(const Op& op) {
+  boost::container::small_vector<std::uint64_t, 8> hashes;
+  if (op.table == nullptr) {
+    const Term value = registers_[op.inputs[0]];
+    if (terms_.kind(value) == TermKind::Literal) return runNext(op);
+    hashes.push_back(mixHash(0, value.value()));
+  } else if (op.table->visibleCount() != 0) {
+    Index& index = op.table->index(op.mask);
+    const std::uint32_t key = index.key([&](std::size_t at) { return registers_[op.inputs[at]]; });
+    if (index.countAtMost(key) > op.next.size()) return runNext(op);
+    index.forEach(key, [&](RowId row) {
+      std::uint64_t& hash = hashes.emplace_back();
+      for (const std::uint32_t column : op.cases->columns)
+        hash = mixHash(hash, op.table->rows().columns(row)[column].value());
+    });
+    std::sort(hashes.begin(), hashes.end());
+    hashes.erase(std::unique(hashes.begin(), hashes.end()), hashes.end());
+  }
+  for (const std::uint64_t hash : hashes) {
+    const auto found = op.cases->byHash.find(hash);
+    if (found == op.cases->byHash.end()) continue;
+    for (const Op* next : found->second) run(*next);
+  }
 }
 
 void Matcher::call(const Op& op) {

@@ -48,6 +48,7 @@ class Matcher {
   void visitRow(const Op& op, const Table& table, RowId row);
   void join(const Op& op, Table& table);
   bool joinWithoutIndex(const Op& op, Table& table);
+  void choose(const Op& op);
   void call(const Op& op);
   void unpack(const Op& op);
   void derive(const Op& op);

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "rete/demand/names.h"
+#include "rete/eval/cases.h"
 #include "rete/program/steps.h"
 
 namespace retex::rete {
@@ -220,7 +221,7 @@ class Plans::Path {
   Op* last_ = nullptr;
 };
 
-Plans::Plans(Store& store, const Circuit& circuit, const KeyedMemories& keyed, bool apart)
+Plans::Plans(const Terms& terms, Store& store, const Circuit& circuit, const KeyedMemories& keyed, bool apart)
     : store_(store), keyed_(keyed), apart_(apart) {
   for (const Clause& clause : circuit.clauses) {
     std::size_t needed = 2;
@@ -234,7 +235,10 @@ Plans::Plans(Store& store, const Circuit& circuit, const KeyedMemories& keyed, b
       if (clause.body[at].kind == Step::Kind::Match) Path(*this, clause).add(at);
     }
   }
+  addSwitches(terms, *this, ops_, cases_);
 }
+
+Plans::~Plans() = default;
 
 const Op& Plans::whole(const Clause& clause) { return Path(*this, clause).add(std::nullopt); }
 

@@ -2,6 +2,7 @@
 
 #include <boost/container/small_vector.hpp>
 #include <deque>
+#include <list>
 #include <map>
 #include <string>
 #include <vector>
@@ -12,6 +13,7 @@
 namespace retex::rete {
 
 class KeyedMemory;
+struct Cases;
 
 /// An index into the registers, which hold a match's variables and then the constants of all rules.
 using Register = std::uint32_t;
@@ -53,6 +55,7 @@ struct Op {
     Unpack,  ///< The arguments of compound `inputs[0]`, if it has name `inputs[1]` and `arity`.
     Find,    ///< The compound with name `inputs[0]` and the other inputs as arguments, if there is one.
     Each,
+    Switch,  ///< Runs those of `next` that its `cases` allow, by `inputs[0]` or by the rows that a `Probe` would find.
     Derive,  ///< Adds or takes a support of the row that is `inputs`.
     Tally,
   };
@@ -80,6 +83,7 @@ struct Op {
   const Step* step = nullptr;
   const Origin* origin = nullptr;
   KeyedMemory* keyed = nullptr;
+  const Cases* cases = nullptr;
 };
 
 /// Turns clauses into trees of operations. The clauses must outlive it.
@@ -88,7 +92,10 @@ class Plans {
   using KeyedMemories = std::map<std::string, std::shared_ptr<KeyedMemory>>;
 
   /// `apart`: no two rules share an operation, so that all below a start is the work of its `origin`.
-  Plans(Store& store, const Circuit& circuit, const KeyedMemories& keyed, bool apart);
+  Plans(const Terms& terms, Store& store, const Circuit& circuit, const KeyedMemories& keyed, bool apart);
+  Plans(const Plans&) = delete;
+  Plans& operator=(const Plans&) = delete;
+  ~Plans();
 
   /// One tree for each distinct pattern. It finds the matches that a fact of that pattern takes part in.
   [[nodiscard]] const std::vector<const Op*>& starts() const { return starts_; }
@@ -113,6 +120,7 @@ class Plans {
   const KeyedMemories& keyed_;
   bool apart_;
   std::deque<Op> ops_;
+  std::list<Cases> cases_;
   std::vector<const Op*> starts_;
   std::map<std::vector<std::uint64_t>, Op*> sharedOps_;
   std::size_t variableCount_ = 1;

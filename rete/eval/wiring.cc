@@ -7,7 +7,7 @@ namespace retex::rete {
 
 Wiring::Wiring(Terms& terms, Store& store, std::shared_ptr<const Circuit> circuit, Plans::KeyedMemories keyed,
                std::span<const Step> observed, bool apart)
-    : circuit_(std::move(circuit)), keyed_(std::move(keyed)), plans_(store, *circuit_, keyed_, apart) {
+    : circuit_(std::move(circuit)), keyed_(std::move(keyed)), plans_(terms, store, *circuit_, keyed_, apart) {
   for (const Op& op : plans_.ops()) {
     edit(op.table).asks =
         op.table != nullptr && isQuestion(op.table->name()) && !isHidden(askedRelation(op.table->name()));

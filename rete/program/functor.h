@@ -36,6 +36,8 @@ struct Functor {
   std::function<bool(Terms& terms, Tuple inputs, std::span<Term> outputs)> call;
   /// It has no outputs, never throws and ignores spellings, so it may run as soon as its inputs are bound.
   bool filter = false;
+  /// It is a filter of two inputs, and unless one is a `Literal` it passes just if they are equal terms.
+  bool equates = false;
   /// How many of the first inputs are RDF lists. Each arrives as a compound of its items, and is followed as it
   /// changes.
   std::size_t lists = 0;

@@ -57,9 +57,11 @@ class Index {
     if (stale > kToleratedStale && stale * 2 > bucket.size() && scans_ == 0) dropStale(*block);
   }
 
-  [[nodiscard]] bool mayHave(std::uint32_t key) {
+  /// No more rows than this have the key.
+  [[nodiscard]] std::size_t countAtMost(std::uint32_t key) {
     if (!unfiled_.empty()) fileAll();
-    return directory_.find(key) != nullptr;
+    const Block* block = directory_.find(key);
+    return block == nullptr ? 0 : block->size;
   }
 
   void noteRisen(RowId row) {

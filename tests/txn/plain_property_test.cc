@@ -13,6 +13,19 @@ class PlainScenario {
     while (rules_.size() < (triples ? 2U : 6U)) rules_.push_back(randomRule());
   }
 
+  /// Adds copies of each rule that differ from it in the constants of one step, and in their heads.
+  void addSiblings() {
+    for (const model::Rule& rule : std::vector(rules_)) {
+      const std::size_t step = dice_.below(rule.body.size());
+      for (int copy = 0; copy < 14; ++copy) {
+        model::Rule& sibling = rules_.emplace_back(rule);
+        for (model::Atom* atom : {&sibling.body[step].atom, &sibling.head}) {
+          for (model::Argument& argument : atom->arguments) argument = argument < 0 ? argument : (copy + argument) % 14;
+        }
+      }
+    }
+  }
+
   void run() {
     ASSERT_TRUE(accepted(engine_.commit(rules(programText(rules_)))));
     for (int commit = 0; commit < 25 && !testing::Test::HasFailure(); ++commit) {
@@ -96,6 +109,14 @@ class PlainScenario {
 
 TEST(PlainProperty, RelationsEqualARunFromScratch) {
   forEachSeed(60, [](unsigned seed) { PlainScenario(seed, false).run(); });
+}
+
+TEST(PlainProperty, RulesThatDifferInConstantsEqualARunFromScratch) {
+  forEachSeed(10, [](unsigned seed) {
+    PlainScenario scenario(seed, seed % 4 == 0);
+    scenario.addSiblings();
+    scenario.run();
+  });
 }
 
 /// As under RDFS, every rule might feed every other, so each negation runs as a default. No fact closes the circle.
