@@ -86,8 +86,8 @@ class Evaluator::State {
   [[nodiscard]] Agenda& agenda() { return agenda_; }
   [[nodiscard]] bool hasFaults() const { return faults_.any(); }
   [[nodiscard]] bool isCutShort() const {
-    const Term none;
-    const RowId row = faults_.cuts().find(&none);
+    const std::array<Term, 2> none{};
+    const RowId row = faults_.cuts().find(none.data());
     return row != kNoRow && faults_.cuts().state(row).supported();
   }
   [[nodiscard]] std::uint64_t questionCount() const { return questionCount_; }

@@ -35,6 +35,7 @@ inline Term* Matcher::gather(const Op& op) {
   support.table = op.table != nullptr ? op.table : &store_.predicateTable(registers_[op.predicate]);
   support.values = nextValue_;
   for (const Register input : op.inputs) *nextValue_++ = registers_[input];
+  if (op.inputs.size() != 2) onlyPairs_ = false;
   if (++supportCount_ == kBufferedSupports) flush();
   budget_.step(op.origin);
 }
@@ -147,12 +148,50 @@ void Matcher::join(const Op& op, Table& table) {
   } else if (op.index != nullptr || !joinWithoutIndex(op, table)) {
     if (op.index == nullptr && op.table != nullptr) op.index = &table.index(op.mask);
     Index& index = op.index != nullptr ? *op.index : table.index(op.mask);
-    index.forEach(index.key([&](std::size_t at) { return registers_[op.inputs[at]]; }), [&](RowId row) {
+    const std::uint32_t key = index.key([&](std::size_t at) { return registers_[op.inputs[at]]; });
+    if (op.pairing) return derivePairs(op, table, index, key);
+    index.forEach(key, [&](RowId row) {
       ++tried;
       visitRow(op, table, row);
     });
   }
   budget_.tick(tried / 16);
+}
+
+/// `visitRow` and `derive`, with all that is the same for each row taken out of the loop.
+void Matcher::derivePairs(const Op& probe, const Table& table, Index& index, std::uint32_t key) {
+  const Op& head = *probe.next[0];
+  const auto [first, second] = probe.pairing.value_or(Op::Pairing()).columns;
+  const std::array known{registers_[head.inputs[0]], registers_[head.inputs[1]]};
+  Rank earlier = 0;
+  Rank ownMask = 0;
+  for (const std::uint32_t depth : head.recursiveDepths) {
+    if (depth == probe.depth) {
+      ownMask = ~Rank{0};
+    } else {
+      earlier = std::max(earlier, ranks_[depth]);
+    }
+  }
+  Table* target = head.table;
+  const bool skipsMoving = probe.skipsMoving;
+  std::uint64_t count = 0;
+  index.forEach(key, [&, first = first, second = second](RowId row) {
+    const RowState state = table.state(row);
+    if (skipsMoving && state.moving) return;
+    if (target == nullptr) target = &store_.predicateTable(registers_[head.predicate]);
+    const Term* columns = table.rows().columns(row);
+    Term* values = std::exchange(nextValue_, nextValue_ + 2);
+    values[0] = first == Op::Pairing::kRegister ? known[0] : columns[first];
+    values[1] = second == Op::Pairing::kRegister ? known[1] : columns[second];
+    Support& support = supports_[supportCount_];
+    support.table = target;
+    support.values = values;
+    support.premises = std::max(earlier, state.rank & ownMask);
+    support.priority = head.priority;
+    ++count;
+    if (++supportCount_ == kBufferedSupports) flush();
+  });
+  if (count != 0) budget_.steps(head.origin, count);
 }
 
 [[gnu::noinline]] bool Matcher::joinWithoutIndex(const Op& op, Table& table) {
@@ -229,10 +268,32 @@ void Matcher::tally(const Op& op) {
 [[gnu::always_inline]] inline void Matcher::write(const Support& support, RowId row) {
   Table& table = *support.table;
   table.addSupport(row, support.premises == 0 || support.premises < table.state(row).rank, change_);
-  agenda_.reconsider(table, row, support.priority);
+  if (change_ < 0 || !table.state(row).visible) agenda_.reconsider(table, row, support.priority);
+}
+
+template <bool kPairs>
+void Matcher::writeInStages(std::span<Support> supports) {
+  const Support* previous = nullptr;
+  for (Support& support : supports) {
+    support.sameKey = previous != nullptr && previous->table == support.table && *previous->values == *support.values;
+    if (!support.sameKey) support.table->rowSet().prepare(support.values);
+    previous = &support;
+  }
+  for (Support& support : supports) {
+    support.table->rowSet().aim<kPairs>(support.values, support.lookup, support.sameKey ? &previous->lookup : nullptr);
+    previous = &support;
+  }
+  for (Support& support : supports) support.table->rowSet().guess(support.lookup);
+  for (const Support& support : supports) {
+    Table& table = *support.table;
+    write(support, table.rowSet().confirm<kPairs>(support.values, support.lookup)
+                       ? support.lookup.row
+                       : table.internLikelyNew(support.values));
+  }
 }
 
 void Matcher::flush() {
+  const bool onlyPairs = std::exchange(onlyPairs_, true);
   const std::span<Support> supports = std::span(supports_).first(std::exchange(supportCount_, 0));
   nextValue_ = supportValues_.data();
   if (Profiler* profiler = budget_.profiler()) {
@@ -247,22 +308,7 @@ void Matcher::flush() {
     for (const Support& support : supports) write(support, support.table->intern(support.values));
     return;
   }
-  const Support* previous = nullptr;
-  for (Support& support : supports) {
-    support.sameKey = previous != nullptr && previous->table == support.table && *previous->values == *support.values;
-    if (!support.sameKey) support.table->rowSet().prepare(support.values);
-    previous = &support;
-  }
-  for (Support& support : supports) {
-    support.table->rowSet().aim(support.values, support.lookup, support.sameKey ? &previous->lookup : nullptr);
-    previous = &support;
-  }
-  for (Support& support : supports) support.table->rowSet().guess(support.lookup);
-  for (const Support& support : supports) {
-    Table& table = *support.table;
-    write(support,
-          table.rowSet().confirm(support.values, support.lookup) ? support.lookup.row : table.intern(support.values));
-  }
+  onlyPairs ? writeInStages<true>(supports) : writeInStages<false>(supports);
 }
 
 }  // namespace retex::rete

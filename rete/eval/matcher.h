@@ -47,6 +47,9 @@ class Matcher {
   void run(const Op& op);
   void visitRow(const Op& op, const Table& table, RowId row);
   void join(const Op& op, Table& table);
+  void derivePairs(const Op& probe, const Table& table, Index& index, std::uint32_t key);
+  template <bool kPairs>
+  void writeInStages(std::span<Support> supports);
   bool joinWithoutIndex(const Op& op, Table& table);
   void choose(const Op& op);
   void call(const Op& op);
@@ -69,6 +72,7 @@ class Matcher {
   std::vector<Term> gathered_;
   std::array<Support, kBufferedSupports> supports_{};
   std::size_t supportCount_ = 0;
+  bool onlyPairs_ = true;  ///< Each buffered support has two values.
   std::vector<Term> supportValues_;
   Term* nextValue_ = nullptr;
 };

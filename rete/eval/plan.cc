@@ -8,6 +8,24 @@
 #include "rete/program/steps.h"
 
 namespace retex::rete {
+namespace {
+
+std::optional<Op::Pairing> pairingOf(const Op& probe) {
+  const Unifier& unifier = probe.unifier;
+  if (probe.kind != Op::Kind::Probe || !unifier.checks.empty() || !unifier.repeats.empty() || probe.next.size() != 1) {
+    return std::nullopt;
+  }
+  const auto columnOf = [&](Register reg) {
+    const auto bind = std::ranges::find(unifier.binds, reg, &Unifier::Pair::reg);
+    return bind == unifier.binds.end() ? Op::Pairing::kRegister : bind->column;
+  };
+  const Op& head = *probe.next[0];
+  if (head.kind != Op::Kind::Derive || head.inputs.size() != 2) return std::nullopt;
+  if (head.table == nullptr && columnOf(head.predicate) != Op::Pairing::kRegister) return std::nullopt;
+  return Op::Pairing{{columnOf(head.inputs[0]), columnOf(head.inputs[1])}};
+}
+
+}  // namespace
 
 /// Orders the steps of one clause from one moving pattern, and adds their operations.
 ///
@@ -235,6 +253,7 @@ Plans::Plans(const Terms& terms, Store& store, const Circuit& circuit, const Key
       if (clause.body[at].kind == Step::Kind::Match) Path(*this, clause).add(at);
     }
   }
+  for (Op& op : ops_) op.pairing = pairingOf(op);
   addSwitches(terms, *this, ops_, cases_);
 }
 

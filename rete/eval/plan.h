@@ -1,9 +1,11 @@
 #pragma once
 
+#include <array>
 #include <boost/container/small_vector.hpp>
 #include <deque>
 #include <list>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -84,6 +86,13 @@ struct Op {
   const Origin* origin = nullptr;
   KeyedMemory* keyed = nullptr;
   const Cases* cases = nullptr;
+
+  /// For a probe that has nothing to check, and whose one child derives a pair from each row.
+  struct Pairing {
+    static constexpr std::uint32_t kRegister = ~0U;
+    std::array<std::uint32_t, 2> columns{};  ///< Where the row has each of the two, unless it is known before.
+  };
+  std::optional<Pairing> pairing;
 };
 
 /// Turns clauses into trees of operations. The clauses must outlive it.

@@ -31,6 +31,15 @@ void RowSet::insert(const Term* tuple, RowId row) {
   place(block, hashOf(tuple), row);
 }
 
+RowId RowSet::findOrInsert(const Term* tuple, RowId row) {
+  Block& block = directory_.insert(keyOf(tuple));
+  const std::uint32_t hash = hashOf(tuple);
+  if (const RowId known = findIn(block, hash, tuple); known != kNoRow) return known;
+  if (block.size >= block.capacity() - block.capacity() / 4) grow(block);
+  place(block, hash, row);
+  return row;
+}
+
 void RowSet::erase(RowId row) {
   const Term* tuple = rows_.columns(row);
   Block& block = *directory_.find(keyOf(tuple));

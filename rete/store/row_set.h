@@ -18,16 +18,7 @@ class RowSet {
 
   [[nodiscard]] RowId find(const Term* tuple) const {
     const Block* block = directory_.find(keyOf(tuple));
-    if (block == nullptr) return kNoRow;
-    const std::uint32_t hash = hashOf(tuple);
-    const std::uint32_t* slots = block->words();
-    const std::uint32_t mask = block->capacity() - 1;
-    for (std::uint32_t at = hash, tries = 0; tries <= mask; ++at, ++tries) {
-      const std::uint32_t slot = slots[at & mask];
-      if (slot == 0) break;
-      if ((slot ^ hash) >> kRowBits == 0 && restEquals(rowOf(slot), tuple)) return rowOf(slot);
-    }
-    return kNoRow;
+    return block == nullptr ? kNoRow : findIn(*block, hashOf(tuple), tuple);
   }
 
   /// Appends the rows, visible or not, that have this first column.
@@ -44,6 +35,8 @@ class RowSet {
 
   /// Files `tuple`, which is absent, under a row that will hold it.
   void insert(const Term* tuple, RowId row);
+  /// The row that has `tuple`. If there is none, it does as `insert`, in the same look.
+  RowId findOrInsert(const Term* tuple, RowId row);
   void erase(RowId row);
   [[nodiscard]] std::size_t bytes() const { return directory_.bytes(); }
   void compact() { directory_.compact(); }
@@ -57,7 +50,9 @@ class RowSet {
     RowId row;  ///< Likely the one, or none.
   };
   void prepare(const Term* tuple) const { directory_.prefetch(keyOf(tuple)); }
-  /// `sameKey`, if not null, is an aimed lookup with the same first column.
+  /// `sameKey`, if not null, is an aimed lookup with the same first column. `kPairs` promises that rows have two
+  /// columns.
+  template <bool kPairs>
   void aim(const Term* tuple, Lookup& lookup, const Lookup* sameKey) const {
     static constexpr std::uint32_t kNoSlots = 0;
     if (sameKey != nullptr) {
@@ -68,7 +63,7 @@ class RowSet {
     } else {
       lookup = {&kNoSlots, 0};
     }
-    lookup.hash = hashOf(tuple);
+    lookup.hash = hashOf<kPairs>(tuple);
     __builtin_prefetch(lookup.slots + (lookup.hash & lookup.mask));
   }
   void guess(Lookup& lookup) const {
@@ -81,8 +76,9 @@ class RowSet {
       return rows_.prefetch(lookup.row);
     }
   }
+  template <bool kPairs>
   [[nodiscard]] bool confirm(const Term* tuple, const Lookup& lookup) const {
-    return lookup.row != kNoRow && restEquals(lookup.row, tuple);
+    return lookup.row != kNoRow && restEquals<kPairs>(lookup.row, tuple);
   }
 
  private:
@@ -90,19 +86,31 @@ class RowSet {
   static void place(Block& block, std::uint32_t hash, RowId row);
 
   [[nodiscard]] std::uint32_t keyOf(const Term* tuple) const { return rows_.arity() == 0 ? 1 : tuple[0].value(); }
+  template <bool kPairs = false>
   [[nodiscard]] std::uint32_t hashOf(const Term* tuple) const {
-    if (rows_.arity() == 2) return static_cast<std::uint32_t>(mixHash(0, tuple[1].value()));
+    if (kPairs || rows_.arity() == 2) return static_cast<std::uint32_t>(mixHash(0, tuple[1].value()));
     std::uint64_t hash = 0;
     for (std::size_t column = 1; column < rows_.arity(); ++column) hash = mixHash(hash, tuple[column].value());
     return static_cast<std::uint32_t>(hash);
   }
+  template <bool kPairs = false>
   [[nodiscard]] bool restEquals(RowId row, const Term* tuple) const {
     const Term* columns = rows_.columns(row);
-    if (rows_.arity() == 2) return columns[1] == tuple[1];
+    if (kPairs || rows_.arity() == 2) return columns[1] == tuple[1];
     for (std::size_t column = 1; column < rows_.arity(); ++column) {
       if (columns[column] != tuple[column]) return false;
     }
     return true;
+  }
+  [[nodiscard]] RowId findIn(const Block& block, std::uint32_t hash, const Term* tuple) const {
+    const std::uint32_t* slots = block.words();
+    const std::uint32_t mask = block.capacity() - 1;
+    for (std::uint32_t at = hash, tries = 0; tries <= mask; ++at, ++tries) {
+      const std::uint32_t slot = slots[at & mask];
+      if (slot == 0) break;
+      if ((slot ^ hash) >> kRowBits == 0 && restEquals(rowOf(slot), tuple)) return rowOf(slot);
+    }
+    return kNoRow;
   }
   void grow(Block& block) const;
 

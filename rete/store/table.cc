@@ -43,6 +43,18 @@ RowId Table::add(const Term* tuple) {
   return row;
 }
 
+RowId Table::internLikelyNew(const Term* tuple) {
+  const RowId row = rows_.size();
+  if (!reusable_.empty() || row == RowSet::kMaxRows) return intern(tuple);
+  noteChange();
+  rows_.reserveOne();
+  if (const RowId known = set_.findOrInsert(tuple, row); known != row) return known;
+  rows_.state(rows_.append()) = {};
+  Term* columns = rows_.columns(row);
+  for (std::size_t at = 0; at < rows_.arity(); ++at) columns[at] = tuple[at];
+  return row;
+}
+
 void Table::noteChange() {
   if (listedAsChanged_) return;
   changed_.push_back(this);

@@ -56,6 +56,8 @@ class Table {
     const RowId row = set_.find(tuple);
     return row != kNoRow ? row : add(tuple);
   }
+  /// The same, and faster if the row is new. The caller then edits its state.
+  RowId internLikelyNew(const Term* tuple);
   /// Built at the first call.
   Index& index(ColumnMask mask);
 
