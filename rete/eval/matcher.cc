@@ -111,7 +111,9 @@ void Matcher::run(const Op& op) {
     case Op::Kind::Each:
       return unpack(op);
     case Op::Kind::Switch:
-      return choose(op);
+      return runCases(op);
+    case Op::Kind::Choice:
+      return runSmaller(op);
     case Op::Kind::Tally:
       return tally(op);
     case Op::Kind::Gate:
@@ -198,7 +200,22 @@ void Matcher::derivePairs(const Op& probe, const Table& table, Index& index, std
   return table.probeWithoutIndex(op.mask, registers_[op.inputs[0]], [&](RowId row) { visitRow(op, table, row); });
 }
 
-void Matcher::choose(const Op& op) {
+std::size_t Matcher::countAtMost(const Op& probe) {
+  if (probe.index == nullptr) probe.index = &probe.table->index(probe.mask);
+  return probe.index->countAtMost(probe.index->key([&](std::size_t at) { return registers_[probe.inputs[at]]; }));
+}
+
+void Matcher::runSmaller(const Op& op) {
+  // Below this, a look at the other could save little, and may have to build an index.
+  constexpr std::size_t kFewRows = 8;
+  const Op& usual = *op.next[0];
+  const Op& other = *op.next[1];
+  if (usual.table->visibleCount() == 0 || other.table->visibleCount() == 0) return;
+  const std::size_t rows = countAtMost(usual);
+  if (rows != 0) run(rows > kFewRows && countAtMost(other) < rows ? other : usual);
+}
+
+void Matcher::runCases(const Op& op) {
   boost::container::small_vector<std::uint64_t, 8> hashes;
   if (op.table == nullptr) {
     const Term value = registers_[op.inputs[0]];

@@ -51,7 +51,10 @@ class Matcher {
   template <bool kPairs>
   void writeInStages(std::span<Support> supports);
   bool joinWithoutIndex(const Op& op, Table& table);
-  void choose(const Op& op);
+  void runCases(const Op& op);
+  void runSmaller(const Op& op);
+  /// No more rows than this can pass the probe.
+  std::size_t countAtMost(const Op& probe);
   void call(const Op& op);
   void unpack(const Op& op);
   void derive(const Op& op);

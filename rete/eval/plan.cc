@@ -29,8 +29,9 @@ std::optional<Op::Pairing> pairingOf(const Op& probe) {
 
 /// Orders the steps of one clause from one moving pattern, and adds their operations.
 ///
-/// Patterns go by how much of them is bound, with filters as early as they can. Other builtins come last, in the
-/// rule's order: every path then meets the same errors, and sees each value as its first pattern spells it.
+/// Patterns go by how much of them is bound, or where that leaves two to probe, by the rows that each has for the
+/// token. Filters go as early as they can. Other builtins come last, in the rule's order: every path then meets the
+/// same errors, and sees each value as its first pattern spells it.
 class Plans::Path {
  public:
   Path(Plans& plans, const Clause& clause) : plans_(plans), clause_(clause), depthOf_(clause.body.size()) {
@@ -61,13 +62,46 @@ class Plans::Path {
               .origin = clause_.origin.get()},
              true);
     }
-    for (takeFilters(); const std::optional<std::size_t> next = bestPattern(); takeFilters()) take(*next);
-    while (!left_.empty()) take(left_.front());
-    for (const Clause::Head& head : clause_.heads) plans_.merge(last_, terminal(head), false);
+    finish(clause_.body.size() <= kMostStepsToChoose ? kMostChoices : 0);
     return root;
   }
 
  private:
+  /// Each choice doubles the operations after it.
+  static constexpr int kMostChoices = 3;
+  static constexpr std::size_t kMostStepsToChoose = 12;
+
+  void finish(int choices) {
+    for (takeFilters(); const std::optional<std::size_t> next = bestPattern(); takeFilters()) {
+      const auto isRival = [&](std::size_t other) { return other != *next && isPlainProbe(other); };
+      const auto rival = choices > 0 && isPlainProbe(*next) ? std::ranges::find_if(left_, isRival) : left_.end();
+      if (rival == left_.end()) {
+        take(*next);
+        continue;
+      }
+      append({.kind = Op::Kind::Choice, .origin = clause_.origin.get()}, false);
+      for (const std::size_t first : {*next, *rival}) {
+        Path branch = *this;
+        branch.take(first);
+        branch.finish(choices - 1);
+      }
+      return;
+    }
+    while (!left_.empty()) take(left_.front());
+    for (const Clause::Head& head : clause_.heads) plans_.merge(last_, terminal(head), false);
+  }
+
+  /// Of one table, on some of its columns. One with a constant is left to share a switch with other rules.
+  [[nodiscard]] bool isPlainProbe(std::size_t at) const {
+    const Step& step = clause_.body[at];
+    if (step.kind != Step::Kind::Match || (step.name.empty() && step.arguments[1].isVariable())) return false;
+    const std::vector<Expr> columns =
+        step.name.empty() ? std::vector{step.arguments[0], step.arguments[2]} : step.arguments;
+    const auto isKnown = [this](const Expr& expr) { return known(expr); };
+    return columns.size() <= kMaskColumns && std::ranges::all_of(columns, &Expr::isVariable) &&
+           std::ranges::any_of(columns, isKnown) && !known(columns);
+  }
+
   [[nodiscard]] bool known(const Expr& expr) const { return !expr.isVariable() || bound_.contains(expr.variable); }
   [[nodiscard]] bool known(std::span<const Expr> exprs) const {
     return std::ranges::all_of(exprs, [this](const Expr& expr) { return known(expr); });

@@ -57,6 +57,7 @@ struct Op {
     Unpack,  ///< The arguments of compound `inputs[0]`, if it has name `inputs[1]` and `arity`.
     Find,    ///< The compound with name `inputs[0]` and the other inputs as arguments, if there is one.
     Each,
+    Choice,  ///< `next` are two probes that begin two orders of the same steps. The one with fewer rows runs.
     Switch,  ///< Runs those of `next` that its `cases` allow, by `inputs[0]` or by the rows that a `Probe` would find.
     Derive,  ///< Adds or takes a support of the row that is `inputs`.
     Tally,

@@ -81,7 +81,7 @@ def clips(job: Job) -> Command | None:
         program = job.data / "clips_driver"
         prepare([installed("gcc"), "-O2", "-I/usr/include/clips", driver, "-lclips", "-lm", "-o", program])
         return [program, rules, job.data / "clips.changes"]
-    if job.changes or job.is_linear:
+    if job.changes or not rules.exists():
         return None
     script = job.data / "run.clp"
     script.write_text(f'(defglobal ?*derived* = 0)\n(load* "{rules}")\n(reset)\n(load-facts "{job.data}/data.clp")\n'

@@ -39,6 +39,11 @@ def write_table(out: Path, name: str, rows: Sequence[tuple[str, ...]]) -> None:
     (out / "data.clp").write_text("".join(f"({name} {' '.join(row)})\n" for row in quoted))
 
 
+def write_triples(out: Path, triples: list[Triple]) -> None:
+    (out / "data.nt").write_text("".join(map(triple_line, triples)))
+    write_table(out, "given", triples)
+
+
 def closure_size(edges: list[Edge]) -> int:
     successors: dict[str, list[str]] = defaultdict(list)
     for a, b in edges:
@@ -150,8 +155,7 @@ def entailed_size(triples: list[Triple]) -> int:
 
 def write_company(out: Path, scale: float) -> int:
     triples = company_triples(scale)
-    (out / "data.nt").write_text("".join(map(triple_line, triples)))
-    write_table(out, "given", triples)
+    write_triples(out, triples)
     return entailed_size(triples)
 
 
@@ -251,6 +255,55 @@ def write_counter(out: Path, scale: float) -> int:
     return limit
 
 
+def skewed(rng: random.Random, count: int) -> int:
+    """Below `count`. Each number is about as likely as the inverse of its size, so the first are hubs."""
+    return int(math.pow(count + 1, rng.random())) - 1
+
+
+def write_triangles(out: Path, scale: float) -> int:
+    rng, nodes = random.Random(11), int(100_000 * scale)
+    ends = ((skewed(rng, nodes), rng.randrange(nodes)) for _ in range(5 * nodes))
+    edges = sorted({(a, b) if rng.random() < 0.5 else (b, a) for a, b in ends})
+    after: dict[int, set[int]] = defaultdict(set)
+    before: dict[int, set[int]] = defaultdict(set)
+    for a, b in edges:
+        after[a].add(b)
+        before[b].add(a)
+    write_triples(out, [(f"n{a}", "link", f"n{b}") for a, b in edges])
+    return sum(not after[b].isdisjoint(before[a]) for a, b in edges)
+
+
+def write_sales(out: Path, scale: float) -> int:
+    rng, lines = random.Random(12), int(300_000 * scale)
+    triples: list[Triple] = []
+
+    def link(kind: str, count: int, predicate: str, other: str, others: int) -> list[int]:
+        targets = [skewed(rng, others) for _ in range(count)]
+        triples.extend((f"{kind}{at}", predicate, f"{other}{target}") for at, target in enumerate(targets))
+        return targets
+
+    order, by = link("l", lines, "of", "o", lines // 3), link("o", lines // 3, "by", "c", lines // 10)
+    city, land = link("c", lines // 10, "in", "t", 500), link("t", 500, "within", "n", 25)
+    supplier, seat = link("l", lines, "from", "s", lines // 30), link("s", lines // 30, "at", "n", 25)
+    write_triples(out, triples)
+    return sum(land[city[by[order[line]]]] == seat[supplier[line]] for line in range(lines))
+
+
+def write_debts(out: Path, scale: float) -> int:
+    rng, customers = random.Random(13), int(100_000 * scale)
+    triples: list[Triple] = [(f"c{number}", "in", f"t{number % 500}") for number in range(customers)]
+    owed = [0] * customers
+    for order in range(5 * customers):
+        customer = skewed(rng, customers) if order % 2 else rng.randrange(customers)
+        triples.append((f"o{order}", "by", f"c{customer}"))
+        if rng.random() < 0.6:
+            triples.append((f"o{order}", "paid", rng.choice(("cash", "card"))))
+        else:
+            owed[customer] += 1
+    write_triples(out, triples)
+    return sum(owed) + sum(count == 0 or count > 3 for count in owed)
+
+
 @dataclass(frozen=True)
 class Workload:
     programs: str  # The folder with its program for each engine.
@@ -261,6 +314,9 @@ WORKLOADS = {
     "closure": Workload("closure", lambda out, scale: write_graph(out, random_graph(scale))),
     "packages": Workload("closure", lambda out, scale: write_graph(out, package_graph(scale))),
     "rdfs": Workload("rdfs", write_company),
+    "triangles": Workload("triangles", write_triangles),
+    "sales": Workload("sales", write_sales),
+    "debts": Workload("debts", write_debts),
     "closure-churn": Workload("closure", lambda out, scale: write_graph_churn(out, random_graph(scale))),
     "packages-churn": Workload("closure", lambda out, scale: write_graph_churn(out, package_graph(scale))),
     "orders": Workload("orders", write_orders),
