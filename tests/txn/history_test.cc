@@ -210,6 +210,15 @@ TEST(HistoryTest, ATimeNamesTheLastCommitUpToIt) {
   EXPECT_EQ(daemon.failureOf("n(?x)", {2}), "");
 }
 
+TEST(HistoryTest, TheIndexFollowsWithoutBeingAsked) {
+  Witnessed daemon;
+  daemon.commit(rules("@relation n(x) ."));
+  EXPECT_EQ(daemon.failureOf("n(?x)", {0}), "");
+  daemon.commit(push("n(1)."));
+  txn::sqlite::Connection index("data/history-index.db", false);
+  EXPECT_TRUE(eventually([&] { return index.ask("SELECT max(number) FROM commits") == "1"; }));
+}
+
 TEST(HistoryTest, ALostOrDamagedIndexIsBuiltAgain) {
   Witnessed daemon;
   daemon.goals = {"n(?x)"};

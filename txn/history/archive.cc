@@ -26,7 +26,8 @@ void Archive::recover(bool damaged) {
 }
 
 void Archive::awaitIndex(std::int64_t commit, std::int64_t time) {
-  if (std::exchange(generation_, indexer_.await(commit, time)) != generation_) recover(false);
+  const std::uint64_t generation = indexer_.await(commit, time);
+  if (std::exchange(generation_, generation) != generation) recover(false);
   if (!annals_) annals_ = std::make_unique<Annals>(settings_.database);
   if (!spans_) spans_ = std::make_unique<SpanReader>(settings_.index);
 }

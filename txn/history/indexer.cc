@@ -80,7 +80,8 @@ void Indexer::run() {
   for (std::unique_lock lock(mutex_);;) {
     const bool isWanted = wake_.wait_for(lock, kLull, [this] { return stopping_ || served_ != wanted_; });
     if (stopping_) return;
-    if (!isWanted && std::exchange(seen, *settings_.storedCommits) == seen) continue;
+    const std::uint64_t stored = *settings_.storedCommits;
+    if (std::exchange(seen, stored) == stored && !isWanted) continue;
     const std::uint64_t wanted = wanted_;
     const bool afresh = std::exchange(rebuilds_, false);
     std::string fault = isLogDamaged ? fault_ : "";
