@@ -156,7 +156,8 @@ class Plans::Path {
     std::erase(left_, at);
     const Step& step = clause_.body[at];
     if (step.kind == Step::Kind::Match) {
-      append(matching(at), true);
+      // The two branches of a choice stay two, even if their patterns are alike.
+      append(matching(at), last_ == nullptr || last_->kind != Op::Kind::Choice);
       depthOf_[at] = last_->depth;
       return;
     }
