@@ -65,7 +65,6 @@ std::string labelOf(const Terms& terms, const Step& step, const Prefixes& prefix
 }
 
 std::string nodeLabelOf(const Terms& terms, Step step, const Prefixes& prefixes, const Schema& schema) {
-  constexpr std::string_view kStated = "stated ";
   if (step.kind == Step::Kind::Contribute && !step.arguments.back().isVariable() && !step.arguments.back().term) {
     step.arguments.pop_back();
     return "override:" + print(terms, pattern(step.name, step.arguments), prefixes);
@@ -83,8 +82,8 @@ std::string nodeLabelOf(const Terms& terms, Step step, const Prefixes& prefixes,
     }
     return "asked:" + labelOf(terms, step, prefixes, schema);
   }
-  if (step.name.starts_with(kStated)) {
-    step.name = step.name == statedOf({}) ? "" : step.name.substr(kStated.size());
+  if (const std::optional<std::string_view> relation = statedRelation(step.name)) {
+    step.name = std::string(*relation);
     return "stated:" + labelOf(terms, step, prefixes, schema);
   }
   // The others are named after whole rules.

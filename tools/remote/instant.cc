@@ -6,12 +6,12 @@
 #include <charconv>
 
 #include "rete/terms/moment.h"
+#include "rete/terms/xsd.h"
 #include "tools/common/command_line.h"
 
 namespace retex::remote {
 
 v1::Instant parseInstant(std::string_view flag, const std::string& text) {
-  constexpr std::string_view kXsd = "http://www.w3.org/2001/XMLSchema#";
   constexpr std::size_t kUpToMinutes = 16;
   v1::Instant instant;
   std::uint64_t number = 0;
@@ -24,7 +24,7 @@ v1::Instant parseInstant(std::string_view flag, const std::string& text) {
   std::ranges::replace(form, ' ', 'T');
   const bool hasTime = form.find('T') != std::string::npos;
   if (hasTime && form.size() >= kUpToMinutes && form[kUpToMinutes] != ':') form.insert(kUpToMinutes, ":00");
-  const std::string type = fmt::format("{}{}", kXsd, hasTime ? "dateTime" : "date");
+  const std::string type = fmt::format("{}{}", rete::xsd::kNamespace, hasTime ? "dateTime" : "date");
   const std::optional<rete::Moment> moment = rete::Moment::read(form, type);
   if (!moment || std::abs(moment->seconds) > std::numeric_limits<std::int64_t>::max() / 2000) {
     throw tools::UsageError(

@@ -38,6 +38,12 @@ class Explainer {
     Values bindings;
     bool unanswered = false;  ///< The rules fail on the step's question.
   };
+  class FurthestStep;
+
+  static bool agree(Tuple left, Tuple right);
+  static Values keyIn(const Script& script, const Values& bindings);
+  /// A search that stops at such a step has failed at the pattern, as the user wrote it.
+  static bool isInPattern(const Script& script, std::size_t step);
 
   std::size_t addNode(Node node);
   /// Puts the question below `node`, unless it is one of those above.

@@ -2,8 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <chrono>
-
+#include "txn/history/keep.h"
 #include "txn/log/format.h"
 
 namespace retex::txn {
@@ -77,10 +76,9 @@ void Recorder::recordAll(const Receipts& receipts) {
 
 void Recorder::recordCourse() {
   const Committer::Course& course = engine_.course();
-  const auto now = std::chrono::system_clock::now().time_since_epoch();
   begin(format::kCommit);
   out_.number(course.commits);
-  out_.number(std::chrono::duration_cast<std::chrono::milliseconds>(now).count());
+  out_.number(unixMillisNow());
   out_.number(engine_.scheduler().instances().outside.lastId());
   out_.number(course.notices.size());
   for (const Notice& notice : course.notices) {
