@@ -53,8 +53,11 @@ struct Options {
   /// Measure each rule, for `Engine::profile`. Rules then share less work, so the whole is slower.
   bool profile = false;
 
+  /// At most so many threads do the work. 0: every core for loading and plain rules, whose results do not depend on it,
+  /// and one for linear rules, whose results can. Callbacks, builtins and transitions run on the caller's thread.
+  unsigned threads = 0;
+
   // For Linear Meld:
-  unsigned threads = 1;
   std::uint64_t seed = 0;
   std::map<std::string, std::string> constants;  ///< Each is an expression, and replaces any `const` of its name.
   std::vector<std::string> arguments;            ///< `@arg1` is the first.

@@ -54,7 +54,7 @@ Agenda::Turn Agenda::popFrom(std::size_t slot, std::vector<FactRef>& batch) {
       std::ranges::make_heap(open_, std::greater());
     }
   }
-  return Turn{static_cast<Priority>(slot / kPhases), static_cast<Phase>(slot % kPhases)};
+  return turnOf(slot);
 }
 
 void Agenda::wake(Priority priority) {

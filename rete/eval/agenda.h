@@ -45,6 +45,9 @@ class Agenda {
   std::optional<Turn> popLatest(std::vector<FactRef>& batch);
   std::optional<Turn> popMove(std::vector<FactRef>& batch);
   [[nodiscard]] bool empty() const { return open_.empty(); }
+  [[nodiscard]] std::optional<Turn> earliest() const {
+    return open_.empty() ? std::nullopt : std::optional(turnOf(open_.front()));
+  }
   /// Whether anything that is awake comes before the turn, or in it.
   [[nodiscard]] bool hasUpTo(Turn turn) const { return !open_.empty() && open_.front() <= slotOf(turn); }
 
@@ -72,6 +75,9 @@ class Agenda {
 
   static std::size_t slotOf(Turn turn) {
     return std::size_t{turn.priority} * kPhases + static_cast<std::size_t>(turn.phase);
+  }
+  static Turn turnOf(std::size_t slot) {
+    return {static_cast<Priority>(slot / kPhases), static_cast<Phase>(slot % kPhases)};
   }
   [[nodiscard]] bool sleeps(std::size_t slot) const;
   void open(std::size_t slot);

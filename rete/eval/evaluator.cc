@@ -69,8 +69,13 @@ class Evaluator::State {
 
   void consult(std::function<void(FactRef)> answer) { source_ = std::move(answer); }
 
+  void share(Peers* peers) {
+    peers_ = peers;
+    matcher_.share(peers);
+  }
+
   void propagate() {
-    while (advance()) {
+    while (peers_ == nullptr ? advance() : advanceWithPeers()) {
     }
     sweeps_.clear();
   }
@@ -156,6 +161,16 @@ class Evaluator::State {
       return true;
     }
     return take(agenda_.pop(batch_));
+  }
+
+  bool advanceWithPeers() {
+    peers_->exchange([this](const Derivation& derivation) {
+      clock_ = std::max(clock_, derivation.premises);
+      matcher_.receive(derivation);
+    });
+    const std::optional<Agenda::Turn> turn = peers_->earliest(agenda_.earliest());
+    if (turn && agenda_.hasUpTo(*turn)) take(agenda_.pop(batch_));
+    return turn.has_value();
   }
 
   /// A keyed node that depends on questions must not answer while any is open.
@@ -318,6 +333,7 @@ class Evaluator::State {
   Agenda agenda_;
   Sweeps sweeps_;
   Search* search_ = nullptr;  ///< While one goes on.
+  Peers* peers_ = nullptr;
   std::function<void(FactRef)> source_;
   Faults faults_{terms_, store_};
   Matcher matcher_{terms_, store_, agenda_, budget_, faults_};
@@ -331,7 +347,7 @@ class Evaluator::State {
   std::uint64_t questionCount_ = 0;
 };
 
-Evaluator::Evaluator(Terms& terms, Store& store, Budget& budget)
+Evaluator::Evaluator(Terms& terms, Store& store, Budget& budget, Threads& /*threads*/)
     : state_(std::make_unique<State>(terms, store, budget, moves_)) {}
 Evaluator::~Evaluator() = default;
 
@@ -343,6 +359,7 @@ void Evaluator::addSupport(FactRef fact, int change) { state_->addSupport(fact, 
 void Evaluator::setSuppressed(FactRef fact, bool suppressed) { state_->setSuppressed(fact, suppressed); }
 void Evaluator::presetTime(const std::string& signature, RowId result) { state_->presetTime(signature, result); }
 void Evaluator::consult(std::function<void(FactRef)> answer) { state_->consult(std::move(answer)); }
+void Evaluator::share(Peers* peers) { state_->share(peers); }
 void Evaluator::propagate() { state_->propagate(); }
 void Evaluator::propagate(Search& search) { state_->propagate(search); }
 void Evaluator::wake(Priority priority) { state_->agenda().wake(priority); }

@@ -11,6 +11,9 @@
 
 namespace retex::rete {
 
+class Peers;
+class Threads;
+
 /// A fact that became visible or stopped being so. It may move back later in the same commit.
 struct Move {
   FactRef fact;
@@ -44,7 +47,7 @@ class Search {
 /// costs the matches of the facts that lose their last firm support.
 class Evaluator final : public Trail::Part {
  public:
-  Evaluator(Terms& terms, Store& store, Budget& budget);
+  Evaluator(Terms& terms, Store& store, Budget& budget, Threads& threads);
   Evaluator(const Evaluator&) = delete;
   Evaluator& operator=(const Evaluator&) = delete;
   ~Evaluator();
@@ -61,6 +64,8 @@ class Evaluator final : public Trail::Part {
   void presetTime(const std::string& signature, RowId result);
   /// Has `answer` told of each question for a user's relation as it is taken up. It may add supports.
   void consult(std::function<void(FactRef question)> answer);
+  /// From now on, `propagate` is a call that all processes make together. No keyed node may be late. Null: alone.
+  void share(Peers* peers);
   /// Runs until no fact has to move, apart from those that are asleep.
   void propagate();
   /// The same, taking up one question at a time, and only when all that is known has been passed on. If `search` stops

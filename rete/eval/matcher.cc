@@ -309,10 +309,22 @@ void Matcher::writeInStages(std::span<Support> supports) {
   }
 }
 
+void Matcher::receive(const Derivation& derivation) {
+  change_ = derivation.change;
+  write({derivation.table, derivation.values, derivation.premises, derivation.priority},
+        derivation.table->intern(derivation.values));
+}
+
 void Matcher::flush() {
   const bool onlyPairs = std::exchange(onlyPairs_, true);
-  const std::span<Support> supports = std::span(supports_).first(std::exchange(supportCount_, 0));
+  std::span<Support> supports = std::span(supports_).first(std::exchange(supportCount_, 0));
   nextValue_ = supportValues_.data();
+  if (peers_ != nullptr) {
+    const auto sent = std::ranges::remove_if(supports, [this](const Support& support) {
+      return peers_->sendIfForeign({support.table, support.values, support.premises, support.priority, change_});
+    });
+    supports = supports.first(supports.size() - sent.size());
+  }
   if (Profiler* profiler = budget_.profiler()) {
     for (const Support& support : supports) {
       const RowId row = support.table->intern(support.values);

@@ -8,6 +8,7 @@
 #include "rete/eval/alpha.h"
 #include "rete/eval/budget.h"
 #include "rete/eval/faults.h"
+#include "rete/eval/peers.h"
 #include "rete/eval/plan.h"
 
 namespace retex::rete {
@@ -27,6 +28,8 @@ class Matcher {
   void matchAll(const Op& plan);
   /// Supports are buffered, so that their rows can be fetched ahead. This writes the rest.
   void flush();
+  void share(Peers* peers) { peers_ = peers; }
+  void receive(const Derivation& derivation);
 
  private:
   struct Support {
@@ -68,6 +71,7 @@ class Matcher {
   Agenda& agenda_;
   Budget& budget_;
   Faults& faults_;
+  Peers* peers_ = nullptr;
   const Plans* plans_ = nullptr;
   Term* registers_ = nullptr;
   int change_ = 1;

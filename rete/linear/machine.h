@@ -4,8 +4,8 @@
 #include <memory>
 
 #include "rete/eval/budget.h"
+#include "rete/eval/threads.h"
 #include "rete/linear/graph.h"
-#include "rete/linear/threads.h"
 
 namespace retex::rete::linear {
 

@@ -20,7 +20,9 @@ DEFINE_bool(stats, false, "Print counts, time and peak memory to standard error.
 DEFINE_bool(profile, false,
             "List the rules by time, with their tokens and memory, on\n"
             "standard error. It slows the run.");
-DEFINE_uint32(threads, 1, "Run linear rules on N threads. Default: one thread.");
+DEFINE_uint32(threads, 1,
+              "Use at most N threads. Default: every core for loading and\n"
+              "plain rules, and one for linear rules.");
 DEFINE_uint64(seed, 0,
               "Seed the random choices of linear rules. Default: 0.\n"
               "On one thread, a seed always gives the same result.");
@@ -96,7 +98,7 @@ RunSettings runSettings() {
           .engine = {.maxSteps = FLAGS_max_steps,
                      .maxMemory = parseSize(FLAGS_max_memory).value_or(usableMemory() / 100 * kDefaultMemoryPercent),
                      .profile = FLAGS_profile,
-                     .threads = FLAGS_threads,
+                     .threads = flagWasGiven("threads") ? FLAGS_threads : 0,
                      .seed = FLAGS_seed,
                      .constants = parseConstants(FLAGS_const).value(),
                      .arguments = trailingArguments(),

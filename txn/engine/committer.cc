@@ -52,7 +52,7 @@ class Committer::Busy {
 };
 
 Committer::Committer(Options options)
-    : world_({options.maxSteps, options.maxMemory, std::move(options.progress)}),
+    : world_({options.maxSteps, options.maxMemory, std::move(options.progress)}, options.threads),
       scheduler_(world_, startedWith(trail_, world_)),
       rules_(world_, scheduler_, options),
       questions_(world_, trail_, rules_, options.memoBudget, [this] { dropUnusedTables(); }),

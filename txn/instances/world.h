@@ -2,6 +2,7 @@
 
 #include "rete/eval/budget.h"
 #include "rete/eval/evaluator.h"
+#include "rete/eval/threads.h"
 #include "rete/store/store.h"
 #include "rete/terms/terms.h"
 #include "txn/instances/copies.h"
@@ -17,13 +18,14 @@ using rete::view;
 
 /// The facts and the network that transactions act on.
 struct World {
-  explicit World(rete::Limits limits) : budget(std::move(limits)) {}
+  World(rete::Limits limits, unsigned threadCount) : budget(std::move(limits)), threads(threadCount) {}
 
   rete::Terms terms;
   rete::Store store;
   Copies copies{store};
   rete::Budget budget;
-  rete::Evaluator evaluator{terms, store, budget};
+  rete::Threads threads;
+  rete::Evaluator evaluator{terms, store, budget, threads};
 };
 
 }  // namespace retex::txn
