@@ -8,6 +8,7 @@
 #include <filesystem>
 
 #include "parser/dyna/dyna.h"
+#include "parser/fact_block.h"
 #include "parser/facts/changes.h"
 #include "parser/facts/facts_file.h"
 #include "parser/jena/rules.h"
@@ -91,6 +92,27 @@ Files gatherLoneFile(const std::string& path) {
   return {{std::filesystem::path(path).filename(), source->text}};
 }
 
+/// Runs a reader that gives one fact at a time.
+void gatherBlocks(const rete::Schema& schema, const BlockSink& sink, const std::function<void(const FactSink&)>& read) {
+  constexpr std::size_t kFactsPerBlock = 512;
+  FactBlock block;
+  bool inSink = false;
+  try {
+    read([&](std::string_view relation, rete::Tuple arguments) {
+      block.add(schema, relation, arguments);
+      if (block.facts.size() < kFactsPerBlock) return;
+      inSink = true;
+      sink(block);
+      inSink = false;
+      block.clear();
+    });
+  } catch (const Error&) {
+    if (!inSink) sink(block);
+    throw;
+  }
+  sink(block);
+}
+
 }  // namespace
 
 std::string endingOf(const std::string& path) {
@@ -121,36 +143,32 @@ SentFile bundleRuleFile(const std::string& path) {
 
 void readDataFile(rete::Terms& terms, const rete::Schema& schema, const std::string& path, const FactSink& sink,
                   const Files* files) {
+  const auto eachFact = [&](const FactBlock& block) {
+    for (const FactBlock::Fact& fact : block.facts) sink(FactBlock::nameOf(fact), block.argumentsOf(fact));
+  };
+  readDataBlocks(terms, schema, path, eachFact, files, nullptr);
+}
+
+void readDataBlocks(rete::Terms& terms, const rete::Schema& schema, const std::string& path, const BlockSink& sink,
+                    const Files* files, rete::Threads* threads) {
   const Format format = formatOf(path, files);
   TextReader reader(path, files);
   const std::string plainPath(withoutGzipEnding(path));
   const std::string stem = std::filesystem::path(plainPath).stem().string();
   const std::string base = fileIri(files == nullptr ? plainPath : (std::filesystem::path("/") / plainPath).string());
-  TripleBuilder triples(terms, sink);
-  switch (format) {
-    case Format::Rules:
-    case Format::Meld:
-    case Format::Dyna:
-    case Format::Snepslog:
-      failInFile(path, "this file holds rules, not data");
-    case Format::Facts:
-      return readFacts(terms, schema, reader, sink);
-    case Format::Csv:
-      return readTable(terms, schema, stem, ',', reader, sink);
-    case Format::Tsv:
-      return readTable(terms, schema, stem, '\t', reader, sink);
-    case Format::Turtle:
-      return readTurtle(TurtleSyntax::Turtle, reader, base, triples);
-    case Format::TriG:
-      return readTurtle(TurtleSyntax::TriG, reader, base, triples);
-    case Format::NTriples:
-      return readTurtle(TurtleSyntax::NTriples, reader, base, triples);
-    case Format::NQuads:
-      return readTurtle(TurtleSyntax::NQuads, reader, base, triples);
-    case Format::XmlOrTurtle:
-      if (startsAsXml(reader)) return readRdfXml(reader, base, triples);
-      return readTurtle(TurtleSyntax::Turtle, reader, base, triples);
-  }
+  if (isRuleFile(path)) failInFile(path, "this file holds rules, not data");
+  LineLoader loader(terms, schema, reader, sink, threads);
+  if (format == Format::Facts) return readFacts(terms, schema, reader, loader);
+  if (format == Format::NTriples) return readRdfLines(terms, LineSyntax::NTriples, reader, base, loader);
+  if (format == Format::NQuads) return readRdfLines(terms, LineSyntax::NQuads, reader, base, loader);
+  gatherBlocks(schema, sink, [&](const FactSink& eachFact) {
+    if (format == Format::Csv || format == Format::Tsv) {
+      return readTable(terms, schema, stem, format == Format::Csv ? ',' : '\t', reader, eachFact);
+    }
+    TripleBuilder triples(terms, eachFact);
+    if (format == Format::XmlOrTurtle && startsAsXml(reader)) return readRdfXml(reader, base, triples);
+    readTurtle(format == Format::TriG ? TurtleSyntax::TriG : TurtleSyntax::Turtle, reader, base, triples);
+  });
 }
 
 }  // namespace retex::parser

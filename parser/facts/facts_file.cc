@@ -4,14 +4,15 @@
 
 namespace retex::parser {
 
-void readFacts(rete::Terms& terms, const rete::Schema& schema, TextReader& reader, const FactSink& sink) {
+void readFacts(rete::Terms& terms, const rete::Schema& schema, TextReader& reader, LineLoader& loader) {
   ParsedFact fact;
-  while (reader.next()) {
+  const auto parseLine = [&] {
     Scanner scanner(reader.name(), reader.lineNumber(), reader.line());
-    if (atLineEnd(scanner)) continue;
+    if (atLineEnd(scanner)) return;
     parseFact(terms, schema, scanner, Expect::Fact, fact);
-    sink(fact.relation, fact.arguments);
-  }
+    loader.add(fact.relation, fact.arguments);
+  };
+  loader.load({LineSyntax::Facts, [&](std::string_view label) { return terms.blank(label); }, parseLine});
 }
 
 }  // namespace retex::parser

@@ -9,7 +9,6 @@
 #include <utility>
 
 #include "parser/facts/fact_parser.h"
-#include "parser/rdf/plain_triple.h"
 #include "parser/rdf/serd_fault.h"
 #include "parser/rdf/turtle_feed.h"
 #include "parser/text/iri.h"
@@ -37,24 +36,22 @@ class TurtleReader {
     check(serd_reader_read_source(open(syntax).get(), onByte, noError, this, nullptr, 1));
   }
 
-  /// Faster than `readDocument`, for a syntax whose lines stand alone.
-  void readLines(SerdSyntax syntax) {
+  void readLines(LineSyntax syntax, LineLoader& loader) {
     // serd keeps a little memory for each quad until its reader is freed.
-    constexpr int kLinesPerReader = 4096;
+    constexpr std::size_t kLinesPerReader = 4096;
+    SerdHandle serd(nullptr, serd_reader_free);
+    std::size_t parsed = 0;
     std::string line;
-    while (true) {
-      const SerdHandle serd = open(syntax);
-      for (int count = 0; count < kLinesPerReader; ++count) {
-        if (!reader_.next()) return;
-        Scanner scanner(reader_.name(), reader_.lineNumber(), reader_.line());
-        if (atLineEnd(scanner) || addPlainTriple(scanner, syntax == SERD_NQUADS, builder_)) continue;
-        line = reader_.line();
-        const SerdStatus status =
-            serd_reader_read_string(serd.get(), reinterpret_cast<const std::uint8_t*>(line.c_str()));
-        check(status);
-        if (status == SERD_FAILURE) fail("expected a subject");
-      }
-    }
+    const auto parseLine = [&] {
+      if (Scanner scanner(reader_.name(), reader_.lineNumber(), reader_.line()); atLineEnd(scanner)) return;
+      if (parsed++ % kLinesPerReader == 0) serd = open(syntax == LineSyntax::NQuads ? SERD_NQUADS : SERD_NTRIPLES);
+      line = reader_.line();
+      const SerdStatus status =
+          serd_reader_read_string(serd.get(), reinterpret_cast<const std::uint8_t*>(line.c_str()));
+      check(status);
+      if (status == SERD_FAILURE) fail("expected a subject");
+    };
+    loader.load({syntax, [&](std::string_view label) { return builder_.labelledBlank(label); }, parseLine});
   }
 
  private:
@@ -192,17 +189,14 @@ class TurtleReader {
 }  // namespace
 
 void readTurtle(TurtleSyntax syntax, TextReader& reader, const std::string& baseIri, TripleBuilder& builder) {
-  TurtleReader turtle(reader, baseIri, builder);
-  switch (syntax) {
-    case TurtleSyntax::Turtle:
-      return turtle.readDocument(SERD_TURTLE);
-    case TurtleSyntax::TriG:
-      return turtle.readDocument(SERD_TRIG);
-    case TurtleSyntax::NTriples:
-      return turtle.readLines(SERD_NTRIPLES);
-    case TurtleSyntax::NQuads:
-      return turtle.readLines(SERD_NQUADS);
-  }
+  TurtleReader(reader, baseIri, builder).readDocument(syntax == TurtleSyntax::TriG ? SERD_TRIG : SERD_TURTLE);
+}
+
+void readRdfLines(rete::Terms& terms, LineSyntax syntax, TextReader& reader, const std::string& baseIri,
+                  LineLoader& loader) {
+  const FactSink sink = [&](std::string_view relation, rete::Tuple triple) { loader.add(relation, triple); };
+  TripleBuilder builder(terms, sink);
+  TurtleReader(reader, baseIri, builder).readLines(syntax, loader);
 }
 
 }  // namespace retex::parser

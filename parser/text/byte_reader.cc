@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -85,6 +86,11 @@ bool ByteReader::appendTo(std::string& out) {
   const std::size_t count = gzip_ != nullptr ? readPacked(&out[start], kChunk) : readPlain(&out[start], kChunk);
   out.resize(start + count);
   return count > 0;
+}
+
+bool ByteReader::isRegularFile() const {
+  struct stat status = {};
+  return ::fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode);
 }
 
 std::size_t ByteReader::readPlain(char* buffer, unsigned size) {

@@ -28,6 +28,7 @@ class ByteReader {
 
   /// Appends some bytes, or returns false at the end. From a pipe it takes what is there, and waits for no more.
   bool appendTo(std::string& out);
+  [[nodiscard]] bool isRegularFile() const;
   /// As messages call the file.
   [[nodiscard]] const std::string& name() const { return name_; }
 

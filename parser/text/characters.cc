@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <array>
-#include <cstdint>
-#include <cstring>
+
+#include "rete/terms/byte_lanes.h"
 
 namespace retex::parser {
 namespace {
@@ -53,16 +53,16 @@ std::string inQuotes(std::string_view text) {
 }
 
 bool isPlainAscii(std::string_view text) {
-  // Eight bytes at a time: taking 1 from a zero byte sets its high bit.
-  constexpr std::uint64_t kOnes = 0x0101010101010101;
-  std::uint64_t word = 0;
-  if (text.size() < sizeof word) return std::ranges::all_of(text, [](char c) { return c != 0 && isAscii(c); });
-  std::uint64_t bits = 0;
-  for (std::size_t start = 0; start < text.size(); start += sizeof word) {
-    std::memcpy(&word, text.data() + std::min(start, text.size() - sizeof word), sizeof word);
-    bits |= word | (word - kOnes);
-  }
-  return (bits & kOnes << 7) == 0;
+  using rete::kLanes;
+  if (text.size() < kLanes) return std::ranges::all_of(text, [](char c) { return c != 0 && isAscii(c); });
+  // Taking 1 from a zero byte sets its high bit.
+  const auto marked = [&](std::size_t start) {
+    const rete::ByteLanes bytes = rete::lanesAt(text.data() + start);
+    return bytes | (bytes - 1);
+  };
+  rete::ByteLanes bits = marked(text.size() - kLanes);
+  for (std::size_t start = 0; start + kLanes < text.size(); start += kLanes) bits |= marked(start);
+  return rete::bitsOf(bits >= 0x80) == 0;
 }
 
 std::size_t characterLength(std::string_view text) {

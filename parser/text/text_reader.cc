@@ -76,11 +76,38 @@ bool TextReader::next() {
     }
     end = buffer_.find('\n', position_ + searched);
   }
-  line_ = std::string_view(buffer_).substr(position_, end - position_);
-  position_ = end + 1;
-  ++lineNumber_;
-  if (!isPlainAscii(line_)) decodeLine();
+  const std::size_t start = std::exchange(position_, end + 1);
+  visit(std::string_view(buffer_).substr(start, end - start), lineNumber_ + 1);
   return true;
+}
+
+bool TextReader::takeLines(std::string& lines) {
+  if (!std::exchange(started_, true)) detectEncoding();
+  line_ = {};
+  for (std::size_t searched = 0; buffer_.find('\n', searched) == std::string::npos;) {
+    searched = buffer_.size();
+    if (searched > kMaxTextBytes || undecodable_) return false;
+    if (fill()) continue;
+    if (searched == 0) return false;
+    buffer_ += '\n';
+  }
+  const std::size_t end = buffer_.rfind('\n') + 1;
+  lines.swap(buffer_);
+  buffer_.assign(lines, end);
+  lines.resize(end);
+  return true;
+}
+
+void TextReader::visit(std::string_view line, std::size_t number) {
+  line_ = line;
+  lineNumber_ = number;
+  if (!isPlainAscii(line_)) decodeLine();
+}
+
+void TextReader::finishAfter(std::size_t lineCount) {
+  line_ = {};
+  lineNumber_ = lineCount;
+  next();
 }
 
 void TextReader::fail(std::size_t offset, std::string message) const {

@@ -32,6 +32,18 @@ class TextReader {
   /// An error at a byte of this line.
   [[noreturn]] void fail(std::size_t offset, std::string message) const;
 
+  // In place of `next`, lines can be taken in bulk. They are then counted by the caller, and decoded when visited.
+
+  /// Gives the next whole lines, each with its `\n`. False at the end, and before a fault that needs a line number.
+  bool takeLines(std::string& lines);
+  /// Makes one of those the present line. Lines beyond ASCII must be visited in order, until the file `isUtf8`. From
+  /// then on, only those that are not well-formed need it.
+  void visit(std::string_view line, std::size_t number);
+  /// Throws the fault that stopped `takeLines` after so many lines, if one did.
+  void finishAfter(std::size_t lineCount);
+  [[nodiscard]] bool isUtf8() const { return encoding_ == Encoding::Utf8; }
+  [[nodiscard]] bool isRegularFile() const { return bytes_.isRegularFile(); }
+
  private:
   enum class Encoding : std::uint8_t { Ascii, Utf8, Windows1252 };
 

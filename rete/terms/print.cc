@@ -7,6 +7,7 @@
 #include <cmath>
 #include <iterator>
 
+#include "rete/terms/byte_lanes.h"
 #include "rete/terms/vocabulary.h"
 #include "rete/terms/xsd.h"
 
@@ -57,9 +58,25 @@ void appendString(std::string& out, std::string_view text) {
   out += '"';
 }
 
+/// A quick test, which also fails for short ones.
+bool surelyNeedsNoEscape(std::string_view iri) {
+  if (iri.size() < kLanes) return false;
+  const auto escapedAt = [&](std::size_t start) {
+    const ByteLanes bytes = lanesAt(iri.data() + start);
+    return forbiddenInIri(bytes) | (bytes == 0x7F);
+  };
+  LaneFlags escaped = escapedAt(iri.size() - kLanes);
+  for (std::size_t start = 0; start + kLanes < iri.size(); start += kLanes) escaped |= escapedAt(start);
+  return bitsOf(escaped) == 0;
+}
+
 void appendIri(std::string& out, std::string_view iri) {
   out += '<';
-  appendEscaped(out, iri, kEscapedInIri, appendCodePoint);
+  if (surelyNeedsNoEscape(iri)) {
+    out += iri;
+  } else {
+    appendEscaped(out, iri, kEscapedInIri, appendCodePoint);
+  }
   out += '>';
 }
 

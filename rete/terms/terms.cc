@@ -127,6 +127,9 @@ class Terms::Dictionary {
     return plain;
   }
 
+  static InternTable& tableOf(Terms& terms) { return terms.dictionary_->table; }
+  [[gnu::used]] friend InternTable& internTableOf(Terms& terms) { return tableOf(terms); }
+
   InternTable table;
   boost::unordered_flat_map<std::uint32_t, Spelling> spellings;  ///< By the bits of the spelt term.
 };
@@ -207,7 +210,7 @@ Term Terms::findCompound(Term name, Tuple arguments) const {
 TermKind Terms::kind(Term term) const {
   if (term.spelling() == kPlainFloat) return TermKind::Float;
   if (const auto* spelling = dictionary_->spellingOf(term)) return spelling->kind;
-  return term.isInline() ? TermKind::Integer : dictionary_->keyOf(term).kind;
+  return term.isInline() ? TermKind::Integer : dictionary_->table.kindAt(term.value());
 }
 
 std::optional<std::int64_t> Terms::wholeValue(Term term) const {

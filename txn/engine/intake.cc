@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
-#include "parser/files.h"
+#include <algorithm>
+#include <array>
+
 #include "parser/jena/rules.h"
 #include "rete/terms/print.h"
 
@@ -96,10 +98,47 @@ void Intake::apply(const Batch& batch, Commit& report) {
     } else if (change.kind == Kind::Settle) {
       read(change.fact, Expect::Fact);  // A faulty line refuses the commit before any call is made.
     } else if (change.kind == Kind::Load && !changesRules(change)) {
-      parser::readDataFile(
-          world_.terms, rules_.compiled().schema, change.name,
-          [&](std::string_view relation, Tuple values) { push(relation, values, items, change, report); },
-          change.files.get());
+      load(change, items, report);
+    }
+  }
+}
+
+void Intake::load(const Batch::Change& change, PushedItems& items, Commit& report) {
+  const rete::Schema& schema = rules_.compiled().schema;
+  // Linear rules may make terms as they take a fact, which no other thread may then be looking up.
+  const bool hasLinear = std::ranges::any_of(
+      schema.declarations(), [](const auto& named) { return named.second.use == rete::Declaration::Use::Linear; });
+  parser::readDataBlocks(
+      world_.terms, schema, change.name,
+      [&](const parser::FactBlock& block) { pushBlock(block, items, change, report); }, change.files.get(),
+      hasLinear ? nullptr : &world_.threads);
+}
+
+void Intake::pushBlock(const parser::FactBlock& block, PushedItems& items, const Batch::Change& change,
+                       Commit& report) {
+  world_.budget.tick(block.facts.size());
+  tables_.clear();
+  const rete::Declaration* named = nullptr;
+  rete::Table* namedTable = nullptr;
+  for (const parser::FactBlock::Fact& fact : block.facts) {
+    const Tuple values = block.argumentsOf(fact);
+    if (fact.relation != nullptr && std::exchange(named, fact.relation) != fact.relation) {
+      namedTable = world_.store.relation(named->name, values.size());
+    }
+    tables_.push_back(fact.relation != nullptr ? namedTable : &world_.store.predicateTable(values[1]));
+    tables_.back()->rowSet().prepare(values.data());
+  }
+  for (std::size_t at = 0; at < tables_.size(); ++at) {
+    const rete::Declaration* declaration = block.facts[at].relation;
+    const Tuple values = block.argumentsOf(block.facts[at]);
+    rete::Table& table = *tables_[at];
+    if (declaration == nullptr) {
+      const std::array pair{values[0], values[2]};
+      pushRow({table.id(), table.internLikelyNew(pair.data())}, false, values, items, change, report);
+    } else if (declaration->valued || declaration->use == rete::Declaration::Use::Linear) {
+      push(declaration->name, values, items, change, report);
+    } else {
+      pushRow({table.id(), table.internLikelyNew(values.data())}, false, values, items, change, report);
     }
   }
 }
@@ -107,12 +146,17 @@ void Intake::apply(const Batch& batch, Commit& report) {
 void Intake::push(std::string_view relation, Tuple values, PushedItems& items, const Batch::Change& change,
                   Commit& report) {
   world_.budget.tick();
-  Ledger& ledger = scheduler_.instances().ledger;
   LinearRules& linear = scheduler_.instances().linear;
   const rete::Relation table = world_.store.relation(relation, values.size());
   if (linear.isLinear(table)) return linear.push(table, values);
   const FactRef fact = world_.store.intern(table, values);
-  const bool isItem = items.isItem(table);
+  pushRow(fact, items.isItem(table), values, items, change, report);
+}
+
+void Intake::pushRow(FactRef fact, bool isItem, Tuple values, PushedItems& items, const Batch::Change& change,
+                     Commit& report) {
+  Ledger& ledger = scheduler_.instances().ledger;
+  const std::string& relation = world_.store.table(fact.table).name();
   if (ledger.push(fact)) {
     if (!isItem) return;
     for (const auto& [rival, inThisCommit] : items.noteAndFindRivals(fact)) {

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "parser/fact_block.h"
 #include "parser/facts/fact_line.h"
 #include "retex/engine.h"
 #include "txn/engine/pushed_items.h"
@@ -32,6 +33,10 @@ class Intake {
   Notice notice(const Batch::Change& change);
   FactRef find(const FactInput& input);
   void push(std::string_view relation, Tuple values, PushedItems& items, const Batch::Change& change, Commit& report);
+  void load(const Batch::Change& change, PushedItems& items, Commit& report);
+  void pushBlock(const parser::FactBlock& block, PushedItems& items, const Batch::Change& change, Commit& report);
+  void pushRow(FactRef fact, bool isItem, Tuple values, PushedItems& items, const Batch::Change& change,
+               Commit& report);
   void withdraw(const Batch::Change& change, Commit& report);
   [[nodiscard]] std::string whyNotPushed(FactRef fact) const;
   [[nodiscard]] std::string otherValue(rete::Relation relation) const;
@@ -44,6 +49,7 @@ class Intake {
   Scheduler& scheduler_;
   const RuleBase& rules_;
   parser::ParsedFact fact_;
+  std::vector<rete::Table*> tables_;  ///< Of the facts of a block.
 };
 
 }  // namespace retex::txn

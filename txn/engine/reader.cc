@@ -2,12 +2,34 @@
 
 #include <map>
 
+#include "rete/terms/intern_table.h"
 #include "rete/terms/print.h"
 #include "rete/terms/propositions.h"
 #include "rete/terms/unbound.h"
 #include "txn/engine/arrangement.h"
 
 namespace retex::txn {
+
+namespace {
+
+bool isResource(rete::TermKind kind) { return kind == rete::TermKind::Iri || kind == rete::TermKind::Blank; }
+
+/// What `Reader::selects` takes of a table when no fact has copies, is hidden or is on demand.
+std::uint64_t countRows(const rete::Table& table, const rete::InternTable& terms, bool includePushed) {
+  const bool holdsTriples = static_cast<bool>(table.predicate());
+  const auto kindOf = [&](Term term) { return term.isInline() ? rete::TermKind::Integer : terms.kindAt(term.value()); };
+  const rete::Rows& rows = table.rows();
+  std::uint64_t total = 0;
+  for (rete::RowId row = 0; row < rows.size(); ++row) {
+    const rete::RowState state = rows.state(row);
+    if (!state.visible || (!includePushed && state.pushed && !state.concluded)) continue;
+    const Term* values = rows.columns(row);
+    if (!holdsTriples || (isResource(kindOf(values[0])) && kindOf(values[1]) != rete::TermKind::Compound)) ++total;
+  }
+  return total;
+}
+
+}  // namespace
 
 class Reader::Row final : public RowView {
  public:
@@ -179,7 +201,14 @@ void Reader::visitIfSelected(FactRef fact, const RowVisitor& visit) const {
 
 std::uint64_t Reader::count() const {
   std::uint64_t total = 0;
-  forEachSelected([&](const rete::Table&, rete::RowId) { ++total; });
+  if (lookup_ || answers_ || !world_.copies.empty() || !hidden_[0].empty() || !compiled_.onDemand.empty()) {
+    forEachSelected([&](const rete::Table&, rete::RowId) { ++total; });
+    return total;
+  }
+  const rete::InternTable& terms = internTableOf(const_cast<rete::Terms&>(world_.terms));
+  world_.store.forEachTable([&](const rete::Table& table) {
+    if (selects(table)) total += countRows(table, terms, includePushed_);
+  });
   return total;
 }
 

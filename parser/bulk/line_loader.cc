@@ -1,0 +1,193 @@
+#include "parser/bulk/line_loader.h"
+
+#include <algorithm>
+#include <exception>
+#include <span>
+#include <utility>
+
+#include "parser/text/literals.h"
+#include "rete/eval/threads.h"
+#include "rete/terms/intern_table.h"
+
+namespace retex::parser {
+namespace {
+
+using Gap = Piece::Gap;
+
+bool isKeyedByText(const Gap& gap) { return gap.kind == Gap::Kind::Iri || gap.kind == Gap::Kind::String; }
+
+rete::InternTable::Key keyOf(const Gap& gap) {
+  return {gap.kind == Gap::Kind::Iri ? rete::TermKind::Iri : rete::TermKind::String, gap.text};
+}
+
+/// Fills and drops the gaps whose terms exist. Each loop fetches what the next one reads.
+void fillKnownTerms(Piece& piece, const rete::InternTable& table) {
+  for (Gap& gap : piece.gaps) {
+    if (!isKeyedByText(gap)) continue;
+    gap.hash = rete::InternTable::hashOf(keyOf(gap));
+    table.prefetchSlot(gap.hash);
+  }
+  for (Gap& gap : piece.gaps) {
+    if (isKeyedByText(gap)) gap.other = table.guess(gap.hash);
+  }
+  for (const Gap& gap : piece.gaps) {
+    if (isKeyedByText(gap)) table.prefetchBytes(gap.other);
+  }
+  std::vector<rete::Term>& terms = piece.block.terms;
+  std::size_t left = 0;
+  for (const Gap& gap : piece.gaps) {
+    if (gap.kind == Gap::Kind::Repeat && terms[gap.other]) {
+      terms[gap.place] = terms[gap.other];
+    } else if (isKeyedByText(gap) && gap.other != 0 && table.holds(gap.other, keyOf(gap))) {
+      terms[gap.place] = rete::Term::fromBits(gap.other);
+    } else {
+      piece.gaps[left++] = gap;
+    }
+  }
+  piece.gaps.resize(left);
+}
+
+}  // namespace
+
+struct LineLoader::Round {
+  [[nodiscard]] std::span<Piece> used() { return std::span(pieces).first(count); }
+
+  std::vector<Piece> pieces;  ///< Their memory serves round after round.
+  std::size_t count = 0;
+  std::exception_ptr fault;  ///< It comes after the facts of the used pieces.
+};
+
+void LineLoader::load(const LineFormat& format) {
+  // A small file starts no thread. Nor does a pipe, where reading ahead could hold back an error for any time.
+  constexpr std::size_t kPiecesAlone = 16;
+  format_ = &format;
+  Round round;
+  for (std::size_t done = 0; !allRead_; ++done) {
+    if (done == kPiecesAlone && threads_ != nullptr && reader_.isRegularFile() && threads_->count() > 1) {
+      loadOnAllThreads();
+      break;
+    }
+    read(round, 1);
+    for (Piece& piece : round.used()) prepare(piece, reader_.isUtf8());
+    complete(round);
+    deliver(round);
+  }
+  reader_.finishAfter(completedLines_);
+}
+
+void LineLoader::loadOnAllThreads() {
+  constexpr std::size_t kPiecesPerThread = 8;
+  constexpr std::size_t kMostPieces = 48;
+  constexpr std::size_t kSerialStages = 2;
+  const std::size_t pieces = std::min(kMostPieces, kPiecesPerThread * threads_->count());
+  Round reading;
+  Round preparing;
+  Round delivering;
+  read(preparing, pieces);
+  while (preparing.count > 0 || preparing.fault) {
+    const bool isUtf8 = reader_.isUtf8();
+    // The calling thread starts with the first item, so it is the one that runs the sink.
+    threads_->share(kSerialStages + preparing.count, [&](int /*thread*/, std::size_t item) {
+      if (item == 0) return deliver(delivering);
+      const std::size_t readingItem = (kSerialStages + preparing.count) / 2;
+      if (item == readingItem) return read(reading, pieces);
+      prepare(preparing.pieces[item - (item < readingItem ? 1 : 2)], isUtf8);
+    });
+    complete(preparing);
+    std::swap(delivering, preparing);
+    std::swap(preparing, reading);
+    if (delivering.fault) break;
+  }
+  deliver(delivering);
+}
+
+void LineLoader::read(Round& round, std::size_t pieces) {
+  round.pieces.resize(pieces);
+  round.count = 0;
+  try {
+    while (!allRead_ && round.count < pieces) {
+      allRead_ = !reader_.takeLines(round.pieces[round.count].text);
+      if (!allRead_) ++round.count;
+    }
+  } catch (const Error&) {
+    allRead_ = true;
+    round.fault = std::current_exception();
+  }
+}
+
+void LineLoader::prepare(Piece& piece, bool isUtf8) const {
+  scanPlainLines(piece, format_->syntax, schema_, isUtf8);
+  fillKnownTerms(piece, internTableOf(terms_));
+}
+
+void LineLoader::complete(Round& round) {
+  for (std::size_t at = 0; at < round.count; ++at) {
+    try {
+      complete(round.pieces[at]);
+    } catch (const Error&) {
+      round.count = at + 1;
+      round.fault = std::current_exception();
+    }
+  }
+}
+
+/// If it throws, the block has the facts before the fault.
+void LineLoader::complete(Piece& piece) {
+  constexpr std::size_t kAhead = 8;
+  const rete::InternTable& table = internTableOf(terms_);
+  FactBlock& block = piece.block;
+  parsed_ = &block;
+  scanned_.swap(block.facts);
+  block.facts.clear();
+  auto next = scanned_.begin();
+  const auto keepUpTo = [&](auto end) { block.facts.insert(block.facts.end(), std::exchange(next, end), end); };
+  for (std::size_t at = 0; at < piece.gaps.size(); ++at) {
+    if (at + kAhead < piece.gaps.size()) table.prefetchSlot(piece.gaps[at + kAhead].hash);
+    const Gap& gap = piece.gaps[at];
+    if (gap.kind == Gap::Kind::Line) {
+      keepUpTo(scanned_.begin() + gap.place);
+      reader_.visit(gap.text, completedLines_ + gap.other);
+      format_->parseLine();
+      continue;
+    }
+    try {
+      block.terms[gap.place] = make(gap, piece);
+    } catch (const Error&) {
+      keepUpTo(
+          std::find_if(next, scanned_.end(), [&](const auto& fact) { return fact.first + fact.count > gap.place; }));
+      throw;
+    }
+  }
+  if (block.facts.empty()) {
+    block.facts.swap(scanned_);
+  } else {
+    keepUpTo(scanned_.end());
+  }
+  completedLines_ += piece.lineCount;
+}
+
+rete::Term LineLoader::make(const Gap& gap, const Piece& piece) {
+  switch (gap.kind) {
+    case Gap::Kind::Repeat:
+      return piece.block.terms[gap.other];
+    case Gap::Kind::Blank:
+      return format_->blank(gap.text);
+    case Gap::Kind::LangString:
+      return terms_.langString(gap.text, gap.tag);
+    case Gap::Kind::Literal:
+      return terms_.literal(gap.text, gap.tag);
+    case Gap::Kind::Number:
+      return numberTerm(terms_, gap.text);
+    case Gap::Kind::Truth:
+      return booleanTerm(terms_, gap.text);
+    default:
+      return rete::Term::fromBits(internTableOf(terms_).intern(keyOf(gap), gap.hash));
+  }
+}
+
+void LineLoader::deliver(const Round& round) const {
+  for (std::size_t at = 0; at < round.count; ++at) sink_(round.pieces[at].block);
+  if (round.fault) std::rethrow_exception(round.fault);
+}
+
+}  // namespace retex::parser
