@@ -19,12 +19,12 @@ namespace {
 /// Enough for several rounds of pieces.
 constexpr int kManyLines = 40'000;
 
-struct Loaded {
+struct LoadOutcome {
   std::vector<std::string> facts;
   std::vector<std::uint32_t> bits;
   std::string error;
 
-  bool operator==(const Loaded&) const = default;
+  bool operator==(const LoadOutcome&) const = default;
 };
 
 rete::Schema loadersSchema() {
@@ -35,8 +35,8 @@ rete::Schema loadersSchema() {
   return schema;
 }
 
-Loaded loadWith(unsigned threadCount, const std::string& path) {
-  Loaded loaded;
+LoadOutcome loadWith(unsigned threadCount, const std::string& path) {
+  LoadOutcome loaded;
   rete::Terms terms;
   rete::Threads threads(threadCount);
   const std::thread::id caller = std::this_thread::get_id();
@@ -56,9 +56,9 @@ Loaded loadWith(unsigned threadCount, const std::string& path) {
 }
 
 /// Also checks that threads make no difference.
-Loaded loadText(const std::string& name, const std::string& text) {
+LoadOutcome loadText(const std::string& name, const std::string& text) {
   const ScratchFolder folder;
-  Loaded alone = loadWith(1, folder.write(name, text));
+  LoadOutcome alone = loadWith(1, folder.write(name, text));
   EXPECT_TRUE(alone == loadWith(4, name));
   return alone;
 }
@@ -93,7 +93,7 @@ TEST(LineLoader, GivesEachFactOnceAndInOrder) {
   for (const auto& [name, lineEnd] : {std::pair{"d.nt", "\n"}, {"d.nq", "\r\n"}, {"d.facts", "\r"}}) {
     std::string text = "# A comment.\n\n" + textOfLines(lines, lineEnd);
     text.erase(text.rfind('.') + 1);
-    const Loaded loaded = loadText(name, text);
+    const LoadOutcome loaded = loadText(name, text);
     EXPECT_EQ(loaded.error, "") << name;
     EXPECT_TRUE(loaded.facts == lines) << name;
   }
@@ -109,7 +109,7 @@ TEST(LineLoader, ALateFaultComesAfterTheFactsBeforeIt) {
     std::vector<std::string> lines = good;
     lines[kBefore] = line;
     lines[kBefore + 2000] = "another fault";
-    const Loaded loaded = loadText("d.nt", textOfLines(lines));
+    const LoadOutcome loaded = loadText("d.nt", textOfLines(lines));
     EXPECT_THAT(loaded.error, testing::StartsWith(fmt::format("d.nt:{}:", kBefore + 1)));
     EXPECT_THAT(loaded.error, testing::HasSubstr(message));
     EXPECT_TRUE(loaded.facts == std::vector(good.begin(), good.begin() + kBefore)) << message;
@@ -124,7 +124,7 @@ TEST(LineLoader, AFaultOfTheEncodingHasItsLine) {
     }
   }
   text += {'\0', '\xDC', 'a', '\0'};
-  const Loaded loaded = loadText("d.nt", text);
+  const LoadOutcome loaded = loadText("d.nt", text);
   EXPECT_EQ(loaded.facts.size(), kManyLines);
   EXPECT_THAT(loaded.error, testing::StartsWith(fmt::format("d.nt:{}:", kManyLines + 1)));
 }
@@ -147,7 +147,7 @@ TEST(LineLoader, APlainLineMeansWhatTheFullParserMakesOfIt) {
                                     fmt::format("typed(0.5, {}).", value), fmt::format("any({}).", value),
                                     fmt::format("<urn:s> <urn:p> {} .", value)}) {
       // A comment after it sends a line to the full parser.
-      const Loaded plain = loadWith(1, folder.write("d.facts", line));
+      const LoadOutcome plain = loadWith(1, folder.write("d.facts", line));
       EXPECT_TRUE(plain == loadWith(1, folder.write("d.facts", line + " # why"))) << line;
     }
   }
