@@ -1,7 +1,5 @@
 #include "rete/linear/bag.h"
 
-#include <cstring>
-
 namespace retex::rete::linear {
 
 void Bag::makeRoom() {
@@ -19,12 +17,13 @@ void Bag::compact() {
       cursor = passed;
     }
     for (std::uint32_t from = first_, to = 0; to < live_; ++from) {
-      if (*row(from) != 0) std::memmove(row(to++), row(from), stride_ * sizeof(Word));
+      if (*row(from) != 0) copyWords(row(from), stride_, row(to++));
     }
   }
   size_ = live_;
   first_ = 0;
-  for (Index& index : indexes_) index.next.clear();
+  for (Index& index : indexes_) index.filed = 0;
+  indexed_ = 0;
 }
 
 void Bag::reserve(std::uint32_t capacity) {
@@ -53,33 +52,29 @@ void Bag::trim() {
 }
 
 void Bag::prefetch() const {
-  constexpr std::size_t kLine = 64;
-  static constexpr std::size_t kMostBytes = 8192;
-  const auto fetch = [](const void* start, std::size_t bytes) {
-    for (std::size_t at = 0; at < std::min(bytes, kMostBytes); at += kLine)
-      __builtin_prefetch(static_cast<const char*>(start) + at);
-  };
-  fetch(row(first_), std::size_t{size_ - first_} * stride_ * sizeof(Word));
+  constexpr std::size_t kMostBytes = 8192;
   for (const Index& index : indexes_) {
-    if (index.next.empty()) continue;
-    fetch(index.heads.data(), index.heads.size() * sizeof(std::uint32_t));
-    fetch(index.next.data(), index.next.size() * sizeof(std::uint32_t));
+    if (index.filed != 0) prefetchBytes(index.heads.data(), std::min(kMostBytes, index.heads.size() * sizeof(Link)));
   }
+  prefetchBytes(row(first_), std::min(kMostBytes, std::size_t{size_ - first_} * stride_ * sizeof(Word)));
 }
 
 void Bag::file(std::uint32_t index) {
   Index& chains = indexes_[index];
-  if (chains.next.empty() || size_ > chains.heads.size()) {
-    chains.heads.assign(std::bit_ceil(size_ + size_ / 2), kNone);
-    chains.next.clear();
+  if (chains.filed == 0 || size_ > chains.heads.size()) {
+    chains.heads.assign(std::bit_ceil(size_ + size_ / 2 + 2), kNone);
+    chains.shift = std::countl_zero(std::uint64_t{chains.heads.size()} - 1);
+    chains.filed = 0;
   }
   const std::vector<std::uint32_t>& columns = predicate_.indexes[index];
-  std::uint32_t at = chains.next.size();
+  for (const std::uint32_t column : columns) indexed_ |= columnBit(column);
+  std::uint32_t at = std::exchange(chains.filed, size_);
   for (chains.next.resize(size_); at < size_; ++at) {
     const Word* values = row(at);
     if (*values == 0) continue;
     const std::uint64_t key = hash(index, [&](std::size_t column) { return values[columns[column]]; });
-    chains.next[at] = std::exchange(chains.heads[key & (chains.heads.size() - 1)], at);
+    Link& head = chains.heads[chains.slotOf(key)];
+    chains.next[at] = std::exchange(head, head == kNone ? at : at | kLeadsOn);
   }
 }
 

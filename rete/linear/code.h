@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <boost/container/small_vector.hpp>
 #include <cstdint>
 #include <deque>
@@ -15,21 +16,36 @@ namespace retex::rete::linear {
 /// From 0: the rule's node, then its values. Below 0: the constants of all rules.
 using Register = std::int32_t;
 constexpr Register kHome = 0;
+constexpr Register kFirstValue = 1;  ///< Of the fact that a plan starts from.
 constexpr std::uint32_t kNone = ~std::uint32_t{0};
+
+/// A set of columns. The last bit stands for all further ones.
+using Columns = std::uint32_t;
+inline Columns columnBit(std::uint32_t column) { return Columns{1} << std::min(column, 31U); }
+
+struct Instruction;
 
 struct Predicate {
   std::string name;
+  std::uint32_t number = 0;
   bool linear = false;
   std::vector<ValueType> types;                            ///< Without the node.
+  std::uint32_t width = 0;                                 ///< Their number.
   std::vector<std::uint32_t> readers;                      ///< The rule of each cursor.
   boost::container::small_vector<std::uint64_t, 1> wakes;  ///< The same as bits.
   /// The columns of each. The first has them all.
   std::vector<std::vector<std::uint32_t>> indexes;
+  /// For each reader, the other linear predicates that it needs. Equal lists stand once.
+  std::vector<std::vector<std::uint32_t>> partners;
+  /// If its facts are fleeting: the start of a plan for each reader, which has the fact in registers and in no bag.
+  std::vector<std::uint32_t> arrivals;
+  /// With `arrivals`, as bits: its last reader and all rules before that. None may be awake when those plans run.
+  std::uint64_t rivals = 0;
 };
 
 /// One pattern at its place in one plan.
 struct Pattern {
-  struct Column {
+  struct Check {
     std::uint32_t column;  ///< Into a row, whose first word is its origin.
     Register reg;
   };
@@ -38,26 +54,34 @@ struct Pattern {
   std::uint32_t cursor = kNone;  ///< If set, only the rows before it match.
   std::uint32_t index = kNone;
   std::uint32_t level = 0;
+  Register firstRegister = 0;  ///< The values of a row go to this one and those after it.
   /// After a match it goes on to its next row: no fact that an outer pattern holds has been consumed.
   bool resumes = false;
-  boost::container::small_vector<Column, 2> checks;
-  boost::container::small_vector<Column, 4> loads;
+  boost::container::small_vector<Check, 2> checks;
   boost::container::small_vector<Register, 2> key;
-  boost::container::small_vector<std::uint32_t, 1> distinctFrom;  ///< Levels.
 };
 
 /// `a` is the result, `b` and `c` the operands, unless it says otherwise.
 enum class Op : std::uint8_t {
   Fail,
-  Found,
-  Match,     ///< Runs the rest for each row of pattern `a`.
-  Each,      ///< Runs the rest until it ends, then goes to `a`.
+  Fired,     ///< Ends a firing of rule `c`.
+  Found,     ///< Ends a match of a comprehension.
+  Unwind,    ///< Goes on at `a`, after a return. So a long plan cannot fill the stack where calls are not made jumps.
+  Enter,     ///< Loads the row that the plan starts from, which is one of pattern `a`.
+  Match,     ///< Runs the rest for each row of pattern `a`. If its key is one flat column, that is `b`, with value `c`.
+  Distinct,  ///< Fails if the levels `a` and `b` hold the same row.
   Consider,  ///< Ends a match of a rule with a selector. `a` is the value, and `b` its type.
   Kill,      ///< The row at level `a`.
-  Derive,    ///< Predicate `a`, from operand list `b`. With `c`, one for the rule's own node waits for the end.
-  Direct,    ///< Directive `a`, for node `b`, with value `c`.
+  // These make a fact of predicate `a`, from operand list `b`.
+  State,   ///< In an axiom.
+  Derive,  ///< With `c`, one for the rule's own node waits for the end of the firing.
+  Update,  ///< Also consumes the row at `level`, whose place it takes if it can.
+  Pass,    ///< Also ends a firing of rule `c`. The fact is fleeting, and is left in the registers.
+  Direct,  ///< Directive `a`, for node `b`, with value `c`.
   NewNode,
-  Jump,  ///< Jumps go to `a`.
+  // These go to `a`.
+  Each,  ///< First runs the rest until it ends.
+  Jump,
   JumpIfEqual,
   JumpIfUnequal,
   JumpIfLess,
@@ -87,18 +111,36 @@ enum class Op : std::uint8_t {
 
 enum class Directive : std::uint8_t { Set, Add, SetDefault, Remove, Next, Stop };
 
+/// How a run of instructions ended. Any other value is the instruction at which to go on.
+using Outcome = std::uint32_t;
+constexpr Outcome kFailed = 0;
+constexpr Outcome kSucceeded = 1;  ///< It got to the end of a match that no pattern has resumed from.
+
+class Worker;
+using Handler = Outcome (*)(const Instruction* now, Word* registers, Worker& worker);
+
 struct Instruction {
   Op op = Op::Fail;
   std::int32_t a = 0;
   std::int32_t b = 0;
   std::int32_t c = 0;
+  // Of an `Update`:
+  std::uint32_t level = 0;
+  Columns changedColumns = 0;
+  // `link` sets these, as far as the operation has them:
+  Handler run = nullptr;
+  const Predicate* predicate = nullptr;
+  const Pattern* pattern = nullptr;
+  const Register* operands = nullptr;
+  const Instruction* target = nullptr;
 };
 
 struct RuleCode {
   enum class Selector : std::uint8_t { None, Min, Max, Random };
   /// Finds the matches that one row takes part in.
   struct Plan {
-    std::uint32_t pattern;
+    std::uint32_t predicate;
+    std::uint32_t cursor;
     std::uint32_t start;
   };
 
@@ -111,6 +153,7 @@ struct RuleCode {
   std::uint32_t head = 0;
 };
 
+/// Its instructions point into its tables, so it may be moved but not copied.
 struct Code {
   struct Constant {
     Term term;  ///< None: `word` is the value.

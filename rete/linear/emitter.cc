@@ -19,11 +19,17 @@ bool isAmong(std::span<const std::string_view> names, std::string_view name) {
 
 std::uint32_t Emitter::beginPlan() {
   variables.clear();
-  next_ = kHome + 1;
+  next_ = kFirstValue;
+  unwoundAt_ = here();
   return here();
 }
 
 std::uint32_t Emitter::emit(Op op, std::int64_t a, std::int64_t b, std::int64_t c, const Place& place) {
+  constexpr std::uint32_t kLongestRun = 128;
+  if (here() - unwoundAt_ >= kLongestRun) {
+    unwoundAt_ = here();
+    emit(Op::Unwind, here() + 1);
+  }
   code_.instructions.push_back(
       {op, static_cast<std::int32_t>(a), static_cast<std::int32_t>(b), static_cast<std::int32_t>(c)});
   code_.places.push_back(place);

@@ -31,6 +31,7 @@ class Emitter {
 
   /// Evaluates it, unless it is a variable or a constant.
   Register value(const Expr& expr);
+  std::vector<Register> values(std::span<const Expr> exprs);
   /// Jumps if the truth of `expr` is `sense`. A jump that does not land fails.
   void branch(const Expr& expr, bool sense, Jumps& jumps);
   void branchOnOrder(std::string_view name, Register left, Register right, const ValueType& type, bool sense,
@@ -50,11 +51,10 @@ class Emitter {
   Register compound(const Expr& expr);
   Register choose(const Expr& condition, const std::function<Register()>& yes, const std::function<Register()>& no);
 
-  std::vector<Register> values(std::span<const Expr> exprs);
-
   Terms& terms_;
   Code& code_;
-  Register next_ = 1;
+  Register next_ = kFirstValue;
+  std::uint32_t unwoundAt_ = 0;
   std::unordered_map<std::uint32_t, Register> byTerm_;
   std::map<Word, Register> words_;
 };

@@ -36,7 +36,7 @@ Graph::Graph(Terms& terms, Shared& shared) : terms_(terms), shared_(shared) {
 Node& Graph::nodeNamed(Term term) {
   Node*& node = byTerm_[term.value()];
   if (node == nullptr) {
-    node = nodes_.emplace_back(std::make_unique<Node>(nameOf(terms_, term), shared_.code)).get();
+    node = nodes_.emplace_back(std::make_unique<Node>(nameOf(terms_, term), shared_.code, shared_.workers)).get();
     node->term = term;
   }
   if (node->name.kind == NodeName::Kind::Made) {
@@ -132,6 +132,20 @@ void Graph::moveAll(Word* values, const std::vector<ValueType>& types) {
   }
 }
 
+std::size_t Graph::moveMessages(Node& node, const Inbox& messages) {
+  std::size_t words = 0;
+  for (const Chunk* chunk = messages.first(); chunk != nullptr; chunk = chunk->next) {
+    node.marked = true;
+    words += chunk->end - chunk->begin;
+    for (Word* at = chunk->begin; at != chunk->end;) {
+      const Predicate& predicate = shared_.code.predicates[predicateOfMessage(*at)];
+      moveAll(at + 1, predicate.types);
+      at += 1 + predicate.width;
+    }
+  }
+  return words;
+}
+
 std::size_t Graph::collect() {
   const Code& code = shared_.code;
   const Heap old = std::exchange(heap_, {});
@@ -142,10 +156,9 @@ std::size_t Graph::collect() {
     ++constant;
   }
   for (const std::unique_ptr<Node>& node : nodes_) {
-    words += sizeof(Node) / sizeof(Word) + node->inbox.size();
-    for (std::size_t at = 0; at < node->inbox.size(); at += 1 + code.predicates[node->inbox[at]].types.size()) {
-      moveAll(node->inbox.data() + at + 1, code.predicates[node->inbox[at]].types);
-    }
+    words += sizeof(Node) / sizeof(Word);
+    words += moveMessages(*node, node->inbox);
+    for (const Inbox& lane : node->lanes) words += moveMessages(*node, lane);
     for (std::size_t predicate = 0; predicate < node->bags.size(); ++predicate) {
       Bag* bag = node->bags[predicate].get();
       if (bag == nullptr || bag->liveCount() == 0) continue;

@@ -40,6 +40,7 @@ class Graph {
   Term termOf(Node& node);
   Word move(Word word, const ValueType& type);
   void moveAll(Word* values, const std::vector<ValueType>& types);
+  std::size_t moveMessages(Node& node, const Inbox& messages);
 
   Terms& terms_;
   Shared& shared_;

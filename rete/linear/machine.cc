@@ -5,17 +5,21 @@ namespace {
 
 constexpr std::size_t kLeastHeapAllowance = 4 << 20;
 
+unsigned workersFor(unsigned threads) { return threads <= 1 ? 1 : std::min(threads, Threads::cores()); }
+
 }  // namespace
 
 Machine::Machine(Terms& terms, Budget& budget, const Code& code, std::span<const LinearRule> rules, Settings settings)
     : budget_(budget),
       code_(code),
       rules_(rules),
-      shared_{.code = code, .threads = std::max(settings.threads, 1U), .heapAllowance = kLeastHeapAllowance},
+      shared_{.code = code,
+              .threads = std::max(settings.threads, 1U),
+              .workers = workersFor(settings.threads),
+              .heapAllowance = kLeastHeapAllowance},
       graph_(terms, shared_) {
-  const unsigned cores = shared_.threads == 1 ? 1 : Threads::cores();
-  for (unsigned thread = 0; thread < std::min(shared_.threads, cores); ++thread) {
-    workers_.push_back(std::make_unique<Worker>(shared_, mixHash(settings.seed, thread)));
+  for (unsigned thread = 0; thread < shared_.workers; ++thread) {
+    workers_.push_back(std::make_unique<Worker>(shared_, thread, mixHash(settings.seed, thread)));
     if (budget.profiler() != nullptr) workers_.back()->costs.resize(code.rules.size());
   }
   if (workers_.size() > 1) threads_ = std::make_unique<Threads>(workers_.size());
@@ -33,7 +37,7 @@ Node& Machine::convert(std::uint32_t predicate, Tuple values) {
 
 void Machine::load(std::uint32_t predicate, Tuple values, FactRef stored) {
   Node& node = convert(predicate, values);
-  node.add(code_, predicate, storedAs(stored), values_.data());
+  node.add(code_.predicates[predicate], storedAs(stored), values_.data());
   shared_.world += predicate == 0 ? 1 : 0;
 }
 
@@ -59,7 +63,7 @@ void Machine::add(std::uint32_t predicate, Tuple values, Word origin) {
   Node& node = convert(predicate, values);
   Bag* bag = node.bags[predicate].get();
   if (isStored(origin) && bag != nullptr && bag->find(values_.data()) != nullptr) return;
-  node.add(code_, predicate, origin, values_.data());
+  node.add(code_.predicates[predicate], origin, values_.data());
   wake(node);
 }
 
@@ -74,18 +78,14 @@ Word Machine::remove(std::uint32_t predicate, Tuple values) {
 }
 
 void Machine::wake(Node& node) {
-  if (!std::exchange(node.scheduled, true)) enqueue(node);
-}
-
-void Machine::enqueue(Node& node) {
-  queue_.push(node);
+  if (node.ticket == 0) queue_.push(node);
   if (!std::exchange(node.listedAsChanged, true)) changed_.push_back(&node);
 }
 
 void Machine::knowNamedNodes() {
   for (Node* node : graph_.takeNamed()) {
     if (node->bags[0]) continue;
-    node->add(code_, 0, kDerived, values_.data());
+    node->add(code_.predicates[0], kDerived, values_.data());
     wake(*node);
     ++shared_.world;
   }
@@ -100,34 +100,60 @@ void Machine::run() {
   // With priorities, one thread keeps to them exactly, and several each take a few of the first.
   constexpr std::size_t kOrderedPerThread = 16;
   const std::size_t most = threads_ ? workers_.size() * kOrderedPerThread : 1;
-  for (queue_.takeRound(round_, most); !round_.empty(); queue_.takeRound(round_, most)) {
-    runRound();
-    lastRoundSteps_ = 0;
-    for (const std::unique_ptr<Worker>& worker : workers_) gather(*worker);
-    if (shared_.stopped) queue_.clear();
-    collectIfDue();
-  }
+  for (queue_.takeRound(round_, most); !round_.empty(); queue_.takeRound(round_, most)) runRound();
+  closeInboxes();
   chargeCosts();
 }
 
+void Machine::closeInboxes() {
+  if (shared_.stopped) {
+    for (Node* node : changed_) {
+      node->collectLanes();
+      node->addAll(code_, node->inbox, workers_[0]->chunks);
+    }
+  }
+  if (shared_.depot.slabs.size() <= workers_.size()) return;
+  shared_.depot.slabs.clear();
+  shared_.depot.spareLists = {};
+  for (const std::unique_ptr<Worker>& worker : workers_) worker->chunks = ChunkPool(shared_.depot);
+}
+
 void Machine::runRound() {
+  while (!round_.empty()) {
+    runUntilPause();
+    round_.clear();
+    lastRoundSteps_ = 0;
+    for (const std::unique_ptr<Worker>& worker : workers_) gather(*worker);
+    if (shared_.stopped) {
+      queue_.clear();
+      round_.clear();
+    }
+    collectIfDue();
+  }
+}
+
+void Machine::runUntilPause() {
   constexpr std::uint64_t kMostStepsPerRound = 1 << 20;
   shared_.stepsPerRound = std::min(kMostStepsPerRound - 1, budget_.stepsLeft()) + 1;
   // Waking a thread costs about as much as so many firings.
   constexpr std::uint64_t kWorthSharing = 200;
-  if (threads_ && round_.size() > 1 && lastRoundSteps_ + round_.size() >= kWorthSharing) {
-    return threads_->share(round_.size(),
-                           [this](int thread, std::size_t at) { workers_[thread]->run(*round_[at], false); });
-  }
-  for (Node* node : round_) workers_[0]->run(*node, true);
+  if (!threads_ || round_.size() == 1 || lastRoundSteps_ + round_.size() < kWorthSharing)
+    return workers_[0]->run(round_);
+  constexpr std::size_t kSharesPerWorker = 32;
+  const std::size_t share = round_.size() / (workers_.size() * kSharesPerWorker) + 1;
+  threads_->share((round_.size() + share - 1) / share, [&](int thread, std::size_t at) {
+    workers_[thread]->run(std::span(round_).subspan(at * share, std::min(share, round_.size() - at * share)));
+  });
 }
 
 void Machine::gather(Worker& worker) {
   graph_.adopt(worker.made);
   for (const Worker::Directed& directed : worker.directed) queue_.direct(directed);
   worker.directed.clear();
-  for (Node* node : worker.woken) enqueue(*node);
+  for (Node* node : worker.woken) wake(*node);
   worker.woken.clear();
+  round_.insert(round_.end(), worker.postponed.begin(), worker.postponed.end());
+  worker.postponed.clear();
   lastRoundSteps_ += worker.steps;
   const std::uint64_t steps = std::exchange(worker.steps, 0);
   if (steps != 0 && worker.lastRule != kNone)
@@ -153,8 +179,9 @@ void Machine::collectIfDue() {
     return;
   }
   queue_.forEach([](Node& node) { node.marked = true; });
+  for (Node* node : round_) node->marked = true;
   const auto isIdle = [](const Node* node) {
-    return !node->scheduled &&
+    return node->ticket == 0 && node->inbox.empty() &&
            std::ranges::none_of(node->bags, [](const auto& bag) { return bag && bag->liveCount() != 0; });
   };
   std::erase_if(changed_, [&](Node* node) { return !(node->listedAsChanged = !isIdle(node)); });
@@ -174,7 +201,6 @@ void Machine::drain(const std::function<FactRef(std::uint32_t, Tuple, bool)>& st
   std::vector<Term> values;
   for (Node* node : std::exchange(changed_, {})) {
     node->listedAsChanged = false;
-    node->emptyInbox(code_);  // The program may have been stopped.
     for (std::uint32_t predicate = 0; predicate < node->bags.size(); ++predicate) {
       Bag* bag = node->bags[predicate].get();
       if (bag == nullptr || !std::exchange(bag->hasNews, false)) continue;

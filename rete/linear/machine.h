@@ -12,8 +12,9 @@ namespace retex::rete::linear {
 /// Fires linear rules on the nodes' own memories, and hands the store only the net change once none can fire. A fact
 /// that is consumed and made again ten million times is therefore never on the trail.
 ///
-/// Nodes run in rounds, which threads share by stealing. A message wakes its node for the next round, unless that has
-/// yet to run in this one. So the machine is quiescent exactly when a round has woken no node.
+/// Nodes run in rounds, which threads share by stealing. A message arrives in the next round, so nodes need no locks,
+/// and no chain of messages runs ahead on values that a shorter one will improve. The machine is quiescent exactly when
+/// a round has woken no node.
 class Machine {
  public:
   struct Settings {
@@ -49,10 +50,12 @@ class Machine {
  private:
   Node& convert(std::uint32_t predicate, Tuple values);
   void wake(Node& node);
-  void enqueue(Node& node);
   void knowNamedNodes();
   void runRound();
+  void runUntilPause();
   void gather(Worker& worker);
+  /// Delivers what a stopped program has left, and gives back the memory of a burst.
+  void closeInboxes();
   void chargeCosts();
   void collectIfDue();
 

@@ -1,20 +1,11 @@
 #pragma once
 
-#include <atomic>
 #include <optional>
 
 #include "rete/linear/bag.h"
+#include "rete/linear/inbox.h"
 
 namespace retex::rete::linear {
-
-/// Rows are short, and a call of `memmove` or a vector loop costs more than the words.
-inline void copyWords(const Word* from, std::size_t count, Word* to) {
-  if (count > 4) return static_cast<void>(std::copy_n(from, count, to));
-  if (count > 0) to[0] = from[0];
-  if (count > 1) to[1] = from[1];
-  if (count > 2) to[2] = from[2];
-  if (count > 3) to[3] = from[3];
-}
 
 struct NodeName {
   /// `@7`, `@depot`, or `@_7`, which `exists` made.
@@ -26,49 +17,72 @@ struct NodeName {
   friend auto operator<=>(const NodeName&, const NodeName&) = default;
 };
 
-/// One node's facts. Other threads change it only under its lock, and while it runs only its inbox and `scheduled`.
+/// One node's facts. Within a round, a worker that is not running it changes only its own lane.
 struct Node {
-  Node(NodeName ownName, const Code& code)
-      : bags(code.predicates.size()), awake(code.predicates[0].wakes.size()), name(std::move(ownName)) {}
+  Node(NodeName ownName, const Code& code, std::size_t workers)
+      : lanes(workers),
+        bags(code.predicates.size()),
+        awake(code.predicates[0].wakes.size()),
+        name(std::move(ownName)) {}
 
-  /// Adds a fact, unless it is persistent and there already, and wakes the rules that read it.
-  [[gnu::always_inline]] void add(const Code& code, std::uint32_t number, Word origin, const Word* values) {
-    const Predicate& predicate = code.predicates[number];
-    std::unique_ptr<Bag>& bag = bags[number];
+  [[nodiscard]] bool has(std::uint32_t predicate) const { return bags[predicate] && bags[predicate]->liveCount() != 0; }
+  /// Whether each reader of the predicate needs another, of which there is no fact.
+  [[nodiscard]] bool lacksPartners(const Predicate& predicate) const {
+    for (const std::vector<std::uint32_t>& needed : predicate.partners) {
+      auto partner = needed.begin();
+      while (partner != needed.end() && has(*partner)) ++partner;
+      if (partner == needed.end()) return false;
+    }
+    return true;
+  }
+
+  /// Gives the place for the values of a new row. It wakes no rule.
+  [[gnu::always_inline]] Word* append(const Predicate& predicate, Word origin) {
+    std::unique_ptr<Bag>& bag = bags[predicate.number];
     if (!bag) [[unlikely]] {
       bag = std::make_unique<Bag>(predicate);
     }
     bag->hasNews = bag->hasNews || !isStored(origin);
-    if (Word* known = predicate.linear ? nullptr : bag->find(values)) {
-      // What a plain rule has derived may go again, but not once a linear rule has derived it too.
-      if (origin == kDerived) *known = origin;
-      return;
-    }
     Word* row = bag->append();
-    row[0] = origin;
-    copyWords(values, bag->stride() - 1, row + 1);
+    *row = origin;
+    return row + 1;
+  }
+  void wakeReaders(const Predicate& predicate) {
     awake[0] |= predicate.wakes[0];
     for (std::size_t at = 1; at < awake.size(); ++at) awake[at] |= predicate.wakes[at];
   }
-  /// Adds the facts of messages, each a predicate and its values.
-  void addAll(const Code& code, std::span<const Word> messages) {
-    for (const Word* at = messages.data(); at != messages.data() + messages.size();
-         at += 1 + code.predicates[*at].types.size()) {
-      add(code, *at, kDerived, at + 1);
+  /// Adds a fact, unless it is persistent and there already, and wakes the rules that read it.
+  void add(const Predicate& predicate, Word origin, const Word* values) {
+    Bag* bag = bags[predicate.number].get();
+    if (Word* known = predicate.linear || bag == nullptr ? nullptr : bag->find(values)) {
+      // What a plain rule has derived may go again, but not once a linear rule has derived it too.
+      if (origin == kDerived) *known = origin;
+      bag->hasNews = bag->hasNews || origin == kDerived;
+      return;
+    }
+    copyWords(values, predicate.width, append(predicate, origin));
+    wakeReaders(predicate);
+  }
+  /// Empties `messages` into the bags.
+  void addAll(const Code& code, Inbox& messages, ChunkPool& pool) {
+    for (; !messages.empty(); messages.dropFirstChunk(pool)) {
+      for (const Word* at = messages.first()->begin; at != messages.first()->end;) {
+        const Predicate& predicate = code.predicates[predicateOfMessage(*at)];
+        add(predicate, kDerived, at + 1);
+        at += 1 + predicate.width;
+      }
     }
   }
 
-  /// Before any later message.
-  void emptyInbox(const Code& code) {
-    if (!inbox.empty()) addAll(code, std::exchange(inbox, {}));
+  /// Between rounds.
+  void collectLanes() {
+    for (Inbox& lane : lanes) inbox.append(lane);
   }
 
+  boost::container::small_vector<Inbox, 2> lanes;          ///< By worker: the messages of this round.
   std::vector<std::unique_ptr<Bag>> bags;                  ///< By predicate. Null: it never had a fact.
   boost::container::small_vector<std::uint64_t, 1> awake;  ///< Bits: the rules that may have a match.
-  std::vector<Word> inbox;
-  std::atomic_flag lock;
-  bool running = false;
-  bool scheduled = false;
+  Inbox inbox;                                             ///< The messages of earlier rounds.
   bool listedAsChanged = false;
   bool marked = false;
 

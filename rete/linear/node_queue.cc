@@ -35,6 +35,7 @@ void NodeQueue::takeRound(std::vector<Node*>& round, std::size_t most) {
     if (entry.ticket != entry.node->ticket) return;
     entry.node->ticket = 0;
     entry.node->priority.reset();
+    entry.node->collectLanes();
     round.push_back(entry.node);
   };
   if (!ordered_) {
@@ -48,10 +49,7 @@ void NodeQueue::takeRound(std::vector<Node*>& round, std::size_t most) {
 }
 
 void NodeQueue::clear() {
-  for (const Entry& entry : std::exchange(entries_, {})) {
-    entry.node->ticket = 0;
-    entry.node->scheduled = false;
-  }
+  for (const Entry& entry : std::exchange(entries_, {})) entry.node->ticket = 0;
 }
 
 }  // namespace retex::rete::linear

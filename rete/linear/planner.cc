@@ -2,28 +2,27 @@
 #include <algorithm>
 #include <array>
 #include <numeric>
-#include <set>
 
 #include "rete/linear/emitter.h"
+#include "rete/linear/interpreter.h"
 #include "rete/linear/operators.h"
+#include "rete/linear/survey.h"
 
 namespace retex::rete::linear {
 namespace {
 
 using StepKind = Step::Kind;
 
-bool isPattern(const Step& step) { return step.kind == StepKind::Match || step.kind == StepKind::Consume; }
-
-bool consumesAny(std::span<const Step> steps) { return std::ranges::count(steps, StepKind::Consume, &Step::kind) != 0; }
-
-bool isSame(const Expr& left, const Expr& right) {
-  return left.kind == right.kind && left.term == right.term && left.variable == right.variable &&
-         std::ranges::equal(left.arguments, right.arguments, isSame);
+/// Whether a step of a head, or any within it, names the predicate.
+bool mentions(const Step& step, const std::string& predicate) {
+  return step.name == predicate ||
+         std::ranges::any_of(step.body, [&](const Step& part) { return mentions(part, predicate); });
 }
 
 class Planner {
  public:
-  Planner(Terms& terms, const Compiled& compiled) : compiled_(compiled), out_(terms, code_) {}
+  Planner(Terms& terms, const Compiled& compiled)
+      : compiled_(compiled), survey_(surveyOf(compiled.linearRules)), out_(terms, code_) {}
 
   Code run() && {
     addPredicate(std::string(kKnownNodes), false, {});
@@ -31,88 +30,112 @@ class Planner {
       if (declaration.use == Declaration::Use::Plain) continue;
       addPredicate(name, declaration.use == Declaration::Use::Linear, std::span(declaration.types).subspan(1));
     }
-    for (const LinearRule& linear : compiled_.linearRules) {
-      if (consumesAny(linear.rule->body)) continue;
-      for (const Step& step : linear.rule->body) watchedForNews_.insert(step.name);
+    for (const Survey::Form& rule : survey_.rules) addReader(rule);
+    for (const std::string& name : survey_.fleeting) {
+      Predicate& predicate = predicateNamed(name);
+      if (predicate.readers.back() < 64) predicate.rivals = ~std::uint64_t{0} >> (63 - predicate.readers.back());
     }
-    for (std::size_t source = 0; source < compiled_.linearRules.size(); ++source) addRule(source);
+    for (ruleNumber_ = 0; ruleNumber_ < code_.rules.size(); ++ruleNumber_) addPlans();
+    rule_ = nullptr;
+    code_.instructions.reserve(code_.instructions.size() + 2 * survey_.axioms.size());
+    code_.places.reserve(code_.instructions.capacity());
+    for (const std::size_t source : survey_.axioms) addAxiom(source);
     for (Predicate& predicate : code_.predicates) {
       predicate.wakes.resize(code_.rules.size() / 64 + 1);
       for (const std::uint32_t rule : predicate.readers) predicate.wakes[rule / 64] |= std::uint64_t{1} << rule % 64;
     }
     code_.knowsNodes = code_.knowsNodes || !code_.predicates[0].readers.empty();
     code_.lowestPriorityFirst = compiled_.lowestPriorityFirst;
+    link(code_);
     return std::move(code_);
   }
 
  private:
   /// A pattern that a plan has matched.
   struct Level {
-    std::uint32_t predicate;
-    bool consumed;
+    const Step* step;
+    bool hasRow;  ///< Otherwise its fact is only in the registers.
   };
 
-  void addPredicate(const std::string& name, bool linear, std::span<const ValueType> types) {
-    predicates_[name] = code_.predicates.size();
-    Predicate& predicate = code_.predicates.emplace_back(Predicate{name, linear, {types.begin(), types.end()}});
+  Predicate& predicateNamed(const std::string& name) { return code_.predicates[predicates_.at(name)]; }
 
+  void addPredicate(const std::string& name, bool linear, std::span<const ValueType> types) {
+    const std::uint32_t number = predicates_[name] = code_.predicates.size();
+    Predicate& predicate = code_.predicates.emplace_back(Predicate{name, number, linear, {types.begin(), types.end()}});
+    predicate.width = types.size();
     std::vector<std::uint32_t>& all = predicate.indexes.emplace_back(types.size());
     std::iota(all.begin(), all.end(), 1);
   }
 
-  void addRule(std::size_t source) {
-    const Rule& rule = *compiled_.linearRules[source].rule;
-    if (std::ranges::none_of(rule.body, isPattern)) {
-      code_.axioms.push_back({source, beginPlan()});
-      waitsForEnd_ = false;
-      addConditions(rule.body, nullptr, {}, false);
-      return addEnd(0, rule.head);
+  /// Gives each pattern of the rule a cursor, and a plan that has no instructions yet.
+  void addReader(const Survey::Form& rule) {
+    RuleCode code{rule.source, rule.consumes};
+    for (const Step& step : rule.body) {
+      if (!isPattern(step)) continue;
+      Predicate& predicate = predicateNamed(step.name);
+      code.plans.push_back({predicate.number, static_cast<std::uint32_t>(predicate.readers.size())});
+      predicate.readers.push_back(code_.rules.size());
     }
-    std::vector<Step> body = rule.body;
-    std::vector<Step> head = rule.head;
-    keepRemade(body, head);
-    RuleCode code{source, consumesAny(body)};
-    waitsForEnd_ = !code.consumes || std::ranges::count(head, StepKind::ForEach, &Step::kind) != 0;
-    std::vector<std::uint32_t> cursors(body.size(), kNone);
-    std::vector<std::size_t> drivers;
-    for (std::size_t at = 0; at < body.size(); ++at) {
-      if (!isPattern(body[at])) continue;
-      std::vector<std::uint32_t>& readers = code_.predicates[predicates_.at(body[at].name)].readers;
-      cursors[at] = readers.size();
-      readers.push_back(code_.rules.size());
-      drivers.push_back(at);
+    for (const RuleCode::Plan& plan : code.plans) {
+      std::vector<std::uint32_t> needed;
+      for (const RuleCode::Plan& other : code.plans) {
+        if (other.predicate != plan.predicate && code_.predicates[other.predicate].linear) {
+          needed.push_back(other.predicate);
+        }
+      }
+      std::vector<std::vector<std::uint32_t>>& partners = code_.predicates[plan.predicate].partners;
+      if (std::ranges::count(partners, needed) == 0) partners.push_back(std::move(needed));
     }
-    // A row that stays would look for its partners again after each firing, so it gets its turn while there are none.
-    std::stable_partition(drivers.begin(), drivers.end(),
-                          [&](std::size_t at) { return body[at].kind == StepKind::Match; });
-    for (const std::size_t driver : drivers) {
-      code.plans.push_back({static_cast<std::uint32_t>(code_.patterns.size()), beginPlan()});
-      addPattern(body[driver], cursors[driver], false, true);
-      if (body[0].kind == StepKind::Select) continue;
-      addConditions(body, &body[driver], cursors, !code.consumes);
-      addEnd(0, head);
-    }
-    if (body[0].kind == StepKind::Select) addSelector(code, body, head);
     code_.rules.push_back(std::move(code));
   }
 
-  /// A fact that is consumed and derived again as it was is only read.
-  void keepRemade(std::vector<Step>& body, std::vector<Step>& head) const {
-    for (Step& step : body) {
-      if (step.kind != StepKind::Consume || std::ranges::count(body, StepKind::Consume, &Step::kind) < 2) continue;
-      const auto sees = [&](const Step& other) { return std::ranges::count(other.body, step.name, &Step::name) != 0; };
-      const auto remakes = [&](const Step& other) {
-        return other.kind == StepKind::Match && other.name == step.name &&
-               std::ranges::equal(other.arguments, step.arguments, isSame);
-      };
-      const auto remade = std::ranges::find_if(head, remakes);
-      if (remade == head.end() || watchedForNews_.contains(step.name) || std::ranges::any_of(head, sees)) continue;
-      head.erase(remade);
-      step.kind = StepKind::Match;
+  void addAxiom(std::size_t source) {
+    const Rule& rule = *compiled_.linearRules[source].rule;
+    code_.axioms.push_back({source, beginPlan()});
+    addConditions(rule.body, nullptr, {}, false);
+    for (const Step& step : rule.head) addEffect(step);
+    out_.emit(Op::Found);
+  }
+
+  void addPlans() {
+    rule_ = &survey_.rules[ruleNumber_];
+    RuleCode& code = code_.rules[ruleNumber_];
+    if (rule_->selects()) return addSelector(code);
+    const std::vector<Step>& body = rule_->body;
+    std::vector<std::uint32_t> cursors(body.size(), kNone);
+    auto plan = code.plans.begin();
+    for (std::size_t at = 0; at < body.size(); ++at) {
+      if (isPattern(body[at])) cursors[at] = plan++->cursor;
+    }
+    code.plans.clear();
+    // A row that stays would look for its partners again after each firing, so it gets its turn while there are none.
+    for (const StepKind kind : {StepKind::Match, StepKind::Consume}) {
+      for (std::size_t at = 0; at < body.size(); ++at) {
+        if (body[at].kind != kind) continue;
+        Predicate& predicate = predicateNamed(body[at].name);
+        code.plans.push_back({predicate.number, cursors[at], addPlan(body[at], cursors, true)});
+        if (predicate.rivals != 0) predicate.arrivals.push_back(addPlan(body[at], {}, false));
+      }
     }
   }
 
-  void addSelector(RuleCode& code, std::span<const Step> body, std::span<const Step> head) {
+  std::uint32_t addPlan(const Step& driver, std::span<const std::uint32_t> cursors, bool hasRow) {
+    const std::uint32_t start = beginPlan();
+    const Pattern pattern = beginPattern(driver, hasRow);
+    if (hasRow) {
+      out_.emit(Op::Enter, std::ssize(code_.patterns));
+      code_.patterns.push_back(pattern);
+    }
+    for (std::size_t column = 1; column < driver.arguments.size(); ++column) {
+      out_.unify(driver.arguments[column], registerOf(pattern, column));
+    }
+    addConditions(rule_->body, &driver, cursors, !rule_->consumes);
+    addFiring();
+    return start;
+  }
+
+  void addSelector(RuleCode& code) {
+    const std::vector<Step>& body = rule_->body;
     using Selector = RuleCode::Selector;
     const Step& select = body[0];
     code.selector = select.name == "min" ? Selector::Min : (select.name == "max" ? Selector::Max : Selector::Random);
@@ -124,7 +147,7 @@ class Planner {
       out_.emit(Op::Consider, out_.value(select.arguments[0]), out_.typeNumber(*select.arguments[0].type));
     }
     code.head = out_.here();
-    addEnd(0, head);
+    addFiring();
   }
 
   std::uint32_t beginPlan() {
@@ -154,7 +177,7 @@ class Planner {
       });
       auto next = std::ranges::find_if(patterns, isNarrowed);
       if (next == patterns.end()) next = patterns.begin();
-      addPattern(**next, cursors.empty() ? kNone : cursors[*next - steps.data()], exhaustive, false);
+      addPattern(**next, cursors.empty() ? kNone : cursors[*next - steps.data()], exhaustive);
       exhaustive = exhaustive && (*next)->kind != StepKind::Consume;
       patterns.erase(next);
     }
@@ -167,12 +190,30 @@ class Planner {
     out_.branch(step.arguments[0], false, fail);
   }
 
-  void addPattern(const Step& step, std::uint32_t cursor, bool resumes, bool drives) {
-    Pattern pattern{predicates_.at(step.name), cursor, kNone, static_cast<std::uint32_t>(levels_.size()), resumes};
-    Predicate& predicate = code_.predicates[pattern.predicate];
+  static Register registerOf(const Pattern& pattern, std::size_t column) {
+    return pattern.firstRegister + static_cast<Register>(column) - 1;
+  }
+
+  /// Gives it a level, and a register for each column.
+  Pattern beginPattern(const Step& step, bool hasRow) {
+    Pattern pattern{.predicate = predicates_.at(step.name), .level = static_cast<std::uint32_t>(levels_.size())};
+    for (std::size_t column = 1; column < step.arguments.size(); ++column) {
+      const Register reg = out_.fresh();
+      if (column == 1) pattern.firstRegister = reg;
+    }
     out_.variables[step.arguments[0].variable] = kHome;
+    levels_.push_back({&step, hasRow});
+    code_.levelCount = std::max(code_.levelCount, levels_.size());
+    return pattern;
+  }
+
+  void addPattern(const Step& step, std::uint32_t cursor, bool resumes) {
+    Pattern pattern = beginPattern(step, true);
+    pattern.cursor = cursor;
+    pattern.resumes = resumes;
+    Predicate& predicate = code_.predicates[pattern.predicate];
     std::vector<std::uint32_t> keyColumns;
-    std::vector<std::pair<const Expr*, Register>> loaded;
+    std::vector<std::uint32_t> unchecked;
     for (std::uint32_t column = 1; column < step.arguments.size(); ++column) {
       const Expr& argument = step.arguments[column];
       const bool known = argument.kind != Expr::Kind::Compound && out_.isBound(argument);
@@ -183,30 +224,82 @@ class Planner {
       if (known && isFlat(*argument.type)) {
         pattern.checks.push_back({column, pattern.key.back()});
       } else {
-        pattern.loads.push_back({column, loaded.emplace_back(&argument, out_.fresh()).second});
+        unchecked.push_back(column);
       }
     }
-    if (!drives && !keyColumns.empty()) {
+    if (!keyColumns.empty()) {
       pattern.index = std::ranges::find(predicate.indexes, keyColumns) - predicate.indexes.begin();
       if (pattern.index == predicate.indexes.size()) predicate.indexes.push_back(keyColumns);
     }
-    for (std::uint32_t level = firstOwnLevel_; level < levels_.size(); ++level) {
-      if (predicate.linear && levels_[level].predicate == pattern.predicate) pattern.distinctFrom.push_back(level);
+    const bool oneFlatKey = pattern.key.size() == 1 && pattern.checks.size() == 1;
+    const Pattern::Check key = oneFlatKey ? pattern.checks[0] : Pattern::Check{};
+    out_.emit(Op::Match, std::ssize(code_.patterns), key.column, key.reg);
+    code_.patterns.push_back(pattern);
+    for (std::uint32_t level = firstOwnLevel_; level < pattern.level; ++level) {
+      if (predicate.linear && levels_[level].step->name == step.name) out_.emit(Op::Distinct, level, pattern.level);
     }
-    levels_.push_back({pattern.predicate, step.kind == StepKind::Consume});
-    code_.levelCount = std::max(code_.levelCount, levels_.size());
-    if (!drives) out_.emit(Op::Match, std::ssize(code_.patterns));
-    code_.patterns.push_back(std::move(pattern));
-    for (const auto& [argument, reg] : loaded) out_.unify(*argument, reg);
+    for (const std::uint32_t column : unchecked) out_.unify(step.arguments[column], registerOf(pattern, column));
   }
 
-  /// What a match does. The patterns from `firstLevel` on are its own.
-  void addEnd(std::size_t firstLevel, std::span<const Step> head) {
-    for (std::size_t level = firstLevel; level < levels_.size(); ++level) {
-      if (levels_[level].consumed) out_.emit(Op::Kill, static_cast<std::int64_t>(level));
+  [[nodiscard]] bool consumesRow(std::size_t level) const {
+    return levels_[level].hasRow && levels_[level].step->kind == StepKind::Consume;
+  }
+
+  [[nodiscard]] bool derivesAtHome(const Step& step) const {
+    if (step.kind != StepKind::Match || !step.arguments[0].isVariable()) return false;
+    const auto node = out_.variables.find(step.arguments[0].variable);
+    return node != out_.variables.end() && node->second == kHome;
+  }
+
+  /// The step of the head whose fact may take the row of this level. Nothing before it may move that row, and no loop
+  /// may see it.
+  const Step* successorOf(std::size_t level) {
+    const std::string& name = levels_[level].step->name;
+    const auto first = std::ranges::find_if(rule_->head, [&](const Step& step) { return mentions(step, name); });
+    if (first == rule_->head.end() || !derivesAtHome(*first) || rule_->readByLoops.contains(name)) return nullptr;
+    const auto isEmpty = [](const std::vector<std::uint32_t>& needed) { return needed.empty(); };
+    return std::ranges::any_of(predicateNamed(name).partners, isEmpty) ? nullptr : &*first;
+  }
+
+  /// What a match of the rule's body does.
+  void addFiring() {
+    std::map<const Step*, std::uint32_t> updates;
+    for (std::uint32_t level = 0; level < levels_.size(); ++level) {
+      if (!consumesRow(level)) continue;
+      const Step* successor = successorOf(level);
+      if (successor == nullptr || !updates.try_emplace(successor, level).second) out_.emit(Op::Kill, level);
     }
-    for (const Step& step : head) addEffect(step);
-    out_.emit(Op::Found);
+    const Step* passed = nullptr;
+    for (const Step& step : rule_->head) {
+      const bool fleets = rule_->consumes && derivesAtHome(step) && predicateNamed(step.name).rivals != 0;
+      if (fleets && !updates.contains(&step)) passed = &step;
+    }
+    std::int32_t passedValues = 0;
+    for (const Step& step : rule_->head) {
+      if (&step == passed) {
+        passedValues = out_.list(out_.values(step.arguments));
+      } else if (const auto update = updates.find(&step); update != updates.end()) {
+        addUpdate(step, update->second);
+      } else {
+        addEffect(step);
+      }
+    }
+    if (passed == nullptr) {
+      out_.emit(Op::Fired, 0, 0, ruleNumber_);
+    } else {
+      out_.emit(Op::Pass, predicates_.at(passed->name), passedValues, ruleNumber_);
+    }
+  }
+
+  void addUpdate(const Step& step, std::uint32_t level) {
+    const std::uint32_t at = out_.emit(Op::Update, predicates_.at(step.name), out_.list(out_.values(step.arguments)));
+    Instruction& update = code_.instructions[at];
+    update.level = level;
+    for (std::uint32_t column = 1; column < step.arguments.size(); ++column) {
+      if (!isSameExpr(step.arguments[column], levels_[level].step->arguments[column])) {
+        update.changedColumns |= columnBit(column);
+      }
+    }
   }
 
   void addEffect(const Step& step) {
@@ -215,11 +308,11 @@ class Planner {
       for (const Expr& node : step.arguments) out_.emit(Op::NewNode, out_.variables[node.variable] = out_.fresh());
       return;
     }
-    std::vector<Register> values;
-    values.reserve(step.arguments.size());
-    for (const Expr& argument : step.arguments) values.push_back(out_.value(argument));
+    std::vector<Register> values = out_.values(step.arguments);
     if (step.kind != StepKind::Direct) {
-      out_.emit(Op::Derive, predicates_.at(step.name), out_.list(values), waitsForEnd_ ? 1 : 0);
+      // A new row would be seen by the patterns that are still at work, and could move their rows.
+      const bool waits = rule_ != nullptr && (!rule_->consumes || rule_->readByLoops.contains(step.name));
+      out_.emit(rule_ == nullptr ? Op::State : Op::Derive, predicates_.at(step.name), out_.list(values), waits ? 1 : 0);
       return;
     }
     constexpr std::array kDirectives{kSetPriority,    kAddPriority,  kSetDefaultPriority,
@@ -240,7 +333,11 @@ class Planner {
     const std::size_t outerLevel = std::exchange(firstOwnLevel_, levels_.size());
     addConditions(step.body, nullptr, {}, true);
     for (const auto& [part, total] : totals) accumulate(*part, total);
-    addEnd(firstOwnLevel_, partOf(step, StepKind::Then));
+    for (std::uint32_t level = firstOwnLevel_; level < levels_.size(); ++level) {
+      if (consumesRow(level)) out_.emit(Op::Kill, level);
+    }
+    for (const Step& effect : partOf(step, StepKind::Then)) addEffect(effect);
+    out_.emit(Op::Found);
     levels_.resize(std::exchange(firstOwnLevel_, outerLevel));
     out_.land(end);
     out_.variables = outside;
@@ -276,14 +373,14 @@ class Planner {
   }
 
   const Compiled& compiled_;
+  const Survey survey_;
   Code code_;
   Emitter out_;
   std::map<std::string, std::uint32_t> predicates_;
-  /// A rule that consumes nothing fires again for a fact that is derived again.
-  std::set<std::string> watchedForNews_;
+  const Survey::Form* rule_ = nullptr;  ///< Null in an axiom.
+  std::uint32_t ruleNumber_ = 0;
   std::vector<Level> levels_;
   std::size_t firstOwnLevel_ = 0;
-  bool waitsForEnd_ = false;
 };
 
 }  // namespace

@@ -1,38 +1,40 @@
 // How a worker runs a node. What one plan does is in `interpreter.cc`.
 #include "rete/linear/worker.h"
 
-#include <thread>
-
 namespace retex::rete::linear {
 namespace {
-
-/// Held for one batch, so waiting is shorter than sleeping.
-class SpinLock {
- public:
-  explicit SpinLock(std::atomic_flag& flag) : flag_(flag) {
-    while (flag_.test_and_set(std::memory_order_acquire)) std::this_thread::yield();
-  }
-  SpinLock(const SpinLock&) = delete;
-  SpinLock& operator=(const SpinLock&) = delete;
-  ~SpinLock() { flag_.clear(std::memory_order_release); }
-
- private:
-  std::atomic_flag& flag_;
-};
 
 /// Small blocks of two workers would share cache lines.
 constexpr std::size_t kPadding = 16;
 
+/// The rows of a node are four addresses away, so each node ahead is fetched one step further than the next.
+[[gnu::always_inline]] inline void prefetchAhead(std::span<Node* const> nodes) {
+  if (nodes.size() <= 4) return;
+  prefetchBytes(nodes[4], sizeof(Node));
+  __builtin_prefetch(nodes[3]->bags.data());
+  for (const std::unique_ptr<Bag>& bag : nodes[2]->bags) {
+    if (bag) prefetchBytes(bag.get(), sizeof(Bag));
+  }
+  if (const Chunk* chunk = nodes[2]->inbox.first()) prefetchBytes(chunk, 2 * sizeof(Chunk) + 1);
+  for (const std::unique_ptr<Bag>& bag : nodes[1]->bags) {
+    if (bag) bag->prefetchIndexes();
+  }
+  if (!nodes[1]->inbox.empty()) nodes[1]->inbox.prefetchSecondChunk();
+}
+
 }  // namespace
 
-Worker::Worker(Shared& shared, std::uint64_t seed)
-    : shared_(shared),
+Worker::Worker(Shared& shared, unsigned number, std::uint64_t seed)
+    : chunks(shared.depot),
+      shared_(shared),
       code_(shared.code),
-      random_(seed),
+      instructions_(code_.instructions.data()),
       file_(code_.constants.size() + code_.registerCount + kPadding),
       registers_(file_.data() + code_.constants.size()),
       held_(code_.levelCount + kPadding),
-      gathered_(kPadding) {
+      gathered_(kPadding),
+      number_(number),
+      random_(seed) {
   for (std::size_t at = 0; at < code_.operands.size(); at += code_.operands[at] + 1) {
     gathered_.resize(std::max(gathered_.size(), code_.operands[at] + kPadding));
   }
@@ -41,86 +43,164 @@ Worker::Worker(Shared& shared, std::uint64_t seed)
 
 void Worker::loadConstants() { std::ranges::copy(shared_.constants, file_.begin()); }
 
-bool Worker::mustPause() const {
-  return steps >= shared_.stepsPerRound || heap.bytes() > shared_.heapAllowance ||
-         shared_.stopped.load(std::memory_order_relaxed);
+void Worker::run(std::span<Node* const> nodes) {
+  for (; !nodes.empty() && !mustPause(); nodes = nodes.subspan(1)) {
+    prefetchAhead(nodes);
+    run(*nodes.front());
+  }
+  postponed.insert(postponed.end(), nodes.begin(), nodes.end());
 }
 
-void Worker::run(Node& node, bool alone) {
+void Worker::run(Node& node) {
   home_ = &node;
-  alone_ = alone;
+  bags_ = node.bags.data();
+  awake_ = node.awake.data();
   registers_[kHome] = ofNode(node);
-  {
-    const SpinLock lock(node.lock);
-    node.scheduled = false;
-    node.running = true;
-    node.emptyInbox(code_);
-  }
   const auto hasBurst = [](const std::unique_ptr<Bag>& bag) { return bag && bag->unseen() > Bag::kMostToScan; };
-  if (std::ranges::any_of(node.bags, hasBurst)) {
+  if ((!node.inbox.empty() && node.inbox.first()->next != nullptr) || std::ranges::any_of(node.bags, hasBurst)) {
     for (const std::unique_ptr<Bag>& bag : node.bags) {
       if (bag) bag->prefetch();
     }
   }
-  fireAll();
+  if ((!node.inbox.empty() && !receive()) || !fireAll()) woken.push_back(&node);
   for (const std::unique_ptr<Bag>& bag : node.bags) {
     if (bag) bag->trim();
   }
-  postOutbox();
-  const SpinLock lock(node.lock);
-  node.running = false;
 }
 
-void Worker::runAxiom(std::uint32_t start) {
-  home_ = nullptr;
-  alone_ = true;
-  execute(start);
+void Worker::runAxiom(std::uint32_t start) { execute(instructions_ + start); }
+
+/// Charges the time of `work`, and its steps, to the rule that it leaves as the last.
+template <class Work>
+bool Worker::measured(const Work& work) {
+  const auto start = std::chrono::steady_clock::now();
+  const std::uint64_t stepsBefore = steps;
+  const bool result = work();
+  costs[lastRule].time += std::chrono::steady_clock::now() - start;
+  costs[lastRule].steps += steps - stepsBefore;
+  return result;
 }
 
-void Worker::fireAll() {
-  Node& node = *home_;
-  for (std::size_t word = 0; word < node.awake.size();) {
-    if (node.awake[word] == 0) {
-      ++word;
-      continue;
+/// Tries the readers of the fact that is in the registers.
+[[gnu::always_inline]] inline bool Worker::arrive(const Predicate& predicate) {
+  for (const std::uint32_t start : predicate.arrivals) {
+    if (execute(instructions_ + start)) return true;
+  }
+  return false;
+}
+
+/// Follows a fleeting fact in the registers, and those that its firings pass on. The rivals of the first are asleep.
+[[gnu::always_inline]] inline void Worker::carry(const Predicate& first) {
+  for (const Predicate* predicate = &first;;) {
+    const auto arriveAsFirstReader = [&] {
+      lastRule = predicate->readers[0];
+      return arrive(*predicate);
+    };
+    if (!(costs.empty() ? arrive(*predicate) : measured(arriveAsFirstReader))) [[unlikely]] {
+      copyWords(registers_ + kFirstValue, predicate->width, home_->append(*predicate, kDerived));
+      return bags_[predicate->number]->passAll();
     }
-    if (mustPause()) {
-      const SpinLock lock(node.lock);
-      if (!std::exchange(node.scheduled, true)) woken.push_back(&node);
-      return;
+    if (!own_.empty()) home_->addAll(code_, own_, chunks);
+    if (passed_ == nullptr) return;
+    predicate = std::exchange(passed_, nullptr);
+    if (mustPause() || ((*awake_ & predicate->rivals) != 0 && !putToSleep(predicate->rivals))) {
+      return home_->add(*predicate, kDerived, registers_ + kFirstValue);
     }
-    const unsigned bit = std::countr_zero(node.awake[word]);
-    lastRule = word * 64 + bit;
-    const auto start = costs.empty() ? std::chrono::steady_clock::time_point() : std::chrono::steady_clock::now();
-    const std::uint64_t stepsBefore = steps;
-    if (fire(code_.rules[lastRule])) {
-      if (!own_.empty()) node.addAll(code_, own_);
-      own_.clear();
-      word = 0;
-    } else {
-      node.awake[word] &= ~(std::uint64_t{1} << bit);
-    }
-    if (costs.empty()) continue;
-    costs[lastRule].time += std::chrono::steady_clock::now() - start;
-    costs[lastRule].steps += steps - stepsBefore;
   }
 }
 
+/// False if the node has to go on in the next round.
+bool Worker::receive() {
+  // Nodes that got the same values take turns while those are in the cache.
+  constexpr std::size_t kMostInOneTurn = 1024;
+  std::size_t carried = 0;
+  Inbox& messages = home_->inbox;
+  const Predicate* const predicates = code_.predicates.data();
+  bool followsSibling = false;
+  for (; !messages.empty(); messages.dropFirstChunk(chunks)) {
+    Chunk& chunk = *messages.first();
+    messages.prefetchSecondChunk();
+    for (Word *at = chunk.begin, *const end = chunk.end, *next = nullptr; at != end; at = next) {
+      const Predicate& predicate = predicates[predicateOfMessage(*at)];
+      next = at + 1 + predicate.width;
+      const bool precedesSibling =
+          next != end ? haveOneStamp(*at, *next) : chunk.next != nullptr && haveOneStamp(*at, *chunk.next->begin);
+      if (std::exchange(followsSibling, precedesSibling) || precedesSibling || predicate.rivals == 0) {
+        home_->add(predicate, kDerived, at + 1);
+        continue;
+      }
+      while ((*awake_ & predicate.rivals) != 0 && !mustPause()) fireFirstIn(0);
+      if (carried == kMostInOneTurn || mustPause()) [[unlikely]] {
+        chunk.begin = at;
+        // The rivals may go on until a message stops them.
+        if (carried == 0) home_->addAll(code_, messages, chunks);
+        return false;
+      }
+      ++carried;
+      copyWords(at + 1, predicate.width, registers_ + kFirstValue);
+      carry(predicate);
+    }
+  }
+  return true;
+}
+
+/// Among the first 64 rules. It stops at one that has a fact for each pattern, and says whether it met none.
+bool Worker::putToSleep(std::uint64_t rules) {
+  for (; (*awake_ & rules) != 0; *awake_ &= *awake_ - 1) {
+    const std::vector<RuleCode::Plan>& plans = code_.rules[std::countr_zero(*awake_)].plans;
+    if (std::ranges::all_of(plans, [this](const RuleCode::Plan& plan) { return home_->has(plan.predicate); })) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/// False if it has to pause.
+bool Worker::fireAll() {
+  const std::size_t words = home_->awake.size();
+  while (true) {
+    std::size_t word = 0;
+    while (awake_[word] == 0) {
+      if (++word == words) return true;
+    }
+    if (mustPause()) return false;
+    fireFirstIn(word);
+  }
+}
+
+/// The first rule that is awake fires, or goes to sleep.
+void Worker::fireFirstIn(std::size_t word) {
+  const unsigned bit = std::countr_zero(awake_[word]);
+  lastRule = word * 64 + bit;
+  const RuleCode& rule = code_.rules[lastRule];
+  if (!(costs.empty() ? fire(rule) : measured([&] { return fire(rule); }))) {
+    awake_[word] &= ~(std::uint64_t{1} << bit);
+    return;
+  }
+  if (!own_.empty()) home_->addAll(code_, own_, chunks);
+  if (passed_ == nullptr) return;
+  const Predicate& predicate = *std::exchange(passed_, nullptr);
+  if (!mustPause() && putToSleep(predicate.rivals)) return carry(predicate);
+  home_->add(predicate, kDerived, registers_ + kFirstValue);
+}
+
+/// False if the rule has no match left.
 bool Worker::fire(const RuleCode& rule) {
   if (rule.selector != RuleCode::Selector::None) return fireSelected(rule);
+  for (const RuleCode::Plan& plan : rule.plans) {
+    if (!home_->has(plan.predicate)) return false;
+  }
   bool fired = false;
   for (const RuleCode::Plan& plan : rule.plans) {
-    const Pattern& driver = code_.patterns[plan.pattern];
-    Bag* bag = home_->bags[driver.predicate].get();
-    if (bag == nullptr) continue;
-    for (std::uint32_t& cursor = bag->cursor(driver.cursor); cursor < bag->size();) {
-      Word* row = bag->row(cursor);
+    Bag& bag = *bags_[plan.predicate];
+    for (std::uint32_t& cursor = bag.cursor(plan.cursor); cursor < bag.size();) {
+      held_[0] = {&bag, bag.row(cursor)};
       const std::uint64_t before = steps;
-      if (*row != 0 && enter(driver, *bag, row)) execute(plan.start);
+      if (*held_[0].row != 0) execute(instructions_ + plan.start);
       // A rule that consumes may have another match with this row. One that does not has had them all.
       if (steps == before || !rule.consumes) ++cursor;
       if (steps == before) continue;
-      if (!own_.empty() || !isStillFirst()) return true;
+      if (passed_ != nullptr || !own_.empty() || !isStillFirst()) return true;
       fired = true;
     }
   }
@@ -129,24 +209,23 @@ bool Worker::fire(const RuleCode& rule) {
 
 /// Whether the rule that has just fired may go on without priority being judged anew.
 bool Worker::isStillFirst() const {
-  return lastRule < 64 && (home_->awake[0] & ((std::uint64_t{1} << lastRule) - 1)) == 0 && !mustPause();
+  return lastRule < 64 && (*awake_ & ((std::uint64_t{1} << lastRule) - 1)) == 0 && !mustPause();
 }
 
 bool Worker::fireSelected(const RuleCode& rule) {
   bool anyNew = false;
   for (const RuleCode::Plan& plan : rule.plans) {
-    const Pattern& pattern = code_.patterns[plan.pattern];
-    Bag* bag = home_->bags[pattern.predicate].get();
-    if (bag != nullptr) anyNew = std::exchange(bag->cursor(pattern.cursor), bag->size()) != bag->size() || anyNew;
+    Bag* bag = bags_[plan.predicate].get();
+    if (bag != nullptr) anyNew = std::exchange(bag->cursor(plan.cursor), bag->size()) != bag->size() || anyNew;
   }
   if (!anyNew && !rule.consumes) return false;
   selector_ = rule.selector;
   candidates_ = 0;
-  execute(rule.search);
+  execute(instructions_ + rule.search);
   if (candidates_ == 0) return false;
   std::ranges::copy(bestRegisters_, registers_);
   std::ranges::copy(bestHeld_, held_.begin());
-  execute(rule.head);
+  execute(instructions_ + rule.head);
   return true;
 }
 
@@ -163,42 +242,6 @@ void Worker::consider(const Instruction& instruction) {
   bestValue_ = value;
   bestRegisters_.assign(registers_, registers_ + code_.registerCount);
   bestHeld_.assign(held_.data(), held_.data() + code_.levelCount);
-}
-
-void Worker::send(Node& node, std::uint32_t predicate, const Word* values) {
-  if (alone_) {
-    node.emptyInbox(code_);
-    node.add(code_, predicate, kDerived, values);
-    if (!std::exchange(node.scheduled, true)) woken.push_back(&node);
-    return;
-  }
-  const auto [entry, isNew] = batchOf_.try_emplace(&node, batchOf_.size());
-  if (entry->second == outbox_.size()) outbox_.emplace_back();
-  auto& [target, batch] = outbox_[entry->second];
-  target = &node;
-  batch.push_back(predicate);
-  for (std::size_t at = 0; at < code_.predicates[predicate].types.size(); ++at) batch.push_back(values[at]);
-}
-
-void Worker::postOutbox() {
-  if (batchOf_.empty()) return;
-  for (auto& [node, batch] : std::span(outbox_).first(batchOf_.size())) {
-    const SpinLock lock(node->lock);
-    if (node->running) {
-      node->inbox.insert(node->inbox.end(), batch.begin(), batch.end());
-    } else {
-      node->emptyInbox(code_);
-      node->addAll(code_, batch);
-    }
-    batch.clear();
-    if (!std::exchange(node->scheduled, true)) woken.push_back(node);
-  }
-  constexpr std::size_t kKeptBatches = 256;
-  if (outbox_.size() > kKeptBatches) {
-    outbox_ = {};
-    batchOf_ = {};
-  }
-  batchOf_.clear();
 }
 
 }  // namespace retex::rete::linear

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <atomic>
-#include <boost/unordered/unordered_flat_map.hpp>
 #include <chrono>
 #include <random>
 
@@ -15,13 +14,19 @@ struct Shared {
   std::vector<Word> constants;  ///< The first is last, as in the registers.
   std::int64_t world = 0;
   unsigned threads = 1;
+  unsigned workers = 1;             ///< At most one for each core.
   std::uint64_t stepsPerRound = 0;  ///< For each worker, until the machine checks its limits.
   std::size_t heapAllowance = 0;    ///< For each worker, until the next collection.
-  std::atomic<std::int64_t> madeNodes = 0;
   std::atomic<bool> stopped = false;
+  alignas(128) std::atomic<std::int64_t> madeNodes = 0;
+  ChunkPool::Depot depot;
 };
 
 /// Fires rules at one node at a time, on one thread. The machine takes what it has gathered between rounds.
+///
+/// A fleeting fact that comes while its rivals are asleep is part of every match that they have. So its readers are
+/// tried in order on the registers, and it gets a row only if none fires. Messages may arrive at any time, which lets
+/// each come at such a moment. Only those of one firing must arrive together.
 class alignas(128) Worker {
  public:
   struct Directed {
@@ -34,16 +39,18 @@ class alignas(128) Worker {
     std::uint64_t steps = 0;
   };
 
-  Worker(Shared& shared, std::uint64_t seed);
+  Worker(Shared& shared, unsigned number, std::uint64_t seed);
 
   /// After the constants have moved.
   void loadConstants();
-  /// Fires until no rule can, or until it is time to let the machine look. `alone`: no other worker is running.
-  void run(Node& node, bool alone);
+  /// Gives each node its turn, until it is time to let the machine look.
+  void run(std::span<Node* const> nodes);
   void runAxiom(std::uint32_t start);
 
   Heap heap;
-  std::vector<Node*> woken;
+  ChunkPool chunks;
+  std::vector<Node*> woken;      ///< For the next round. One may appear twice.
+  std::vector<Node*> postponed;  ///< Their turn came when it was time to let the machine look.
   std::vector<std::unique_ptr<Node>> made;
   std::vector<Word> consumed;  ///< The origins of stored rows.
   std::vector<Directed> directed;
@@ -52,39 +59,54 @@ class alignas(128) Worker {
   std::vector<Cost> costs;  ///< By rule. Empty unless it is to measure.
 
  private:
+  friend class Interpreter;
+
   struct Held {
     Bag* bag;
     Word* row;
   };
 
-  [[nodiscard]] bool mustPause() const;
+  [[nodiscard]] bool mustPause() const {
+    return steps >= shared_.stepsPerRound || heap.bytes() > shared_.heapAllowance ||
+           shared_.stopped.load(std::memory_order_relaxed);
+  }
   [[nodiscard]] bool isStillFirst() const;
-  void fireAll();
+  void run(Node& node);
+  bool receive();
+  void carry(const Predicate& first);
+  bool arrive(const Predicate& predicate);
+  bool putToSleep(std::uint64_t rules);
+  bool fireAll();
+  void fireFirstIn(std::size_t word);
   bool fire(const RuleCode& rule);
   bool fireSelected(const RuleCode& rule);
   void consider(const Instruction& instruction);
-  bool execute(std::uint32_t at);
-  void evaluate(const Instruction& instruction);
-  bool match(const Pattern& pattern, Bag& bag, std::uint32_t rest);
-  bool enter(const Pattern& pattern, Bag& bag, Word* row);
-  void derive(const Instruction& instruction);
-  void send(Node& node, std::uint32_t predicate, const Word* values);
-  void postOutbox();
-  std::span<const Word> gather(std::int32_t list);
-  [[noreturn]] void fail(const Instruction& instruction, const std::string& cause) const;
+  template <class Work>
+  bool measured(const Work& work);
+  /// Says whether it got to the end of a match that no pattern has resumed from.
+  bool execute(const Instruction* start) {
+    Outcome outcome = start->run(start, registers_, *this);
+    while (outcome > kSucceeded) [[unlikely]] {
+        outcome = instructions_[outcome].run(instructions_ + outcome, registers_, *this);
+      }
+    return outcome == kSucceeded;
+  }
 
   Shared& shared_;
   const Code& code_;
-  std::mt19937_64 random_;
+  const Instruction* instructions_;
   std::vector<Word> file_;
   Word* registers_;
   std::vector<Held> held_;
   std::vector<Word> gathered_;
   Node* home_ = nullptr;
-  bool alone_ = true;
-  std::vector<Word> own_;  ///< Messages to the node itself, until the firing ends.
-  boost::unordered_flat_map<Node*, std::size_t> batchOf_;
-  std::vector<std::pair<Node*, std::vector<Word>>> outbox_;  ///< Only as many as `batchOf_` has are in use.
+  const std::unique_ptr<Bag>* bags_ = nullptr;  ///< Those of `home_`.
+  std::uint64_t* awake_ = nullptr;              ///< The same.
+  std::size_t number_;
+  Word stamp_ = 0;
+  const Predicate* passed_ = nullptr;  ///< Of the fact that the last firing has left in the registers.
+  Inbox own_;                          ///< Messages to the node itself, until the firing ends.
+  std::mt19937_64 random_;
 
   // The best match so far of a rule with a selector:
   RuleCode::Selector selector_ = RuleCode::Selector::None;
@@ -93,17 +115,5 @@ class alignas(128) Worker {
   std::vector<Held> bestHeld_;
   Word bestValue_ = 0;
 };
-
-inline bool Worker::enter(const Pattern& pattern, Bag& bag, Word* row) {
-  for (const auto& [column, reg] : pattern.checks) {
-    if (row[column] != registers_[reg]) return false;
-  }
-  for (const std::uint32_t level : pattern.distinctFrom) {
-    if (held_[level].row == row) return false;
-  }
-  for (const auto& [column, reg] : pattern.loads) registers_[reg] = row[column];
-  held_[pattern.level] = {&bag, row};
-  return true;
-}
 
 }  // namespace retex::rete::linear
