@@ -66,7 +66,7 @@ Expression ExpressionParser::parseOperators(int level, bool inLet) {
   const Scanner::Nesting nesting = tokens_.nest();
   Expression left = parseUnary(inLet);
   bool compared = false;
-  while (!tokens_.at(",") && !tokens_.at(")")) {
+  while (!tokens_.at(",") && !tokens_.at(")") && !tokens_.at(".")) {
     const auto* infix = std::ranges::find(kInfixes, tokens_.current().text, &Infix::text);
     if (infix == kInfixes.end() || infix->level < level || (inLet && infix->text == "in")) break;
     const rete::Place place = tokens_.place();
@@ -143,6 +143,8 @@ std::vector<Expression> ExpressionParser::parseArguments() {
   tokens_.expect("(", "and arguments");
   std::vector<Expression> arguments;
   if (tokens_.accept(")")) return arguments;
+  constexpr std::size_t kUsualArguments = 3;
+  arguments.reserve(kUsualArguments);
   do {
     arguments.push_back(parse());
   } while (tokens_.accept(","));

@@ -113,6 +113,10 @@ Token::Kind Tokens::scanText() {
     scanNodeName();
     return Token::Kind::At;
   }
+  if (first == '(' || first == ')' || first == ',' || first == '.') {
+    scanner_.advance();
+    return Token::Kind::Symbol;
+  }
   if (!isAscii(first)) rejectCurlyQuote(scanner_);
   const bool arrow = scanner_.lookingAt("-o") && !isWordCharacter(scanner_.peek(2));
   const bool pair = arrow || std::ranges::find(kPairs, scanner_.rest().substr(0, 2)) != kPairs.end();

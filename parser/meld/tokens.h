@@ -24,7 +24,10 @@ class Tokens {
   explicit Tokens(std::shared_ptr<const rete::Source> source);
 
   [[nodiscard]] const Token& current() const { return current_; }
-  [[nodiscard]] bool at(std::string_view text) const { return current_.text == text; }
+  [[nodiscard]] bool at(std::string_view text) const {
+    // Most tokens that are asked for are one character long, which is not worth a call of `memcmp`.
+    return text.size() == 1 ? current_.text.size() == 1 && current_.text[0] == text[0] : current_.text == text;
+  }
   [[nodiscard]] bool at(Token::Kind kind) const { return current_.kind == kind; }
   [[nodiscard]] rete::Place place() const { return scanner_.placeAt(current_.offset); }
   /// Where the token before this one ends.

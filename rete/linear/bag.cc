@@ -82,7 +82,9 @@ Word* Bag::find(const Word* values) {
   Word* found = nullptr;
   const auto equals = [&](Word* candidate) {
     for (std::uint32_t column = 1; column < stride_; ++column) {
-      if (std::is_neq(compare(candidate[column], values[column - 1], predicate_.types[column - 1]))) return false;
+      if (candidate[column] == values[column - 1]) continue;
+      const ValueType& type = predicate_.types[column - 1];
+      if (isFlat(type) || std::is_neq(compare(candidate[column], values[column - 1], type))) return false;
     }
     found = candidate;
     return true;

@@ -6,6 +6,7 @@
 #include <memory>
 
 #include "rete/linear/code.h"
+#include "rete/linear/prefetch.h"
 #include "rete/store/table.h"
 
 namespace retex::rete::linear {

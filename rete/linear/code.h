@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <boost/container/small_vector.hpp>
 #include <cstdint>
-#include <deque>
 #include <string>
 #include <vector>
 
@@ -31,6 +30,7 @@ struct Predicate {
   bool linear = false;
   std::vector<ValueType> types;                            ///< Without the node.
   std::uint32_t width = 0;                                 ///< Their number.
+  bool holdsCells = false;                                 ///< Some of them is not flat.
   std::vector<std::uint32_t> readers;                      ///< The rule of each cursor.
   boost::container::small_vector<std::uint64_t, 1> wakes;  ///< The same as bits.
   /// The columns of each. The first has them all.

@@ -56,7 +56,7 @@ class Emitter {
   Register next_ = kFirstValue;
   std::uint32_t unwoundAt_ = 0;
   std::unordered_map<std::uint32_t, Register> byTerm_;
-  std::map<Word, Register> words_;
+  std::unordered_map<Word, Register> words_;
 };
 
 }  // namespace retex::rete::linear

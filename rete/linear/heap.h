@@ -24,11 +24,6 @@ inline Word ofInt(std::int64_t value) { return static_cast<Word>(value); }
 /// Equal floats are equal words: there is one zero and one NaN.
 inline Word ofFloat(double value) { return value != value ? 0x7FF8000000000000 : std::bit_cast<Word>(value + 0.0); }
 
-[[gnu::always_inline]] inline void prefetchBytes(const void* start, std::size_t bytes) {
-  constexpr std::size_t kLine = 64;
-  for (std::size_t at = 0; at < bytes; at += kLine) __builtin_prefetch(static_cast<const char*>(start) + at);
-}
-
 /// The first word of a cell is the collector's.
 inline Word* cellOf(Word word) { return std::bit_cast<Word*>(word); }
 inline Word headOf(Word list) { return cellOf(list)[1]; }

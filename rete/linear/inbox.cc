@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <new>
 
+#include "rete/linear/prefetch.h"
+
 namespace retex::rete::linear {
 namespace {
 
@@ -21,6 +23,7 @@ Chunk* ChunkPool::take(std::size_t words, const Chunk* previous) {
   while (roomOfClass(sizeClass) < words) ++sizeClass;
   FreeList& list = free_[sizeClass];
   Chunk* chunk = list.first != nullptr ? list.first : refill(sizeClass);
+  prefetchBytes(chunk, bytesOfClass(std::min(sizeClass, kBurstClass)));
   list.first = chunk->next;
   list.surplus -= list.surplus == 0 ? 0 : 1;
   Word* start = reinterpret_cast<Word*>(chunk + 1);

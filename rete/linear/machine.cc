@@ -101,17 +101,20 @@ void Machine::run() {
   constexpr std::size_t kOrderedPerThread = 16;
   const std::size_t most = threads_ ? workers_.size() * kOrderedPerThread : 1;
   for (queue_.takeRound(round_, most); !round_.empty(); queue_.takeRound(round_, most)) runRound();
-  closeInboxes();
+  releaseChunks();
   chargeCosts();
 }
 
-void Machine::closeInboxes() {
-  if (shared_.stopped) {
-    for (Node* node : changed_) {
-      node->collectLanes();
-      node->addAll(code_, node->inbox, workers_[0]->chunks);
-    }
+void Machine::stop() {
+  queue_.clear();
+  round_.clear();
+  for (Node* node : changed_) {
+    node->collectLanes();
+    node->addAll(code_, node->inbox, workers_[0]->chunks);
   }
+}
+
+void Machine::releaseChunks() {
   if (shared_.depot.slabs.size() <= workers_.size()) return;
   shared_.depot.slabs.clear();
   shared_.depot.spareLists = {};
@@ -124,10 +127,7 @@ void Machine::runRound() {
     round_.clear();
     lastRoundSteps_ = 0;
     for (const std::unique_ptr<Worker>& worker : workers_) gather(*worker);
-    if (shared_.stopped) {
-      queue_.clear();
-      round_.clear();
-    }
+    if (shared_.stopped) stop();
     collectIfDue();
   }
 }
@@ -205,11 +205,14 @@ void Machine::drain(const std::function<FactRef(std::uint32_t, Tuple, bool)>& st
       Bag* bag = node->bags[predicate].get();
       if (bag == nullptr || !std::exchange(bag->hasNews, false)) continue;
       const std::vector<ValueType>& types = code_.predicates[predicate].types;
+      values.assign(types.size() + 1, Term());
       for (std::uint32_t at = bag->first(); at < bag->size(); ++at) {
         Word* row = bag->row(at);
         if (*row == 0 || isStored(*row)) continue;
-        values.assign(1, graph_.toTerm(ofNode(*node), {ValueType::Kind::Node}));
-        for (const ValueType& type : types) values.push_back(graph_.toTerm(row[values.size()], type));
+        if (!values[0]) values[0] = graph_.toTerm(ofNode(*node), {ValueType::Kind::Node});
+        for (std::size_t column = 1; column < values.size(); ++column) {
+          values[column] = graph_.toTerm(row[column], types[column - 1]);
+        }
         *row = storedAs(store(predicate, values, *row == kPushed));
       }
     }

@@ -54,8 +54,10 @@ class Machine {
   void runRound();
   void runUntilPause();
   void gather(Worker& worker);
-  /// Delivers what a stopped program has left, and gives back the memory of a burst.
-  void closeInboxes();
+  /// No node runs any more, but each gets its messages.
+  void stop();
+  /// Gives back the memory of a burst. No message may be waiting.
+  void releaseChunks();
   void chargeCosts();
   void collectIfDue();
 

@@ -63,6 +63,7 @@ class Planner {
     const std::uint32_t number = predicates_[name] = code_.predicates.size();
     Predicate& predicate = code_.predicates.emplace_back(Predicate{name, number, linear, {types.begin(), types.end()}});
     predicate.width = types.size();
+    predicate.holdsCells = !std::ranges::all_of(types, isFlat);
     std::vector<std::uint32_t>& all = predicate.indexes.emplace_back(types.size());
     std::iota(all.begin(), all.end(), 1);
   }

@@ -111,9 +111,10 @@ bool Worker::measured(const Work& work) {
 
 /// False if the node has to go on in the next round.
 bool Worker::receive() {
-  // Nodes that got the same values take turns while those are in the cache.
-  constexpr std::size_t kMostInOneTurn = 1024;
-  std::size_t carried = 0;
+  // Nodes that were sent the same cells take turns, while those are in the cache. A priority is for a whole turn.
+  const std::size_t mostWithCells = code_.hasPriorities ? ~std::size_t{0} : 256;
+  std::size_t withCells = 0;
+  bool carriedAny = false;
   Inbox& messages = home_->inbox;
   const Predicate* const predicates = code_.predicates.data();
   bool followsSibling = false;
@@ -130,13 +131,14 @@ bool Worker::receive() {
         continue;
       }
       while ((*awake_ & predicate.rivals) != 0 && !mustPause()) fireFirstIn(0);
-      if (carried == kMostInOneTurn || mustPause()) [[unlikely]] {
+      if (withCells == mostWithCells || mustPause()) [[unlikely]] {
         chunk.begin = at;
         // The rivals may go on until a message stops them.
-        if (carried == 0) home_->addAll(code_, messages, chunks);
+        if (!carriedAny) home_->addAll(code_, messages, chunks);
         return false;
       }
-      ++carried;
+      carriedAny = true;
+      withCells += predicate.holdsCells ? 1 : 0;
       copyWords(at + 1, predicate.width, registers_ + kFirstValue);
       carry(predicate);
     }

@@ -38,6 +38,10 @@ class RuleMaker {
     Rule rule;
     if (dice_.chance(10)) {
       countDown(rule);
+    } else if (dice_.chance(20)) {
+      exchange(rule);
+    } else if (dice_.chance(20)) {
+      broadcast(rule);
     } else {
       rule.body = body(dice_.chance(80));
       lowest_ = lowestConclusion(rule.body);
@@ -78,6 +82,24 @@ class RuleMaker {
     rule.body = {{{relation, {count}}}, {{{count}, ">=", {.constant = 1}}}};
     rule.head = {{relation, {count, -1}}};
     lowest_ = relation + 1;
+  }
+
+  /// A message changes a fact, which can then keep its row.
+  void exchange(Rule& rule) {
+    const int message = dice_.pick(std::array{kInput, kFirst});
+    const int state = dice_.pick(std::array{kSecond, kThird});
+    rule.body = {{pattern(message, false), pattern(state, false)}};
+    rule.head = {{state, operand()}};
+    lowest_ = message + 1;
+  }
+
+  /// A neighbour gets several messages from one firing, or from several.
+  void broadcast(Rule& rule) {
+    rule.body = {{pattern(kInput, false), pattern(kEdge, false)}};
+    for (int count = 1 + dice_.below(2); count > 0; --count) {
+      rule.head.push_back({dice_.pick(std::array{kFirst, kSecond}), operand(), scope_.nodes.back()});
+    }
+    lowest_ = kFirst;
   }
 
   Operand operand() {

@@ -54,6 +54,83 @@ TEST(Linear, NodesThatNothingNamesAreFreed) {
   EXPECT_THAT(left, testing::ElementsAre("kept(@1, @_200000)."));
 }
 
+TEST(Linear, TheMessagesOfOneFiringArriveTogether) {
+  Engine engine;
+  ASSERT_TRUE(accepted(engine.commit(meld(R"(
+    type linear go(node, int). type linear left(node, int). type linear right(node, int).
+    type linear pairs(node, int). type linear lonely(node).
+    go(@1, 1000). pairs(@2, 0).
+    left(A, N), right(A, N), pairs(A, P) -o pairs(A, P + 1).
+    left(A, _) -o lonely(A).
+    go(A, N), N > 0 -o left(@2, N), right(@2, N), go(A, N - 1).)"))));
+  EXPECT_THAT(factsOf(engine), testing::ElementsAre("go(@1, 0).", "pairs(@2, 1000)."));
+}
+
+TEST(Linear, ALongBurstOfListsArrivesInOrder) {
+  for (const unsigned threads : {1U, 2U}) {
+    Engine engine({.threads = threads});
+    ASSERT_TRUE(accepted(engine.commit(meld(R"(
+      type linear go(node, int). type linear item(node, list int). type linear next(node, int). type linear early(node).
+      go(@1, 0). next(@2, 0). next(@3, 0).
+      go(A, N), N < 300000 -o item(@2, [N]), item(@3, [N]), go(A, N + 1).
+      item(A, [N]), next(A, N) -o next(A, N + 1).
+      item(A, _) -o early(A).)"))));
+    EXPECT_THAT(factsOf(engine), testing::ElementsAre("go(@1, 300000).", "next(@2, 300000).", "next(@3, 300000)."));
+  }
+}
+
+TEST(Linear, AFactThatChangesIsFoundByItsNewValues) {
+  Engine engine;
+  ASSERT_TRUE(accepted(engine.commit(meld(R"(
+    type linear fill(node, int). type linear slot(node, int, int).
+    type linear move(node, int). type linear raise(node, int).
+    fill(@1, 20).
+    fill(A, N), N > 0 -o slot(A, N, 0), fill(A, N - 1).
+    move(A, Key), slot(A, Key, Value) -o slot(A, Key + 100, Value).
+    raise(A, Key), slot(A, Key, Value) -o slot(A, Key, Value + 1).)"))));
+  for (const char* line : {"raise(@1, 7).", "move(@1, 7).", "raise(@1, 107)."}) {
+    ASSERT_TRUE(accepted(engine.commit(push(line))));
+  }
+  EXPECT_TRUE(factsOf(engine).contains("slot(@1, 107, 2)."));
+  // A withdrawal files the rows by all their columns.
+  ASSERT_TRUE(accepted(engine.commit(Batch().withdraw(FactLine{"slot(@1, 1, 0)."}))));
+  ASSERT_TRUE(accepted(engine.commit(push("raise(@1, 107)."))));
+  ASSERT_TRUE(accepted(engine.commit(Batch().withdraw(FactLine{"slot(@1, 107, 3)."}))));
+  EXPECT_EQ(factsOf(engine, {.only = {"slot"}}).size(), 18);
+}
+
+TEST(Linear, WideFactsSwapTheirValuesAndLongListsAreBuilt) {
+  Engine engine;
+  const std::vector<int> ones(100'000, 1);
+  ASSERT_TRUE(accepted(engine.commit(meld(fmt::format(R"(
+    type linear turn(node, int, int, int, int, int, int). type linear length(node, int).
+    turn(@1, 7, 1, 2, 3, 4, 5). length(@1, llength([{}])).
+    turn(A, N, P, Q, R, S, T), N > 0 -o turn(A, N - 1, T, P, Q, R, S).)",
+                                                      fmt::join(ones, ", "))))));
+  EXPECT_THAT(factsOf(engine), testing::ElementsAre("length(@1, 100000).", "turn(@1, 0, 4, 5, 1, 2, 3)."));
+}
+
+TEST(Linear, AMessageStopsANodeThatWouldNeverRest) {
+  Engine engine({.maxSteps = 20'000'000});
+  ASSERT_TRUE(accepted(engine.commit(meld(R"(
+    type linear spin(node). type linear go(node). type linear halt(node).
+    spin(@1). go(@2).
+    halt(A), spin(A) -o 1.
+    spin(A) -o spin(A).
+    go(A) -o halt(@1).)"))));
+  EXPECT_THAT(factsOf(engine), testing::IsEmpty());
+}
+
+TEST(Linear, AStoppedProgramKeepsItsMessages) {
+  Engine engine;
+  ASSERT_TRUE(accepted(engine.commit(meld(R"(
+    type linear go(node). type linear note(node, int).
+    go(@1).
+    go(A) -o note(@2, 1), note(A, 2), stop-program(A).
+    note(A, _) -o 1.)"))));
+  EXPECT_THAT(factsOf(engine), testing::ElementsAre("note(@1, 2).", "note(@2, 1)."));
+}
+
 TEST(Linear, ARefusedCommitGivesBackAFactThatWasRemadeAMillionTimes) {
   Engine engine;
   ASSERT_TRUE(accepted(engine.commit(meld(R"(

@@ -18,11 +18,6 @@ struct LinearRules::Version {
   std::vector<rete::Table*> tables;  ///< By predicate.
 };
 
-class LinearRules::Memories : public linear::Machine {
- public:
-  using Machine::Machine;
-};
-
 namespace {
 
 /// A rule is known by its file and its printed form. Of equal ones, only those beyond the old number are new.
@@ -86,9 +81,9 @@ void LinearRules::dropMemories() { machine_.reset(); }
 void LinearRules::rebuild(const std::vector<bool>& isNew) {
   touched_ = true;
   // Random choices go on from where they were, although the generator is a new one.
-  machine_ =
-      std::make_unique<Memories>(world_.terms, world_.budget, version_->code, version_->compiled->linearRules,
-                                 linear::Machine::Settings{threads_, rete::mixHash(seed_, ledger_.pushedHash())});
+  machine_ = std::make_unique<linear::Machine>(
+      world_.terms, world_.budget, version_->code, version_->compiled->linearRules,
+      linear::Machine::Settings{threads_, rete::mixHash(seed_, ledger_.pushedHash())});
   for (std::uint32_t predicate = 0; predicate < version_->tables.size(); ++predicate) {
     const rete::Table& table = *version_->tables[predicate];
     const bool isLinear = version_->code.predicates[predicate].linear;

@@ -6,6 +6,10 @@
 #include "rete/compile/compile.h"
 #include "txn/instances/ledger.h"
 
+namespace retex::rete::linear {
+class Machine;
+}  // namespace retex::rete::linear
+
 namespace retex::txn {
 
 /// Joins the machine of the linear rules to the store.
@@ -47,7 +51,6 @@ class LinearRules final : public rete::Trail::Part {
  private:
   static constexpr std::uint32_t kNoPredicate = ~std::uint32_t{0};
   struct Version;
-  class Memories;
 
   [[nodiscard]] std::uint32_t predicateOf(rete::TableId table) const {
     return table < predicates_.size() ? predicates_[table] : kNoPredicate;
@@ -66,7 +69,7 @@ class LinearRules final : public rete::Trail::Part {
   std::shared_ptr<const Version> version_;  ///< Null without linear types.
   std::optional<std::shared_ptr<const Version>> previous_;
   std::vector<std::uint32_t> predicates_;  ///< By table.
-  std::unique_ptr<Memories> machine_;
+  std::unique_ptr<rete::linear::Machine> machine_;
   bool touched_ = false;  ///< By the open commit.
 };
 
