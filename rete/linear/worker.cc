@@ -22,6 +22,13 @@ constexpr std::size_t kPadding = 16;
   if (!nodes[1]->inbox.empty()) nodes[1]->inbox.prefetchSecondChunk();
 }
 
+/// A rule that consumes nothing is left out: its rows must have their turns as they come, or one would later fire with
+/// many partners at once.
+bool lacksFacts(const Node& node, const RuleCode& rule) {
+  return rule.consumes &&
+         !std::ranges::all_of(rule.plans, [&](const RuleCode::Plan& plan) { return node.has(plan.predicate); });
+}
+
 }  // namespace
 
 Worker::Worker(Shared& shared, unsigned number, std::uint64_t seed)
@@ -146,13 +153,10 @@ bool Worker::receive() {
   return true;
 }
 
-/// Among the first 64 rules. It stops at one that has a fact for each pattern, and says whether it met none.
+/// Among the first 64 rules. It stops at one that may have a match, and says whether it met none.
 bool Worker::putToSleep(std::uint64_t rules) {
   for (; (*awake_ & rules) != 0; *awake_ &= *awake_ - 1) {
-    const std::vector<RuleCode::Plan>& plans = code_.rules[std::countr_zero(*awake_)].plans;
-    if (std::ranges::all_of(plans, [this](const RuleCode::Plan& plan) { return home_->has(plan.predicate); })) {
-      return false;
-    }
+    if (!lacksFacts(*home_, code_.rules[std::countr_zero(*awake_)])) return false;
   }
   return true;
 }
@@ -189,11 +193,10 @@ void Worker::fireFirstIn(std::size_t word) {
 /// False if the rule has no match left.
 bool Worker::fire(const RuleCode& rule) {
   if (rule.selector != RuleCode::Selector::None) return fireSelected(rule);
-  for (const RuleCode::Plan& plan : rule.plans) {
-    if (!home_->has(plan.predicate)) return false;
-  }
+  if (lacksFacts(*home_, rule)) return false;
   bool fired = false;
   for (const RuleCode::Plan& plan : rule.plans) {
+    if (!bags_[plan.predicate]) continue;
     Bag& bag = *bags_[plan.predicate];
     for (std::uint32_t& cursor = bag.cursor(plan.cursor); cursor < bag.size();) {
       held_[0] = {&bag, bag.row(cursor)};
