@@ -17,9 +17,16 @@ void Agenda::open(std::size_t slot) {
   std::ranges::push_heap(open_, std::greater());
 }
 
-std::optional<Agenda::Turn> Agenda::pop(std::vector<FactRef>& batch) {
+void Agenda::push(Priority priority, Phase phase, std::span<const FactRef> facts) {
+  if (facts.empty()) return;
+  push(priority, phase, facts[0]);
+  std::vector<FactRef>& queue = queues_[slotOf({priority, phase})].facts;
+  queue.insert(queue.end(), facts.begin() + 1, facts.end());
+}
+
+std::optional<Agenda::Turn> Agenda::pop(std::vector<FactRef>& batch, std::size_t most) {
   if (open_.empty()) return std::nullopt;
-  return popFrom(open_.front(), batch);
+  return popFrom(open_.front(), batch, most);
 }
 
 std::optional<Agenda::Turn> Agenda::popLatest(std::vector<FactRef>& batch) {
@@ -37,15 +44,15 @@ std::optional<Agenda::Turn> Agenda::popMove(std::vector<FactRef>& batch) {
   return popFrom(*earliest, batch);
 }
 
-Agenda::Turn Agenda::popFrom(std::size_t slot, std::vector<FactRef>& batch) {
+Agenda::Turn Agenda::popFrom(std::size_t slot, std::vector<FactRef>& batch, std::size_t most) {
   auto& [facts, taken, kept] = queues_[slot];
-  const std::span<const FactRef> next = std::span(facts).subspan(taken, std::min(kBatchSize, facts.size() - taken));
+  const std::span<const FactRef> next = std::span(facts).subspan(taken, std::min(most, facts.size() - taken));
   batch.assign(next.begin(), next.end());
   taken += next.size();
   if (taken * 2 >= facts.size())
     facts.erase(facts.begin(), facts.begin() + static_cast<std::ptrdiff_t>(std::exchange(taken, 0)));
   if (facts.empty()) {
-    if (facts.capacity() > 8 * kBatchSize) facts.shrink_to_fit();
+    if (facts.capacity() > 8 * std::max(kBatchSize, std::min(most, 16 * kBatchSize))) facts.shrink_to_fit();
     if (slot == open_.front()) {
       std::ranges::pop_heap(open_, std::greater());
       open_.pop_back();

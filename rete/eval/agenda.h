@@ -22,7 +22,11 @@ class Agenda {
   struct Turn {
     Priority priority;
     Phase phase;
+
+    friend auto operator<=>(const Turn&, const Turn&) = default;
   };
+  /// Such a batch stays in the cache from when it is marked until it has been joined.
+  static constexpr std::size_t kBatchSize = 2048;
 
   /// For `Answer` and `Late`, the fact is a group of a keyed node.
   void push(Priority priority, Phase phase, FactRef fact) {
@@ -30,6 +34,8 @@ class Agenda {
     if (slot >= queues_.size() || queues_[slot].facts.empty()) open(slot);
     queues_[slot].facts.push_back(fact);
   }
+
+  void push(Priority priority, Phase phase, std::span<const FactRef> facts);
 
   /// Puts a fact in line if its supports no longer agree with its visibility.
   void reconsider(Table& table, RowId row, Priority priority) {
@@ -40,13 +46,18 @@ class Agenda {
   }
 
   /// Moves the next facts of the earliest turn into `batch`.
-  std::optional<Turn> pop(std::vector<FactRef>& batch);
+  std::optional<Turn> pop(std::vector<FactRef>& batch, std::size_t most = kBatchSize);
   /// The same for the latest turn, or for the earliest in which facts move.
   std::optional<Turn> popLatest(std::vector<FactRef>& batch);
   std::optional<Turn> popMove(std::vector<FactRef>& batch);
   [[nodiscard]] bool empty() const { return open_.empty(); }
   [[nodiscard]] std::optional<Turn> earliest() const {
     return open_.empty() ? std::nullopt : std::optional(turnOf(open_.front()));
+  }
+  /// The facts that wait for a turn, in order.
+  [[nodiscard]] std::span<const FactRef> waiting(Turn turn) const {
+    const std::size_t slot = slotOf(turn);
+    return slot < queues_.size() ? std::span(queues_[slot].facts).subspan(queues_[slot].taken) : std::span<FactRef>();
   }
   /// Whether anything that is awake comes before the turn, or in it.
   [[nodiscard]] bool hasUpTo(Turn turn) const { return !open_.empty() && open_.front() <= slotOf(turn); }
@@ -64,8 +75,6 @@ class Agenda {
 
  private:
   static constexpr std::size_t kPhases = 4;
-  /// A batch stays in the cache from when it is marked until it has been joined.
-  static constexpr std::size_t kBatchSize = 2048;
 
   struct Queue {
     std::vector<FactRef> facts;
@@ -81,7 +90,7 @@ class Agenda {
   }
   [[nodiscard]] bool sleeps(std::size_t slot) const;
   void open(std::size_t slot);
-  Turn popFrom(std::size_t slot, std::vector<FactRef>& batch);
+  Turn popFrom(std::size_t slot, std::vector<FactRef>& batch, std::size_t most = kBatchSize);
   void openWoken();
   void fallAsleep();
 

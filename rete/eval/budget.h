@@ -30,10 +30,14 @@ class Budget {
     if (++steps_ >= nextCheck_) check();
   }
   /// Many at once. `origin` made the last.
-  void steps(const Origin* origin, std::uint64_t count) {
+  void steps(const Origin* origin, std::uint64_t count) { steps({&origin, 1}, count); }
+  /// The same for several rules, of which there is at least one.
+  void steps(std::span<const Origin* const> origins, std::uint64_t count) {
     const std::uint64_t noted = std::min<std::uint64_t>(count, recent_.size());
     steps_ += count - noted;
-    for (std::uint64_t at = 0; at < noted; ++at) recent_[steps_++ % recent_.size()] = origin;
+    for (std::uint64_t at = 0; at < noted; ++at) {
+      recent_[steps_++ % recent_.size()] = origins[at < origins.size() ? at : 0];
+    }
     if (steps_ >= nextCheck_) check();
   }
   /// Work that is no step, such as reading a fact or trying a row that does not match.

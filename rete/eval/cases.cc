@@ -81,6 +81,8 @@ void addSwitches(const Terms& terms, Plans& plans, std::deque<Op>& ops, std::lis
         const Case::Group& group = one->group;
         table = &cases.emplace_back(Cases{group.columns});
         op = &ops.emplace_back(Op{.kind = Op::Kind::Switch,
+                                  .depth = child->depth,
+                                  .liveRegisters = child->liveRegisters,
                                   .table = group.table,
                                   .mask = group.mask,
                                   .inputs = {group.variables.begin(), group.variables.end()},

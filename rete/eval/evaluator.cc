@@ -3,15 +3,22 @@
 #include <algorithm>
 #include <set>
 
-#include "rete/eval/matcher.h"
+#include "rete/eval/crew.h"
+#include "rete/eval/restart.h"
+#include "rete/eval/waves.h"
 #include "rete/eval/wiring.h"
 
 namespace retex::rete {
 
 class Evaluator::State {
  public:
-  State(Terms& terms, Store& store, Budget& budget, std::vector<Move>& moves)
-      : terms_(terms), store_(store), budget_(budget), moves_(moves), unit_(*store.relation(kUnit, 0)) {
+  State(Terms& terms, Store& store, Budget& budget, Threads& threads, std::vector<Move>& moves)
+      : terms_(terms),
+        store_(store),
+        budget_(budget),
+        threads_(threads),
+        moves_(moves),
+        unit_(*store.relation(kUnit, 0)) {
     const RowId row = unit_.intern(nullptr);
     unit_.addSupport(row, true, 1);
     unit_.rise(row, ++clock_);
@@ -46,6 +53,7 @@ class Evaluator::State {
     Table& table = store_.table(fact.table);
     if (Table* mirror = wiring_->mirrorOf(table)) addSupport(imageOf(fact, *mirror), change);
     table.addSupport(fact.row, true, change);
+    if (RowState& state = table.edit(fact.row); state.given != RowState::kManyGiven) state.given += change;
     if (table.state(fact.row).queued || wiring_->isRead(table)) return agenda_.reconsider(table, fact.row, 0);
     // No match can come of it, so it need not wait for its turn.
     if (table.state(fact.row).shouldRise()) {
@@ -71,12 +79,13 @@ class Evaluator::State {
 
   void share(Peers* peers) {
     peers_ = peers;
-    matcher_.share(peers);
+    supports_.share(peers);
   }
 
   void propagate() {
     while (peers_ == nullptr ? advance() : advanceWithPeers()) {
     }
+    restart_.finish(moves_);
     sweeps_.clear();
   }
 
@@ -85,6 +94,7 @@ class Evaluator::State {
     while (search_ != nullptr && advanceSearch(search)) {
     }
     search_ = nullptr;
+    restart_.finish(moves_);
     sweeps_.clear();
   }
 
@@ -101,6 +111,7 @@ class Evaluator::State {
     return wiring_->outlet(table).used || &table == &faults_.table() || &table == &faults_.cuts();
   }
   [[nodiscard]] std::uint64_t fallCount() const { return fallCount_; }
+  [[nodiscard]] std::uint64_t restartCount() const { return restart_.count(); }
 
   void tidy() {
     for (const auto& [signature, memory] : wiring_->keyed()) memory->forgetStaleCells();
@@ -127,6 +138,7 @@ class Evaluator::State {
 
   void keep() {
     agenda_.keep();
+    restart_.keep();
     for (KeyedMemory* memory : changedKeyed_) memory->keep();
     finishCommit();
     if (clock_ > kRenumberFrom) renumberRanks();
@@ -135,6 +147,8 @@ class Evaluator::State {
   void undo() {
     search_ = nullptr;
     agenda_.undo();
+    waves_.clear();
+    restart_.undo();
     sweeps_.clear();
     for (KeyedMemory* memory : changedKeyed_) memory->undo();
     if (previous_) {
@@ -154,19 +168,47 @@ class Evaluator::State {
 
   /// Takes one turn, if there is any.
   bool advance() {
+    if (search_ == nullptr) chooseMethod();
     if (const std::optional<Priority> late = sweeps_.priority();
         late && !agenda_.hasUpTo({*late, Agenda::Phase::Late})) {
       const Sweeps::Turn turn = sweeps_.next();
       answer(turn.group, turn.priority);
       return true;
     }
-    return take(agenda_.pop(batch_));
+    return take(agenda_.pop(batch_, mayShare() ? crew_.batchSize() : Agenda::kBatchSize));
+  }
+
+  [[nodiscard]] bool mayShare() const {
+    return search_ == nullptr && peers_ == nullptr && budget_.profiler() == nullptr;
+  }
+
+  void useMatcher(Wiring& wiring, int change, Rank risingRank) {
+    matcher_.use(wiring.plans(), change, risingRank);
+    matcher_.spreadJoins(mayShare() ? &crew_ : nullptr, thresholds_.sharedJoin);
+  }
+
+  void chooseMethod() {
+    const std::optional<Agenda::Turn> turn = agenda_.earliest();
+    if (turn && turn->phase == Agenda::Phase::Rise && agenda_.waiting(*turn).size() >= thresholds_.waves &&
+        wiring_->runsInWaves(turn->priority)) {
+      waves_.holdBack();
+    } else if (turn && turn->phase == Agenda::Phase::Fall &&
+               restart_.isDue(*wiring_, turn->priority, thresholds_.restart) && !source_ && !faults_.any() &&
+               !isCutShort()) {
+      const auto fell = [this](const Table& table, std::span<const FactRef> facts) {
+        budget_.tick(facts.size());
+        fallCount_ += facts.size();
+        announce(table, facts, false);
+      };
+      restart_.run(*wiring_, matcher_, fell, moves_.size());
+    }
+    waves_.feed(thresholds_.waves / 2 + 1);
   }
 
   bool advanceWithPeers() {
     peers_->exchange([this](const Derivation& derivation) {
       clock_ = std::max(clock_, derivation.premises);
-      matcher_.receive(derivation);
+      supports_.write(derivation);
     });
     const std::optional<Agenda::Turn> turn = peers_->earliest(agenda_.earliest());
     if (turn && agenda_.hasUpTo(*turn)) take(agenda_.pop(batch_));
@@ -236,6 +278,7 @@ class Evaluator::State {
   }
 
   void finishCommit() {
+    crew_.rest();
     changedKeyed_.clear();
     previous_.reset();
     faults_.clear();
@@ -252,8 +295,11 @@ class Evaluator::State {
     for (const Clause& clause : wiring.circuit().clauses) {
       if (common.contains(clause.signature) || std::ranges::any_of(clause.body, isEmpty)) continue;
       const Op& plan = wiring.plans().whole(clause);
-      matcher_.use(wiring.plans(), change);
+      wiring.weights().weighPlan(plan);
+      useMatcher(wiring, change, 0);
+      const std::uint64_t before = budget_.totalSteps();
       matcher_.matchAll(plan);
+      restart_.noteMatches(budget_.totalSteps() - before, change);
     }
   }
 
@@ -268,8 +314,7 @@ class Evaluator::State {
   }
 
   /// Keeps those of the batch that still have to move this way, by table, and marks them.
-  void markMoving(Priority priority, bool rising) {
-    const Rank rank = nextRank();
+  void markMoving(Priority priority, bool rising, Rank rank) {
     for (const FactRef fact : batch_) store_.table(fact.table).rows().prefetch(fact.row);
     std::erase_if(batch_, [&](FactRef fact) {
       Table& table = store_.table(fact.table);
@@ -279,8 +324,11 @@ class Evaluator::State {
         agenda_.reconsider(table, fact.row, priority);
         return true;
       }
-      if (rising) table.rise(fact.row, rank);
-      state.moving = 1;
+      if (rising) {
+        table.rise(fact.row, rank);
+      } else {
+        state.moving = 1;
+      }
       return false;
     });
     const auto byTable = [](FactRef left, FactRef right) { return left.table < right.table; };
@@ -289,24 +337,41 @@ class Evaluator::State {
   }
 
   void move(Priority priority, bool rising) {
-    markMoving(priority, rising);
+    const Rank rank = nextRank();
+    const std::uint64_t stepsBefore = budget_.totalSteps();
+    const std::size_t size = batch_.size();
+    const bool shared = crew_.isWorthIt(size) && mayShare();
+    waves_.noteMoved(size);
+    if (shared) crew_.mark(batch_, rising, rank);
+    markMoving(priority, rising, rank);
     budget_.tick(batch_.size());
-    matcher_.use(wiring_->plans(), rising ? 1 : -1);
+    const auto forEachMoving = [&](const auto& visit) {
+      for (const Crew::Run& run : shared ? crew_.runs() : std::span<const Crew::Run>()) visit(*run.table, run.facts);
+      forEachRun(visit);
+    };
+    forEachMoving([&](const Table& table, std::span<const FactRef> facts) { wiring_->weights().noteMoving(table, facts.size()); });
+    useMatcher(*wiring_, rising ? 1 : -1, rank);
+    if (shared) crew_.match(*wiring_);
     forEachRun([&](const Table& table, std::span<const FactRef> facts) {
       matcher_.matchMoving(wiring_->outlet(table).alpha, table, facts);
       if (table.predicate()) matcher_.matchMoving(wiring_->everyTriple().alpha, table, facts);
     });
-    matcher_.flush();
-    forEachRun([&](Table& table, std::span<const FactRef> facts) {
-      for (const FactRef fact : facts) {
-        table.edit(fact.row).moving = 0;
-        if (rising) continue;
-        table.fall(fact.row);
-        agenda_.reconsider(table, fact.row, priority);
-      }
+    supports_.flush();
+    restart_.noteMatches(budget_.totalSteps() - stepsBefore, rising ? 1 : -1);
+    if (!rising) restart_.noteFalls(priority, size, budget_.totalSteps() - stepsBefore);
+    forEachMoving([&](Table& table, std::span<const FactRef> facts) {
+      if (!rising) drop(table, facts, priority);
       announce(table, facts, rising);
     });
-    if (!rising) fallCount_ += batch_.size();
+  }
+
+  void drop(Table& table, std::span<const FactRef> facts, Priority priority) {
+    for (const FactRef fact : facts) {
+      table.edit(fact.row).moving = 0;
+      table.fall(fact.row);
+      agenda_.reconsider(table, fact.row, priority);
+    }
+    fallCount_ += facts.size();
   }
 
   void announce(const Table& table, std::span<const FactRef> facts, bool rose) {
@@ -328,6 +393,7 @@ class Evaluator::State {
   Terms& terms_;
   Store& store_;
   Budget& budget_;
+  Threads& threads_;
   std::vector<Move>& moves_;
   Table& unit_;
   Agenda agenda_;
@@ -336,7 +402,12 @@ class Evaluator::State {
   Peers* peers_ = nullptr;
   std::function<void(FactRef)> source_;
   Faults faults_{terms_, store_};
-  Matcher matcher_{terms_, store_, agenda_, budget_, faults_};
+  const Thresholds thresholds_ = thresholdsToUse;
+  SupportBuffer supports_{agenda_, budget_};
+  Matcher matcher_{terms_, store_, supports_, budget_, faults_};
+  Crew crew_{store_, agenda_, supports_, budget_, threads_, matcher_, thresholds_};
+  Waves waves_{store_, agenda_};
+  Restart restart_{store_, agenda_};
   std::vector<KeyedMemory*> changedKeyed_;
   std::unique_ptr<Wiring> wiring_ = std::make_unique<Wiring>(terms_, store_, std::make_shared<Circuit>(),
                                                              Plans::KeyedMemories(), std::span<const Step>());
@@ -347,8 +418,8 @@ class Evaluator::State {
   std::uint64_t questionCount_ = 0;
 };
 
-Evaluator::Evaluator(Terms& terms, Store& store, Budget& budget, Threads& /*threads*/)
-    : state_(std::make_unique<State>(terms, store, budget, moves_)) {}
+Evaluator::Evaluator(Terms& terms, Store& store, Budget& budget, Threads& threads)
+    : state_(std::make_unique<State>(terms, store, budget, threads, moves_)) {}
 Evaluator::~Evaluator() = default;
 
 void Evaluator::install(std::shared_ptr<const Circuit> circuit, std::span<const Step> observed,
@@ -371,6 +442,7 @@ std::uint64_t Evaluator::questionCount() const { return state_->questionCount();
 void Evaluator::checkFaults() const { state_->checkFaults(); }
 bool Evaluator::uses(const Table& table) const { return state_->uses(table); }
 std::uint64_t Evaluator::fallCount() const { return state_->fallCount(); }
+std::uint64_t Evaluator::restartCount() const { return state_->restartCount(); }
 void Evaluator::tidy() { state_->tidy(); }
 void Evaluator::markTerms(const Terms::Marker& mark) const { state_->markTerms(mark); }
 void Evaluator::renumberRanks() { state_->renumberRanks(); }

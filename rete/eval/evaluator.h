@@ -88,6 +88,8 @@ class Evaluator final : public Trail::Part {
   [[nodiscard]] std::vector<Move>& moves() { return moves_; }
   [[nodiscard]] bool uses(const Table& table) const;
   [[nodiscard]] std::uint64_t fallCount() const;
+  /// How often a deletion has derived everything again.
+  [[nodiscard]] std::uint64_t restartCount() const;
   /// Between commits: frees what only lingers, before terms are collected.
   void tidy();
   void markTerms(const Terms::Marker& mark) const;

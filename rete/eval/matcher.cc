@@ -1,23 +1,74 @@
 #include "rete/eval/matcher.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "rete/eval/cases.h"
 #include "rete/eval/keyed_memory.h"
 
 namespace retex::rete {
+namespace {
 
-void Matcher::use(Plans& plans, int change) {
+/// The small arrays of two threads would share cache lines.
+constexpr std::size_t kPadding = 32;
+
+}  // namespace
+
+void Matcher::use(Plans& plans, int change, Rank risingRank) {
   plans_ = &plans;
+  risingRank_ = risingRank;
+  if (ranks_.size() < plans.bound() + kPadding) {
+    gathered_.resize(plans.bound() + kPadding);
+    ranks_.resize(plans.bound() + kPadding);
+  }
   registers_ = plans.registers().data();
   change_ = change;
-  if (ranks_.size() < plans.bound()) {
-    ranks_.resize(plans.bound());
-    gathered_.resize(plans.bound());
-    supportValues_.resize(plans.bound() * kBufferedSupports);
+  supports_.start(change, plans.bound());
+}
+
+void Matcher::spreadJoins(Spreader* spreader, std::size_t fewestRows) {
+  spreader_ = spreader;
+  fewestToSpread_ = spreader == nullptr ? ~std::size_t{0} : fewestRows;
+}
+
+void Matcher::useAside(const Matcher& leader) {
+  plans_ = leader.plans_;
+  risingRank_ = leader.risingRank_;
+  ranks_ = leader.ranks_;
+  gathered_.resize(leader.gathered_.size());
+  ownRegisters_.reserve(plans_->registers().size() + kPadding);
+  ownRegisters_ = plans_->registers();
+  registers_ = ownRegisters_.data();
+}
+
+void Matcher::beginSlice(Yield& yield, std::uint64_t mostTries) {
+  yield_ = &yield;
+  mostTries_ = mostTries;
+  effort_ = {};
+}
+
+[[gnu::noinline]] void Matcher::postpone(const Op& op, Table* table) {
+  Postponed& postponed = yield_->postponed;
+  postponed.tokens.push_back({&op, table});
+  postponed.registers.insert(postponed.registers.end(), registers_, registers_ + op.liveRegisters);
+  postponed.ranks.insert(postponed.ranks.end(), ranks_.data(), ranks_.data() + op.depth);
+}
+
+void Matcher::resume(const Postponed& postponed) {
+  // Where one batch has postponed probes, more are likely to come.
+  constexpr std::size_t kProbesPerToken = 256;
+  const Term* registers = postponed.registers.data();
+  const Rank* ranks = postponed.ranks.data();
+  for (const auto& [op, table] : postponed.tokens) {
+    std::copy_n(std::exchange(registers, registers + op->liveRegisters), op->liveRegisters, registers_);
+    std::copy_n(std::exchange(ranks, ranks + op->depth), op->depth, ranks_.data());
+    if (table == nullptr) {
+      run(*op);
+      continue;
+    }
+    if (op->mask == 1) table->expectProbes(kProbesPerToken);
+    join(*op, *table);
   }
-  supportCount_ = 0;
-  nextValue_ = supportValues_.data();
 }
 
 inline Term* Matcher::gather(const Op& op) {
@@ -26,17 +77,31 @@ inline Term* Matcher::gather(const Op& op) {
   return gathered_.data();
 }
 
+Table* Matcher::targetOf(const Op& head) {
+  if (head.table != nullptr) return head.table;
+  const Term predicate = registers_[head.predicate];
+  return yield_ == nullptr ? &store_.predicateTable(predicate) : store_.findPredicateTable(predicate);
+}
+
+inline void Matcher::deriveAside(const Op& op, Rank premises) {
+  Table* table = targetOf(op);
+  if (table == nullptr) return postpone(op);
+  const std::uint32_t key = op.inputs.empty() ? RowSet::kKeyOfNoColumns : registers_[op.inputs[0]].value();
+  Records& records = yield_->lane(*table, op.priority).shards[shardOf(key)];
+  Term* end = records.reserve(op.inputs.size() + 1, yield_->arena);
+  *end++ = Term::fromBits(premises);
+  for (const Register input : op.inputs) *end++ = registers_[input];
+  records.grewTo(end);
+  ++effort_.steps;
+  effort_.lastRule = op.origin;
+}
+
 [[gnu::always_inline]] inline void Matcher::derive(const Op& op) {
-  Support& support = supports_[supportCount_];
   Rank premises = 0;
   for (const std::uint32_t depth : op.recursiveDepths) premises = std::max(premises, ranks_[depth]);
-  support.premises = premises;
-  support.priority = op.priority;
-  support.table = op.table != nullptr ? op.table : &store_.predicateTable(registers_[op.predicate]);
-  support.values = nextValue_;
-  for (const Register input : op.inputs) *nextValue_++ = registers_[input];
-  if (op.inputs.size() != 2) onlyPairs_ = false;
-  if (++supportCount_ == kBufferedSupports) flush();
+  if (yield_ != nullptr) return deriveAside(op, premises);
+  Term* value = supports_.add(*targetOf(op), op.inputs.size(), premises, op.priority);
+  for (const Register input : op.inputs) *value++ = registers_[input];
   budget_.step(op.origin);
 }
 
@@ -52,9 +117,21 @@ inline Term* Matcher::gather(const Op& op) {
 
 [[gnu::always_inline]] inline void Matcher::visitRow(const Op& op, const Table& table, RowId row) {
   const RowState& state = table.state(row);
-  if ((op.skipsMoving && state.moving) || !op.unifier.apply(table.rows().columns(row), registers_)) return;
+  if ((op.skipsMoving && isMoving(state)) || !op.unifier.apply(table.rows().columns(row), registers_)) return;
   ranks_[op.depth] = state.rank;
   runNext(op);
+}
+
+void Matcher::matchRow(const Op& op, const Table& table, RowId row) { visitRow(op, table, row); }
+
+Index* Matcher::indexFor(const Op& probe, Table& table) {
+  if (yield_ != nullptr) {
+    Index* index = probe.index != nullptr ? probe.index : table.findIndex(probe.mask);
+    return index != nullptr && index->isReady() ? index : nullptr;
+  }
+  if (probe.table == nullptr) return &table.index(probe.mask);
+  if (probe.index == nullptr) probe.index = &table.index(probe.mask);
+  return probe.index;
 }
 
 /// Most predicates have no domain, no inverse and so on. One look then serves all their facts.
@@ -65,8 +142,9 @@ bool Matcher::rulesOut(const Op& start, Term predicate) {
     if (op->table == nullptr || !std::ranges::all_of(op->inputs, known)) return false;
     if (op->kind == Op::Kind::Lookup) return op->table->find(gather(*op)) == kNoRow;
     if (op->kind != Op::Kind::Probe) return false;
-    Index& index = op->table->index(op->mask);
-    return index.countAtMost(index.key([&](std::size_t at) { return registers_[op->inputs[at]]; })) == 0;
+    if (op->table->visibleCount() == 0) return true;
+    Index* index = indexFor(*op, *op->table);
+    return index != nullptr && index->countAtMost(keyFor(*op, *index)) == 0;
   });
 }
 
@@ -74,7 +152,7 @@ template <class Work>
 void Matcher::charged(const Op& start, const Work& work) {
   const Budget::Charge charge(budget_, start.origin);
   work();
-  if (budget_.profiler() != nullptr) flush();
+  if (budget_.profiler() != nullptr) supports_.flush();
 }
 
 void Matcher::matchMoving(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts) {
@@ -84,6 +162,8 @@ void Matcher::matchMoving(const AlphaNodes& alpha, const Table& table, std::span
   };
   for (const Op* op : alpha.general()) {
     if (op->predicateIs == Op::Predicate::Free && facts.size() > 1 && rulesOut(*op, table.predicate())) continue;
+    if (op->predicateIs == Op::Predicate::Free) registers_[op->predicate] = table.predicate();
+    if (yieldPairsOf(*op, table, facts)) continue;
     charged(*op, [&] {
       for (const FactRef fact : facts) start(*op, fact.row);
     });
@@ -99,7 +179,7 @@ void Matcher::matchMoving(const AlphaNodes& alpha, const Table& table, std::span
 
 void Matcher::matchAll(const Op& plan) {
   charged(plan, [&] { runNext(plan); });
-  flush();
+  supports_.flush();
 }
 
 void Matcher::run(const Op& op) {
@@ -113,9 +193,11 @@ void Matcher::run(const Op& op) {
     case Op::Kind::Switch:
       return runCases(op);
     case Op::Kind::Choice:
-      return runSmaller(op);
+      return runLightest(op);
     case Op::Kind::Tally:
       return tally(op);
+    case Op::Kind::Derive:
+      return derive(op);
     case Op::Kind::Gate:
       if (op.table->visibleCount() != 0) runNext(op);
       return;
@@ -142,15 +224,21 @@ void Matcher::join(const Op& op, Table& table) {
     if (row != kNoRow && table.state(row).visible) visitRow(op, table, row);
     return;
   }
+  if (yield_ != nullptr) return joinAside(op, table);
   std::size_t tried = 0;
   if (op.kind == Op::Kind::Scan) {
+    if (table.rows().size() >= fewestToSpread_) return spreadScan(op, table);
     for (const RowId size = table.rows().size(); tried < size; ++tried) {
       if (table.state(tried).visible) visitRow(op, table, tried);
     }
   } else if (op.index != nullptr || !joinWithoutIndex(op, table)) {
-    if (op.index == nullptr && op.table != nullptr) op.index = &table.index(op.mask);
-    Index& index = op.index != nullptr ? *op.index : table.index(op.mask);
-    const std::uint32_t key = index.key([&](std::size_t at) { return registers_[op.inputs[at]]; });
+    Index& index = *indexFor(op, table);
+    const std::uint32_t key = keyFor(op, index);
+    if (table.visibleCount() >= fewestToSpread_ && index.countAtMost(key) >= fewestToSpread_) {
+      std::vector<RowId> rows;
+      index.forEach(key, [&](RowId row) { rows.push_back(row); });
+      return spreader_->spread(op, table, rows);
+    }
     if (op.pairing) return derivePairs(op, table, index, key);
     index.forEach(key, [&](RowId row) {
       ++tried;
@@ -160,59 +248,59 @@ void Matcher::join(const Op& op, Table& table) {
   budget_.tick(tried / 16);
 }
 
-/// `visitRow` and `derive`, with all that is the same for each row taken out of the loop.
-void Matcher::derivePairs(const Op& probe, const Table& table, Index& index, std::uint32_t key) {
-  const Op& head = *probe.next[0];
-  const auto [first, second] = probe.pairing.value_or(Op::Pairing()).columns;
-  const std::array known{registers_[head.inputs[0]], registers_[head.inputs[1]]};
-  Rank earlier = 0;
-  Rank ownMask = 0;
-  for (const std::uint32_t depth : head.recursiveDepths) {
-    if (depth == probe.depth) {
-      ownMask = ~Rank{0};
-    } else {
-      earlier = std::max(earlier, ranks_[depth]);
-    }
+void Matcher::spreadScan(const Op& op, const Table& table) {
+  constexpr RowId kAtOnce = 1 << 18;
+  std::vector<RowId> rows;
+  for (RowId first = 0, size = table.rows().size(); first < size; first += kAtOnce) {
+    rows.resize(std::min(kAtOnce, size - first));
+    std::iota(rows.begin(), rows.end(), first);
+    spreader_->spread(op, table, rows);
   }
-  Table* target = head.table;
-  const bool skipsMoving = probe.skipsMoving;
-  std::uint64_t count = 0;
-  index.forEach(key, [&, first = first, second = second](RowId row) {
-    const RowState state = table.state(row);
-    if (skipsMoving && state.moving) return;
-    if (target == nullptr) target = &store_.predicateTable(registers_[head.predicate]);
-    const Term* columns = table.rows().columns(row);
-    Term* values = std::exchange(nextValue_, nextValue_ + 2);
-    values[0] = first == Op::Pairing::kRegister ? known[0] : columns[first];
-    values[1] = second == Op::Pairing::kRegister ? known[1] : columns[second];
-    Support& support = supports_[supportCount_];
-    support.table = target;
-    support.values = values;
-    support.premises = std::max(earlier, state.rank & ownMask);
-    support.priority = head.priority;
-    ++count;
-    if (++supportCount_ == kBufferedSupports) flush();
+}
+
+inline void Matcher::joinAside(const Op& op, Table& table) {
+  if (op.kind == Op::Kind::Scan) {
+    if (!mayTry(table.rows().size())) return postpone(op, &table);
+    for (RowId row = 0; row < table.rows().size(); ++row) {
+      if (table.state(row).visible) visitRow(op, table, row);
+    }
+    return;
+  }
+  const Index* index = indexFor(op, table);
+  if (index == nullptr) return postpone(op, &table);
+  const std::span<const RowId> bucket = index->bucket(keyFor(op, *index));
+  if (bucket.empty()) return;
+  if (!mayTry(bucket.size())) return postpone(op, &table);
+  joinRows(op, table, bucket);
+}
+
+void Matcher::joinRows(const Op& op, const Table& table, std::span<const RowId> bucket) {
+  if (Table* target = op.pairing ? targetOf(*op.next[0]) : nullptr) {
+    return yieldPairs(op, table, bucket, *target);
+  }
+  table.rows().forEachAhead(bucket, [&](RowId row) {
+    if (table.state(row).visible) visitRow(op, table, row);
   });
-  if (count != 0) budget_.steps(head.origin, count);
 }
 
 [[gnu::noinline]] bool Matcher::joinWithoutIndex(const Op& op, Table& table) {
   return table.probeWithoutIndex(op.mask, registers_[op.inputs[0]], [&](RowId row) { visitRow(op, table, row); });
 }
 
-std::size_t Matcher::countAtMost(const Op& probe) {
-  if (probe.index == nullptr) probe.index = &probe.table->index(probe.mask);
-  return probe.index->countAtMost(probe.index->key([&](std::size_t at) { return registers_[probe.inputs[at]]; }));
-}
-
-void Matcher::runSmaller(const Op& op) {
-  // Below this, a look at the other could save little, and may have to build an index.
-  constexpr std::size_t kFewRows = 8;
-  const Op& usual = *op.next[0];
-  const Op& other = *op.next[1];
-  if (usual.table->visibleCount() == 0 || other.table->visibleCount() == 0) return;
-  const std::size_t rows = countAtMost(usual);
-  if (rows != 0) run(rows > kFewRows && countAtMost(other) < rows ? other : usual);
+void Matcher::runLightest(const Op& op) {
+  // Below this, a look at another could save little, and may have to build an index.
+  constexpr float kLittleWork = 24;
+  if (std::ranges::any_of(op.next, [](const Op* probe) { return probe->table->visibleCount() == 0; })) return;
+  const Op* lightest = nullptr;
+  float least = 0;
+  for (const Op* probe : op.next) {
+    Index* index = indexFor(*probe, *probe->table);
+    if (index == nullptr) return postpone(op);
+    const float work = static_cast<float>(index->countAtMost(keyFor(*probe, *index))) * probe->weight;
+    if (lightest == nullptr || work < least) std::tie(lightest, least) = std::pair(probe, work);
+    if (least <= kLittleWork) break;
+  }
+  if (least != 0) run(*lightest);
 }
 
 void Matcher::runCases(const Op& op) {
@@ -222,14 +310,16 @@ void Matcher::runCases(const Op& op) {
     if (terms_.kind(value) == TermKind::Literal) return runNext(op);
     hashes.push_back(mixHash(0, value.value()));
   } else if (op.table->visibleCount() != 0) {
-    Index& index = op.table->index(op.mask);
-    const std::uint32_t key = index.key([&](std::size_t at) { return registers_[op.inputs[at]]; });
-    if (index.countAtMost(key) > op.next.size()) return runNext(op);
-    index.forEach(key, [&](RowId row) {
+    Index* index = indexFor(op, *op.table);
+    if (index == nullptr) return postpone(op);
+    const std::uint32_t key = keyFor(op, *index);
+    if (index->countAtMost(key) > op.next.size()) return runNext(op);
+    for (const RowId row : index->bucket(key)) {
+      if (!op.table->state(row).visible) continue;
       std::uint64_t& hash = hashes.emplace_back();
       for (const std::uint32_t column : op.cases->columns)
         hash = mixHash(hash, op.table->rows().columns(row)[column].value());
-    });
+    }
     std::sort(hashes.begin(), hashes.end());
     hashes.erase(std::unique(hashes.begin(), hashes.end()), hashes.end());
   }
@@ -241,6 +331,7 @@ void Matcher::runCases(const Op& op) {
 }
 
 void Matcher::call(const Op& op) {
+  if (yield_ != nullptr && !op.step->functor->filter) return postpone(op);
   Term* inputs = gather(op);
   Term* outputs = inputs + op.inputs.size();
   try {
@@ -277,67 +368,10 @@ void Matcher::unpack(const Op& op) {
 }
 
 void Matcher::tally(const Op& op) {
+  if (yield_ != nullptr) return postpone(op);
   const Term* values = gather(op);
   op.keyed->addMatch(values, values[op.inputs.size() - 1], change_);
   budget_.step(op.origin);
-}
-
-[[gnu::always_inline]] inline void Matcher::write(const Support& support, RowId row) {
-  Table& table = *support.table;
-  table.addSupport(row, support.premises == 0 || support.premises < table.state(row).rank, change_);
-  if (change_ < 0 || !table.state(row).visible) agenda_.reconsider(table, row, support.priority);
-}
-
-template <bool kPairs>
-void Matcher::writeInStages(std::span<Support> supports) {
-  const Support* previous = nullptr;
-  for (Support& support : supports) {
-    support.sameKey = previous != nullptr && previous->table == support.table && *previous->values == *support.values;
-    if (!support.sameKey) support.table->rowSet().prepare(support.values);
-    previous = &support;
-  }
-  for (Support& support : supports) {
-    support.table->rowSet().aim<kPairs>(support.values, support.lookup, support.sameKey ? &previous->lookup : nullptr);
-    previous = &support;
-  }
-  for (Support& support : supports) support.table->rowSet().guess(support.lookup);
-  for (const Support& support : supports) {
-    Table& table = *support.table;
-    write(support, table.rowSet().confirm<kPairs>(support.values, support.lookup)
-                       ? support.lookup.row
-                       : table.internLikelyNew(support.values));
-  }
-}
-
-void Matcher::receive(const Derivation& derivation) {
-  change_ = derivation.change;
-  write({derivation.table, derivation.values, derivation.premises, derivation.priority},
-        derivation.table->intern(derivation.values));
-}
-
-void Matcher::flush() {
-  const bool onlyPairs = std::exchange(onlyPairs_, true);
-  std::span<Support> supports = std::span(supports_).first(std::exchange(supportCount_, 0));
-  nextValue_ = supportValues_.data();
-  if (peers_ != nullptr) {
-    const auto sent = std::ranges::remove_if(supports, [this](const Support& support) {
-      return peers_->sendIfForeign({support.table, support.values, support.premises, support.priority, change_});
-    });
-    supports = supports.first(supports.size() - sent.size());
-  }
-  if (Profiler* profiler = budget_.profiler()) {
-    for (const Support& support : supports) {
-      const RowId row = support.table->intern(support.values);
-      if (!support.table->state(row).supported()) profiler->noteNewFact(support.table->id());
-      write(support, row);
-    }
-    return;
-  }
-  if (supports.size() < kFewestToPrefetch) {
-    for (const Support& support : supports) write(support, support.table->intern(support.values));
-    return;
-  }
-  onlyPairs ? writeInStages<true>(supports) : writeInStages<false>(supports);
 }
 
 }  // namespace retex::rete

@@ -1,6 +1,7 @@
 #include "rete/eval/plan.h"
 
 #include <algorithm>
+#include <boost/container/static_vector.hpp>
 #include <optional>
 
 #include "rete/demand/names.h"
@@ -15,21 +16,17 @@ std::optional<Op::Pairing> pairingOf(const Op& probe) {
   if (probe.kind != Op::Kind::Probe || !unifier.checks.empty() || !unifier.repeats.empty() || probe.next.size() != 1) {
     return std::nullopt;
   }
-  const auto columnOf = [&](Register reg) {
-    const auto bind = std::ranges::find(unifier.binds, reg, &Unifier::Pair::reg);
-    return bind == unifier.binds.end() ? Op::Pairing::kRegister : bind->column;
-  };
   const Op& head = *probe.next[0];
   if (head.kind != Op::Kind::Derive || head.inputs.size() != 2) return std::nullopt;
-  if (head.table == nullptr && columnOf(head.predicate) != Op::Pairing::kRegister) return std::nullopt;
-  return Op::Pairing{{columnOf(head.inputs[0]), columnOf(head.inputs[1])}};
+  if (head.table == nullptr && unifier.columnOf(head.predicate) != Unifier::kNoColumn) return std::nullopt;
+  return Op::Pairing{{unifier.columnOf(head.inputs[0]), unifier.columnOf(head.inputs[1])}};
 }
 
 }  // namespace
 
 /// Orders the steps of one clause from one moving pattern, and adds their operations.
 ///
-/// Patterns go by how much of them is bound, or where that leaves two to probe, by the rows that each has for the
+/// Patterns go by how much of them is bound, or where that leaves several to probe, by the rows that each has for the
 /// token. Filters go as early as they can. Other builtins come last, in the rule's order: every path then meets the
 /// same errors, and sees each value as its first pattern spells it.
 class Plans::Path {
@@ -62,33 +59,38 @@ class Plans::Path {
               .origin = clause_.origin.get()},
              true);
     }
-    finish(clause_.body.size() <= kMostStepsToChoose ? kMostChoices : 0);
+    finish(clause_.body.size() <= kMostStepsToChoose ? kMostOrders : 1);
     return root;
   }
 
  private:
-  /// Each choice doubles the operations after it.
-  static constexpr int kMostChoices = 3;
+  static constexpr std::size_t kMostOrders = 12;
+  static constexpr std::size_t kMostBranches = 4;
   static constexpr std::size_t kMostStepsToChoose = 12;
 
-  void finish(int choices) {
+  /// Adds the remaining steps, in about so many orders.
+  void finish(std::size_t orders) {
     for (takeFilters(); const std::optional<std::size_t> next = bestPattern(); takeFilters()) {
-      const auto isRival = [&](std::size_t other) { return other != *next && isPlainProbe(other); };
-      const auto rival = choices > 0 && isPlainProbe(*next) ? std::ranges::find_if(left_, isRival) : left_.end();
-      if (rival == left_.end()) {
+      boost::container::static_vector<std::size_t, kMostBranches> rivals{*next};
+      for (const std::size_t other : left_) {
+        const bool hasRoom = rivals.size() < std::min(orders, kMostBranches);
+        if (hasRoom && other != *next && isPlainProbe(*next) && isPlainProbe(other)) rivals.push_back(other);
+      }
+      if (rivals.size() == 1) {
         take(*next);
         continue;
       }
       append({.kind = Op::Kind::Choice, .origin = clause_.origin.get()}, false);
-      for (const std::size_t first : {*next, *rival}) {
+      for (const std::size_t first : rivals) {
         Path branch = *this;
         branch.take(first);
-        branch.finish(choices - 1);
+        branch.finish((orders + 1) / rivals.size());
       }
       return;
     }
     while (!left_.empty()) take(left_.front());
-    for (const Clause::Head& head : clause_.heads) plans_.merge(last_, terminal(head), false);
+    for (const Clause::Head& head : clause_.heads)
+      plans_.merge(last_, terminal(head), false).liveRegisters = registerCount_;
   }
 
   /// Of one table, on some of its columns. One with a constant is left to share a switch with other rules.
@@ -156,7 +158,7 @@ class Plans::Path {
     std::erase(left_, at);
     const Step& step = clause_.body[at];
     if (step.kind == Step::Kind::Match) {
-      // The two branches of a choice stay two, even if their patterns are alike.
+      // The branches of a choice stay apart, even if their patterns are alike.
       append(matching(at), last_ == nullptr || last_->kind != Op::Kind::Choice);
       depthOf_[at] = last_->depth;
       return;
@@ -260,7 +262,10 @@ class Plans::Path {
     return op;
   }
 
-  void append(Op op, bool shared) { last_ = &plans_.merge(last_, std::move(op), shared); }
+  void append(Op op, bool shared) {
+    op.liveRegisters = registerCount_;
+    last_ = &plans_.merge(last_, std::move(op), shared);
+  }
 
   Plans& plans_;
   const Clause& clause_;
@@ -294,7 +299,11 @@ Plans::Plans(const Terms& terms, Store& store, const Circuit& circuit, const Key
 
 Plans::~Plans() = default;
 
-const Op& Plans::whole(const Clause& clause) { return Path(*this, clause).add(std::nullopt); }
+const Op& Plans::whole(const Clause& clause) {
+  const Op*& plan = wholes_[&clause];
+  if (plan == nullptr) plan = &Path(*this, clause).add(std::nullopt);
+  return *plan;
+}
 
 Register Plans::constant(Term term) {
   const auto [entry, isNew] = constants_.try_emplace(term.bits(), registers_.size());

@@ -33,6 +33,12 @@ struct Unifier {
   Pairs binds;
   Pairs repeats;  ///< Checks against what `binds` has just set.
 
+  static constexpr std::uint32_t kNoColumn = ~0U;
+  /// The column that it binds to this register.
+  [[nodiscard]] std::uint32_t columnOf(Register reg) const {
+    const auto bind = std::ranges::find(binds, reg, &Pair::reg);
+    return bind == binds.end() ? kNoColumn : bind->column;
+  }
   bool apply(const Term* values, Term* registers) const {
     for (const Pair& pair : checks) {
       if (values[pair.column] != registers[pair.reg]) return false;
@@ -57,7 +63,7 @@ struct Op {
     Unpack,  ///< The arguments of compound `inputs[0]`, if it has name `inputs[1]` and `arity`.
     Find,    ///< The compound with name `inputs[0]` and the other inputs as arguments, if there is one.
     Each,
-    Choice,  ///< `next` are two probes that begin two orders of the same steps. The one with fewer rows runs.
+    Choice,  ///< `next` are probes that begin different orders of the same steps. The one whose rows weigh least runs.
     Switch,  ///< Runs those of `next` that its `cases` allow, by `inputs[0]` or by the rows that a `Probe` would find.
     Derive,  ///< Adds or takes a support of the row that is `inputs`.
     Tally,
@@ -72,10 +78,12 @@ struct Op {
   bool skipsMoving = false;
   bool quiet = false;
   Register predicate = 0;
-  std::uint32_t depth = 0;  ///< Its place on the path from `Start`.
+  std::uint32_t depth = 0;          ///< Its place on the path from `Start`.
+  std::uint32_t liveRegisters = 0;  ///< Those of the variables that it and its ancestors bind are below this.
   Table* table = nullptr;
   ColumnMask mask = 0;
   mutable Index* index = nullptr;  ///< Of a fixed table, from its first probe on.
+  mutable float weight = 1;  ///< Below a choice: about how many operations each row that passes it leads to.
   Registers inputs;
   Unifier unifier;
   boost::container::small_vector<const Op*, 2> next;
@@ -90,7 +98,6 @@ struct Op {
 
   /// For a probe that has nothing to check, and whose one child derives a pair from each row.
   struct Pairing {
-    static constexpr std::uint32_t kRegister = ~0U;
     std::array<std::uint32_t, 2> columns{};  ///< Where the row has each of the two, unless it is known before.
   };
   std::optional<Pairing> pairing;
@@ -132,6 +139,7 @@ class Plans {
   std::deque<Op> ops_;
   std::list<Cases> cases_;
   std::vector<const Op*> starts_;
+  std::map<const Clause*, const Op*> wholes_;
   std::map<std::vector<std::uint64_t>, Op*> sharedOps_;
   std::size_t variableCount_ = 1;
   std::vector<Term> registers_;

@@ -1,16 +1,21 @@
 #include "rete/eval/wiring.h"
 
 #include "rete/demand/names.h"
+#include "rete/eval/waves.h"
 #include "rete/terms/vocabulary.h"
 
 namespace retex::rete {
 
 Wiring::Wiring(Terms& terms, Store& store, std::shared_ptr<const Circuit> circuit, Plans::KeyedMemories keyed,
                std::span<const Step> observed, bool apart)
-    : circuit_(std::move(circuit)), keyed_(std::move(keyed)), plans_(terms, store, *circuit_, keyed_, apart) {
+    : circuit_(std::move(circuit)),
+      keyed_(std::move(keyed)),
+      plans_(terms, store, *circuit_, keyed_, apart),
+      inWaves_(Waves::prioritiesOf(*circuit_)) {
   for (const Op& op : plans_.ops()) {
     edit(op.table).asks =
         op.table != nullptr && isQuestion(op.table->name()) && !isHidden(askedRelation(op.table->name()));
+    edit(op.table).written |= op.kind == Op::Kind::Derive;
   }
   for (const Op* start : plans_.starts()) edit(start->table).alpha.add(*start, plans_);
   for (const auto& [signature, memory] : keyed_) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "rete/eval/alpha.h"
+#include "rete/eval/join_weights.h"
 #include "rete/eval/keyed_memory.h"
 #include "rete/eval/plan.h"
 
@@ -21,6 +22,7 @@ class Wiring {
     bool asks = false;        ///< Its rows are questions for a relation that users see.
     bool observed = false;
     bool used = false;
+    bool written = false;  ///< By a clause.
   };
 
   Wiring(Terms& terms, Store& store, std::shared_ptr<const Circuit> circuit, Plans::KeyedMemories keyed,
@@ -29,6 +31,7 @@ class Wiring {
   [[nodiscard]] const Circuit& circuit() const { return *circuit_; }
   [[nodiscard]] const Plans::KeyedMemories& keyed() const { return keyed_; }
   [[nodiscard]] Plans& plans() { return plans_; }
+  [[nodiscard]] JoinWeights& weights() { return weights_; }
   [[nodiscard]] const Outlet& outlet(const Table& table) const {
     return table.id() < outlets_.size() ? outlets_[table.id()] : unused_;
   }
@@ -38,9 +41,13 @@ class Wiring {
   [[nodiscard]] bool isRead(const Table& table) const {
     return !outlet(table).alpha.empty() || (table.predicate() && !everyTriple_.alpha.empty());
   }
+  [[nodiscard]] bool isWritten(const Table& table) const {
+    return outlet(table).written || (table.predicate() && everyTriple_.written);
+  }
   [[nodiscard]] Table* mirrorOf(const Table& table) const {
     return (table.predicate() ? everyTriple_ : outlet(table)).mirror;
   }
+  [[nodiscard]] bool runsInWaves(Priority priority) const { return std::ranges::binary_search(inWaves_, priority); }
   /// Gives the keyed memories, which outlive a wiring, the priorities that they have in this one.
   void scheduleKeyed() const;
 
@@ -50,6 +57,8 @@ class Wiring {
   std::shared_ptr<const Circuit> circuit_;
   Plans::KeyedMemories keyed_;
   Plans plans_;
+  JoinWeights weights_{plans_};
+  std::vector<Priority> inWaves_;
   std::vector<Outlet> outlets_;  ///< By table.
   Outlet everyTriple_;
   Outlet unused_;

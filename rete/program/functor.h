@@ -34,7 +34,8 @@ struct Functor {
   std::function<std::size_t(std::size_t arguments)> inputs;
   /// Fills every output and passes, or fails. The engine compares the outputs with any that were bound already.
   std::function<bool(Terms& terms, Tuple inputs, std::span<Term> outputs)> call;
-  /// It has no outputs, never throws and ignores spellings, so it may run as soon as its inputs are bound.
+  /// It has no outputs, never throws and ignores spellings, so it may run as soon as its inputs are bound. It
+  /// changes nothing, so threads may call it at once.
   bool filter = false;
   /// It is a filter of two inputs, and unless one is a `Literal` it passes just if they are equal terms.
   bool equates = false;

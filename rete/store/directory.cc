@@ -24,8 +24,14 @@ Directory::~Directory() {
   }
 }
 
+void Directory::reserve(std::size_t more) {
+  std::size_t capacity = entries().size();
+  while ((size_ + more) * 8 > capacity * 5) capacity *= 2;
+  if (capacity != entries().size()) rehash(capacity);
+}
+
 Block& Directory::claim(std::uint32_t key) {
-  if ((std::size_t{size_} + 1) * 8 > entries().size() * 5) rehash(entries().size() * 2);
+  if ((std::size_t{size_} + 1) * 8 > entries().size() * 5) reserve(1);
   Block* block = probe(key);
   block->key = key;
   ++size_;
@@ -55,6 +61,7 @@ void Directory::rehash(std::size_t capacity) {
   const std::span<Block> old = entries();
   const FlatBytes oldBytes = std::exchange(bytes_, FlatBytes(capacity * sizeof(Block)));
   mask_ = capacity - 1;
+  shift_ = 64 - std::countr_zero(capacity);
   size_ = 0;
   for (Block& block : old) {
     if (block.size == 0) {
@@ -64,6 +71,27 @@ void Directory::rehash(std::size_t capacity) {
       ++size_;
     }
   }
+}
+
+void ShardedDirectory::split() {
+  if (shards_) return;
+  auto shards = std::make_unique<std::array<Shard, kShards>>();
+  std::array<std::size_t, kShards> sizes{};
+  for (const Block& block : whole_.entries()) sizes[shardOf(block.key)] += block.key == 0 ? 0 : 1;
+  for (std::size_t shard = 0; shard < kShards; ++shard) (*shards)[shard].part.reserve(sizes[shard]);
+  shards_ = std::move(shards);
+  for (Block& block : whole_.entries()) {
+    if (block.key == 0) continue;
+    Block& moved = of(block.key).insert(block.key);
+    moved = std::exchange(block, {});
+  }
+  whole_.compact();
+}
+
+std::size_t ShardedDirectory::bytes() const {
+  std::size_t total = 0;
+  forEach([&](const Directory& part) { total += part.bytes(); });
+  return total;
 }
 
 }  // namespace retex::rete

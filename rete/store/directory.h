@@ -1,7 +1,9 @@
 #pragma once
 
 #include <array>
+#include <bit>
 #include <cstdint>
+#include <memory>
 #include <span>
 
 #include "rete/store/flat_bytes.h"
@@ -30,10 +32,19 @@ struct Block {
   void release();
 };
 
+/// Threads divide a table among them by the *shard* of each row's first column.
+constexpr unsigned kShardBits = 5;
+constexpr std::size_t kShards = std::size_t{1} << kShardBits;
+/// Terms are numbered as they are met and often used in that order, so four neighbours stay together.
+constexpr unsigned kRunBits = 2;
+constexpr std::uint64_t kGoldenRatio = 0x9E3779B97F4A7C15ULL;
+constexpr std::size_t shardOf(std::uint32_t key) { return ((key >> kRunBits) * kGoldenRatio) >> (64 - kShardBits); }
+
 /// A hash table from non-zero keys to blocks. `insert` and `erase` move blocks.
 class Directory {
  public:
-  Directory() = default;
+  /// The keys of one shard agree in the top bits of their products, so it takes the next ones.
+  explicit Directory(bool isShard = false) : multiplier_(kGoldenRatio << (isShard ? kShardBits : 0)) {}
   Directory(const Directory&) = delete;
   Directory& operator=(const Directory&) = delete;
   ~Directory();
@@ -47,22 +58,23 @@ class Directory {
     return block->key == 0 ? claim(key) : *block;
   }
   void erase(Block& block);
-  void prefetch(std::uint32_t key) const { __builtin_prefetch(&entries()[home(key)]); }
+  void prefetch(std::uint32_t key) const { fetchAhead(&entries()[home(key)]); }
 
+  [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] std::size_t bytes() const;
   /// Empty ones too.
   [[nodiscard]] std::span<Block> entries() const { return {bytes_.at<Block>(0), std::size_t{mask_} + 1}; }
   /// Drops the blocks of size 0, and fits the table to the others.
   void compact();
+  /// Makes room, so that inserting so many more keys cannot fail.
+  void reserve(std::size_t more);
 
  private:
   static constexpr std::uint32_t kFirstCapacity = 4;
-  static constexpr unsigned kRunBits = 2;
 
-  /// Terms are numbered as they are met and often used in that order, so four neighbours share a cache line.
+  /// A run of keys shares a cache line. The top bits of the product spread consecutive runs with almost no collision.
   [[nodiscard]] std::uint32_t home(std::uint32_t key) const {
-    const auto run = static_cast<std::uint32_t>(((key >> kRunBits) * 0x9E3779B97F4A7C15ULL) >> 32);
-    return ((run << kRunBits) + ((key + (run >> 30)) & ((1U << kRunBits) - 1))) & mask_;
+    return static_cast<std::uint32_t>(((key >> kRunBits) * multiplier_) >> shift_) ^ (key & ((1U << kRunBits) - 1));
   }
   [[nodiscard]] Block* probe(std::uint32_t key) const {
     Block* blocks = bytes_.at<Block>(0);
@@ -74,8 +86,39 @@ class Directory {
   void rehash(std::size_t capacity);
 
   FlatBytes bytes_{kFirstCapacity * sizeof(Block)};
+  std::uint64_t multiplier_;
+  std::uint32_t shift_ = 64 - std::countr_zero(kFirstCapacity);
   std::uint32_t mask_ = kFirstCapacity - 1;
   std::uint32_t size_ = 0;
+};
+
+/// One directory until it is split, and then one for each shard. Threads may then change different shards at once.
+class ShardedDirectory {
+ public:
+  [[nodiscard]] Directory& of(std::uint32_t key) const { return shards_ ? (*shards_)[shardOf(key)].part : whole_; }
+  /// One that has grown large splits by itself, while that is still cheap.
+  Block& insert(std::uint32_t key) {
+    constexpr std::size_t kMostUnsplit = 2048;
+    if (whole_.size() == kMostUnsplit) split();
+    return of(key).insert(key);
+  }
+  void split();
+  /// After `split`.
+  [[nodiscard]] Directory& shard(std::size_t number) const { return (*shards_)[number].part; }
+  template <class Visit>
+  void forEach(const Visit& visit) const {
+    if (!shards_) return visit(whole_);
+    for (Shard& shard : *shards_) visit(shard.part);
+  }
+  [[nodiscard]] std::size_t bytes() const;
+
+ private:
+  struct alignas(64) Shard {
+    Directory part{true};
+  };
+
+  std::unique_ptr<std::array<Shard, kShards>> shards_;
+  mutable Directory whole_;
 };
 
 /// Empties `slots[hole]` of a linearly probed table, and moves back the entries that were pushed past it.

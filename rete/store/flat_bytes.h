@@ -5,6 +5,12 @@
 
 namespace retex::rete {
 
+/// Starts to bring the address into the cache. GCC drops the calls of a function that has only the builtin.
+inline void fetchAhead(const void* address) {
+  __builtin_prefetch(address);
+  asm volatile("");
+}
+
 /// Zeroed bytes that grow without a copy: large sizes are mapped, remapped and backed by huge pages.
 class FlatBytes {
  public:

@@ -8,39 +8,49 @@ Index::Index(const Rows& rows, ColumnMask mask) : rows_(rows), mask_(mask), memb
   for (std::uint32_t column = 0; column < kMaskColumns; ++column) {
     if ((mask >> column & 1) != 0) columns_.push_back(column);
   }
-  for (RowId row = 0; row < rows.size(); ++row) {
-    if (!rows.state(row).visible) continue;
-    noteRisen(row);
-    if (unfiled_.size() == kKeptCapacity) fileAll();
+  std::array<RowId, kFiledAtOnce> visible;
+  for (RowId row = 0; row < rows.size();) {
+    std::size_t count = 0;
+    for (; count < kFiledAtOnce && row < rows.size(); ++row) {
+      if (!rows.state(row).visible) continue;
+      visible[count++] = row;
+      members_[row] = true;
+    }
+    file(std::span(visible).first(count), count);
   }
 }
 
-std::uint32_t Index::keyOf(RowId row) const {
-  return key([&](std::size_t at) { return rows_.columns(row)[columns_[at]]; });
-}
-
-void Index::file(RowId row) {
-  Block& block = directory_.insert(keyOf(row));
-  if (block.size == block.capacity()) {
-    Block larger = block.larger(block.doublings == 0 ? 2 : 1);
-    std::copy_n(block.words(), block.size, larger.words());
-    larger.size = block.size;
-    block.release();
-    block = larger;
+void Index::file(std::span<const RowId> rows, std::size_t& filed) {
+  directory_.reserve(rows.size());  // So that no block moves.
+  std::array<std::uint32_t, kFiledAtOnce> keys;
+  for (std::size_t at = 0; at < rows.size(); ++at) {
+    const Term* values = rows_.columns(rows[at]);
+    keys[at] = key([&](std::size_t column) { return values[columns_[column]]; });
+    directory_.prefetch(keys[at]);
   }
-  block.words()[block.size++] = row;
+  std::array<Block*, kFiledAtOnce> blocks;
+  for (std::size_t at = 0; at < rows.size(); ++at) {
+    blocks[at] = &directory_.insert(keys[at]);
+    fetchAhead(blocks[at]->words() + blocks[at]->size);
+  }
+  for (std::size_t at = 0; at < rows.size(); ++at, ++filed) {
+    Block& block = *blocks[at];
+    if (block.size == block.capacity()) [[unlikely]] {
+      Block larger = block.larger(block.doublings == 0 ? 2 : 1);
+      std::copy_n(block.words(), block.size, larger.words());
+      larger.size = block.size;
+      block.release();
+      block = larger;
+    }
+    block.words()[block.size++] = rows[at];
+  }
 }
 
 void Index::fileAll() {
   std::size_t filed = 0;
   try {
-    for (; filed < unfiled_.size(); ++filed) {
-      const std::span<const RowId> ahead = std::span(unfiled_).subspan(filed);
-      if (ahead.size() > 2 * kLookAhead) directory_.prefetch(keyOf(ahead[2 * kLookAhead]));
-      if (const Block* block = ahead.size() > kLookAhead ? directory_.find(keyOf(ahead[kLookAhead])) : nullptr) {
-        __builtin_prefetch(block->words() + block->size);
-      }
-      file(unfiled_[filed]);
+    while (filed < unfiled_.size()) {
+      file(std::span(unfiled_).subspan(filed, std::min(kFiledAtOnce, unfiled_.size() - filed)), filed);
     }
   } catch (...) {
     unfiled_.erase(unfiled_.begin(), unfiled_.begin() + static_cast<std::ptrdiff_t>(filed));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cstdint>
 #include <vector>
 
@@ -44,24 +45,37 @@ class Index {
     std::size_t stale = 0;
     {
       const Scan scan(scans_);
-      for (const RowId row : bucket.first(std::min(kLookAhead, bucket.size()))) rows_.prefetch(row);
-      for (std::size_t at = 0; at < bucket.size(); ++at) {
-        if (at + kLookAhead < bucket.size()) rows_.prefetch(bucket[at + kLookAhead]);
-        if (rows_.state(bucket[at]).visible) {
-          visit(bucket[at]);
+      rows_.forEachAhead(bucket, [&](RowId row) {
+        if (rows_.state(row).visible) {
+          visit(row);
         } else {
           ++stale;
         }
-      }
+      });
     }
     if (stale > kToleratedStale && stale * 2 > bucket.size() && scans_ == 0) dropStale(*block);
+  }
+
+  /// Whether `bucket` has every visible row. Threads may call these two at once, while nothing changes.
+  [[nodiscard]] bool isReady() const {
+    if (!wanted_.load(std::memory_order_relaxed)) wanted_.store(true, std::memory_order_relaxed);
+    return unfiled_.empty();
+  }
+  /// With invisible rows too.
+  [[nodiscard]] std::span<const RowId> bucket(std::uint32_t key) const {
+    const Block* block = directory_.find(key);
+    return block == nullptr ? std::span<const RowId>() : std::span<const RowId>(block->words(), block->size);
+  }
+  void prefetch(std::uint32_t key) const { directory_.prefetch(key); }
+  /// Makes it ready, if anybody has asked whether it is since the last call.
+  void fileIfWanted() {
+    if (wanted_.exchange(false, std::memory_order_relaxed)) fileAll();
   }
 
   /// No more rows than this have the key.
   [[nodiscard]] std::size_t countAtMost(std::uint32_t key) {
     if (!unfiled_.empty()) fileAll();
-    const Block* block = directory_.find(key);
-    return block == nullptr ? 0 : block->size;
+    return bucket(key).size();
   }
 
   void noteRisen(RowId row) {
@@ -74,9 +88,9 @@ class Index {
   void sweep();
 
  private:
-  static constexpr std::size_t kLookAhead = 16;
+  static constexpr std::size_t kFiledAtOnce = 64;
   static constexpr std::size_t kToleratedStale = 4;
-  static constexpr std::size_t kKeptCapacity = 1 << 14;
+  static constexpr std::size_t kKeptCapacity = 1 << 16;
 
   class Scan {
    public:
@@ -89,8 +103,8 @@ class Index {
     unsigned& count_;
   };
 
-  [[nodiscard]] std::uint32_t keyOf(RowId row) const;
-  void file(RowId row);
+  /// Counts each row that it has filed, even if it then fails.
+  void file(std::span<const RowId> rows, std::size_t& filed);
   void fileAll();
   void dropStale(Block& block);
   bool forgetIfStale(RowId row);
@@ -102,6 +116,7 @@ class Index {
   std::vector<bool> members_;  ///< By row: it is in a bucket or in `unfiled_`.
   std::vector<RowId> unfiled_;
   unsigned scans_ = 0;
+  mutable std::atomic<bool> wanted_ = true;
 };
 
 }  // namespace retex::rete

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <bit>
+
 #include "rete/store/directory.h"
 #include "rete/store/rows.h"
 
@@ -13,18 +15,19 @@ class RowSet {
  public:
   static constexpr unsigned kRowBits = 27;
   static constexpr RowId kMaxRows = (1U << kRowBits) - 1;
+  static constexpr std::uint32_t kKeyOfNoColumns = 1;
 
   explicit RowSet(const Rows& rows) : rows_(rows) {}
 
   [[nodiscard]] RowId find(const Term* tuple) const {
-    const Block* block = directory_.find(keyOf(tuple));
-    return block == nullptr ? kNoRow : findIn(*block, hashOf(tuple), tuple);
+    const Block* block = blockOf(keyOf(tuple));
+    return block == nullptr ? kNoRow : look(*block, hashOf(tuple), tuple).row;
   }
 
   /// Appends the rows, visible or not, that have this first column.
   template <class List>
   void appendStartingWith(Term first, List& found) const {
-    const Block* block = directory_.find(first.value());
+    const Block* block = blockOf(first.value());
     if (block == nullptr) return;
     for (const std::uint32_t slot : std::span(block->words(), block->capacity())) {
       if (slot == 0) continue;
@@ -33,89 +36,121 @@ class RowSet {
     }
   }
 
-  /// Files `tuple`, which is absent, under a row that will hold it.
-  void insert(const Term* tuple, RowId row);
-  /// The row that has `tuple`. If there is none, it does as `insert`, in the same look.
-  RowId findOrInsert(const Term* tuple, RowId row);
+  /// The row that has `tuple`. If there is none, it files `tuple` under `row`, which will hold it.
+  template <std::size_t kWidth = kAnyWidth>
+  RowId findOrInsert(const Term* tuple, RowId row) {
+    const std::uint32_t key = keyOf<kWidth>(tuple);
+    return findOrInsert<kWidth>(directory_.insert(key), tuple, row);
+  }
+  /// `block` is that of the tuple's first column.
+  template <std::size_t kWidth>
+  RowId findOrInsert(Block& block, const Term* tuple, RowId row) {
+    const std::uint32_t hash = hashOf<kWidth>(tuple);
+    Found found = look<kWidth>(block, hash, tuple);
+    if (found.row != kNoRow) return found.row;
+    if (block.size >= block.capacity() - block.capacity() / 4) [[unlikely]] {
+      grow(block);
+      found = look<kWidth>(block, hash, tuple);
+    }
+    block.words()[found.at] = slotOf(hash, row);
+    ++block.size;
+    return row;
+  }
   void erase(RowId row);
   [[nodiscard]] std::size_t bytes() const { return directory_.bytes(); }
-  void compact() { directory_.compact(); }
+  void compact();
+  [[nodiscard]] ShardedDirectory& directory() { return directory_; }
 
   /// A lookup in stages, each of which fetches what the next one reads. Many that go through the stages together miss
-  /// the cache at the same time. The set must not change between `aim` and `guess`.
-  struct Lookup {
-    const std::uint32_t* slots;
+  /// the cache at the same time. The set must not change between `setOf` and `guess`.
+  struct Slots {
+    const std::uint32_t* words;
+    std::uint32_t shift;
     std::uint32_t mask;
-    std::uint32_t hash;
-    RowId row;  ///< Likely the one, or none.
   };
-  void prepare(const Term* tuple) const { directory_.prefetch(keyOf(tuple)); }
-  /// `sameKey`, if not null, is an aimed lookup with the same first column. `kPairs` promises that rows have two
-  /// columns.
-  template <bool kPairs>
-  void aim(const Term* tuple, Lookup& lookup, const Lookup* sameKey) const {
+  void prepare(const Term* tuple) const {
+    const std::uint32_t key = keyOf(tuple);
+    directory_.of(key).prefetch(key);
+  }
+  [[nodiscard]] Slots setOf(const Term* tuple) const { return slotsOf(blockOf(keyOf(tuple))); }
+  static Slots slotsOf(const Block* block) {
     static constexpr std::uint32_t kNoSlots = 0;
-    if (sameKey != nullptr) {
-      lookup.slots = sameKey->slots;
-      lookup.mask = sameKey->mask;
-    } else if (const Block* block = directory_.find(keyOf(tuple))) {
-      lookup = {block->words(), block->capacity() - 1};
-    } else {
-      lookup = {&kNoSlots, 0};
-    }
-    lookup.hash = hashOf<kPairs>(tuple);
-    __builtin_prefetch(lookup.slots + (lookup.hash & lookup.mask));
+    if (block == nullptr) return {&kNoSlots, 32, 0};
+    return {block->words(), 31U - block->doublings, block->capacity() - 1};
   }
-  void guess(Lookup& lookup) const {
-    lookup.row = kNoRow;
-    for (std::uint32_t at = lookup.hash, tries = 0; tries <= lookup.mask; ++at, ++tries) {
-      const std::uint32_t slot = lookup.slots[at & lookup.mask];
-      if (slot == 0) return;
-      if ((slot ^ lookup.hash) >> kRowBits != 0) continue;
-      lookup.row = rowOf(slot);
-      return rows_.prefetch(lookup.row);
-    }
+  template <std::size_t kWidth>
+  void aim(const Slots& slots, const Term* tuple) const {
+    fetchAhead(slots.words + (std::uint64_t{hashOf<kWidth>(tuple)} >> slots.shift));
   }
-  template <bool kPairs>
-  [[nodiscard]] bool confirm(const Term* tuple, const Lookup& lookup) const {
-    return lookup.row != kNoRow && restEquals<kPairs>(lookup.row, tuple);
+  /// Likely the row, or none. It has no branch, so the misses of consecutive calls overlap.
+  template <std::size_t kWidth>
+  [[nodiscard]] RowId guess(const Slots& slots, const Term* tuple) const {
+    const std::uint32_t hash = hashOf<kWidth>(tuple);
+    const std::uint64_t home = std::uint64_t{hash} >> slots.shift;
+    // With the right tag, this leaves just the row. With another, it leaves more.
+    const std::uint32_t first = slots.words[home] ^ slotOf(hash, kNoRow);
+    const std::uint32_t second = slots.words[(home + 1) & slots.mask] ^ slotOf(hash, kNoRow);
+    const RowId row = std::min(first - 1, second - 1);
+    return row | -static_cast<RowId>(row >= kMaxRows);
+  }
+  /// Whether a row with the tuple's first column has the others too.
+  template <std::size_t kWidth = kAnyWidth>
+  [[nodiscard]] bool restEquals(const Term* columns, const Term* tuple) const {
+    if (kWidth == kAnyWidth && rows_.arity() == 2) return columns[1] == tuple[1];
+    std::uint32_t difference = 0;
+    for (std::size_t column = 1; column < width<kWidth>(); ++column) {
+      difference |= columns[column].bits() ^ tuple[column].bits();
+    }
+    return (difference & Term::kValueMask) == 0;
+  }
+
+  template <std::size_t kWidth = kAnyWidth>
+  [[nodiscard]] std::uint32_t keyOf(const Term* tuple) const {
+    return width<kWidth>() == 0 ? kKeyOfNoColumns : tuple[0].value();
+  }
+  template <std::size_t kWidth>
+  [[nodiscard]] std::size_t width() const {
+    return kWidth == kAnyWidth ? rows_.arity() : kWidth;
   }
 
  private:
-  static RowId rowOf(std::uint32_t slot) { return (slot & kMaxRows) - 1; }
-  static void place(Block& block, std::uint32_t hash, RowId row);
+  struct Found {
+    RowId row;
+    std::uint32_t at;  ///< Without a row: the empty slot where it belongs, if there is one.
+  };
 
-  [[nodiscard]] std::uint32_t keyOf(const Term* tuple) const { return rows_.arity() == 0 ? 1 : tuple[0].value(); }
-  template <bool kPairs = false>
+  static RowId rowOf(std::uint32_t slot) { return (slot & kMaxRows) - 1; }
+  static std::uint32_t slotOf(std::uint32_t hash, RowId row) { return hash << kRowBits | (row + 1); }
+  /// The top bits of a product with the golden ratio spread consecutive terms evenly, with almost no collision.
+  static std::uint32_t homeOf(std::uint32_t hash, std::uint32_t doublings) { return hash >> (31 - doublings); }
+
+  [[nodiscard]] Block* blockOf(std::uint32_t key) const { return directory_.of(key).find(key); }
+  template <std::size_t kWidth = kAnyWidth>
   [[nodiscard]] std::uint32_t hashOf(const Term* tuple) const {
-    if (kPairs || rows_.arity() == 2) return static_cast<std::uint32_t>(mixHash(0, tuple[1].value()));
+    if (width<kWidth>() == 2) return (tuple[1].value() * kGoldenRatio) >> 32;
     std::uint64_t hash = 0;
-    for (std::size_t column = 1; column < rows_.arity(); ++column) hash = mixHash(hash, tuple[column].value());
-    return static_cast<std::uint32_t>(hash);
-  }
-  template <bool kPairs = false>
-  [[nodiscard]] bool restEquals(RowId row, const Term* tuple) const {
-    const Term* columns = rows_.columns(row);
-    if (kPairs || rows_.arity() == 2) return columns[1] == tuple[1];
-    for (std::size_t column = 1; column < rows_.arity(); ++column) {
-      if (columns[column] != tuple[column]) return false;
+    for (std::size_t column = 1; column < width<kWidth>(); ++column) {
+      hash = (std::rotl(hash, 32) ^ tuple[column].value()) * kGoldenRatio;
     }
-    return true;
+    return hash >> 32;
   }
-  [[nodiscard]] RowId findIn(const Block& block, std::uint32_t hash, const Term* tuple) const {
+  template <std::size_t kWidth = kAnyWidth>
+  [[nodiscard]] Found look(const Block& block, std::uint32_t hash, const Term* tuple) const {
     const std::uint32_t* slots = block.words();
     const std::uint32_t mask = block.capacity() - 1;
-    for (std::uint32_t at = hash, tries = 0; tries <= mask; ++at, ++tries) {
-      const std::uint32_t slot = slots[at & mask];
-      if (slot == 0) break;
-      if ((slot ^ hash) >> kRowBits == 0 && restEquals(rowOf(slot), tuple)) return rowOf(slot);
+    const std::uint32_t tag = slotOf(hash, kNoRow);
+    std::uint32_t at = homeOf(hash, block.doublings);
+    for (std::uint32_t tries = 0; tries <= mask && slots[at] != 0; at = (at + 1) & mask, ++tries) {
+      const RowId row = rowOf(slots[at]);
+      if ((slots[at] ^ tag) >> kRowBits == 0 && restEquals<kWidth>(Rows::View<kWidth>(rows_).columns(row), tuple))
+        return {row, at};
     }
-    return kNoRow;
+    return {kNoRow, at};
   }
   void grow(Block& block) const;
 
   const Rows& rows_;
-  Directory directory_;
+  ShardedDirectory directory_;
 };
 
 }  // namespace retex::rete

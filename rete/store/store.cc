@@ -42,16 +42,16 @@ Table& Store::addTable(std::string name, Term predicate, std::size_t arity) {
 }
 
 Table* Store::findRelation(std::string_view name, std::size_t arity) const {
-  for (auto [at, end] = byName_.equal_range(name); at != end; ++at) {
-    if (at->second->rows().arity() == arity) return at->second;
-  }
-  return nullptr;
+  const auto found = byName_.find({name, arity});
+  return found == byName_.end() ? nullptr : found->second;
 }
 
 Relation Store::relation(std::string_view name, std::size_t arity) {
   if (name.empty()) return kTriples;
   if (Table* table = findRelation(name, arity)) return table;
-  return byName_.emplace(name, &addTable(std::string(name), {}, arity))->second;
+  Table& table = addTable(std::string(name), {}, arity);
+  byName_.emplace(Name(table.name(), arity), &table);
+  return &table;
 }
 
 Table& Store::predicateTable(Term predicate) {
@@ -98,7 +98,7 @@ void Store::match(Relation relation, Tuple pattern, std::vector<FactRef>& found)
 
 void Store::dropEmptyTables(const std::function<bool(const Table&)>& needed) {
   const auto unused = [&](const Table* table) { return table->empty() && !needed(*table); };
-  std::erase_if(byName_, [&](const auto& entry) { return unused(entry.second); });
+  boost::unordered::erase_if(byName_, [&](const auto& entry) { return unused(entry.second); });
   boost::unordered::erase_if(byPredicate_, [&](const auto& entry) { return unused(entry.second); });
   std::erase_if(predicateTables_, unused);
   for (auto& table : tables_) {

@@ -56,11 +56,13 @@ class Store final : public Trail::Part {
   void undo() override;
 
  private:
+  using Name = std::pair<std::string_view, std::size_t>;  ///< A table's own name, and its arity.
+
   Table& addTable(std::string name, Term predicate, std::size_t arity);
 
   std::vector<std::unique_ptr<Table>> tables_;  ///< By id. Null: dropped.
   std::vector<TableId> freeIds_;
-  std::multimap<std::string, Table*, std::less<>> byName_;
+  boost::unordered_flat_map<Name, Table*> byName_;
   boost::unordered_flat_map<std::uint32_t, Table*> byPredicate_;
   std::vector<Table*> predicateTables_;
   std::vector<Table*> changed_;

@@ -1,18 +1,29 @@
 #include "rete/store/table.h"
 
 #include <algorithm>
+#include <numeric>
 
 #include "retex/error.h"
 
 namespace retex::rete {
+namespace {
+
+Error tableIsFull() { return Error("a relation or predicate has more than 134 million facts"); }
+
+}  // namespace
 
 Table::Table(TableId id, std::string name, Term predicate, std::size_t arity, std::vector<Table*>& changed)
     : rows_(arity), changed_(changed), id_(id), name_(std::move(name)), predicate_(predicate) {}
 
-Index& Table::index(ColumnMask mask) {
+Index* Table::findIndex(ColumnMask mask) const {
   for (const auto& index : indexes_) {
-    if (index->mask() == mask) return *index;
+    if (index->mask() == mask) return index.get();
   }
+  return nullptr;
+}
+
+Index& Table::index(ColumnMask mask) {
+  if (Index* index = findIndex(mask)) return *index;
   if (mask == 1) unindexedWork_ = ~std::size_t{0};
   return *indexes_.emplace_back(std::make_unique<Index>(rows_, mask));
 }
@@ -23,36 +34,78 @@ std::size_t Table::bytes() const {
   return total;
 }
 
-RowId Table::add(const Term* tuple) {
-  RowId row = rows_.size();
-  if (reusable_.empty()) {
-    if (row == RowSet::kMaxRows) throw Error("a relation or predicate has more than 134 million facts");
-    noteChange();
-    rows_.reserveOne();
-    set_.insert(tuple, row);
-    rows_.append();
-    rows_.state(row) = {};
-  } else {
-    row = reusable_.back();
-    RowState& state = edit(row);
-    set_.insert(tuple, row);
-    reusable_.pop_back();
-    state.free = 0;
-  }
+RowId Table::reuseFor(const Term* tuple) {
+  const RowId row = reusable_.back();
+  RowState& state = edit(row);
+  if (const RowId known = set_.findOrInsert(tuple, row); known != row) return known;
+  reusable_.pop_back();
+  state.free = 0;
   std::copy_n(tuple, rows_.arity(), rows_.columns(row));
   return row;
 }
 
 RowId Table::internLikelyNew(const Term* tuple) {
+  if (!reusable_.empty()) return reuseFor(tuple);
   const RowId row = rows_.size();
-  if (!reusable_.empty() || row == RowSet::kMaxRows) return intern(tuple);
+  if (row == RowSet::kMaxRows) return find(tuple) != kNoRow ? find(tuple) : throw tableIsFull();
   noteChange();
-  rows_.reserveOne();
+  rows_.reserve(1);
   if (const RowId known = set_.findOrInsert(tuple, row); known != row) return known;
   rows_.state(rows_.append()) = {};
   Term* columns = rows_.columns(row);
   for (std::size_t at = 0; at < rows_.arity(); ++at) columns[at] = tuple[at];
   return row;
+}
+
+void Table::reserveShards(std::span<const std::size_t, kShards> counts) {
+  noteChange();
+  set_.directory().split();
+  shards_.resize(kShards + 1);
+  const auto handOver = [](std::vector<RowId>& from, std::vector<RowId>& to, std::size_t count) {
+    const auto first = from.end() - static_cast<std::ptrdiff_t>(std::min(count, from.size()));
+    to.insert(to.end(), first, from.end());
+    from.erase(first, from.end());
+  };
+  constexpr std::size_t kToleratedSurplus = 4096;
+  std::vector<RowId>& surplus = shards_.back().spare;
+  for (std::size_t shard = 0; shard < kShards; ++shard) {
+    std::vector<RowId>& spare = shards_[shard].spare;
+    if (spare.size() > counts[shard] + kToleratedSurplus) handOver(spare, surplus, spare.size() - counts[shard]);
+  }
+  for (std::size_t shard = 0; shard < kShards; ++shard) {
+    std::vector<RowId>& spare = shards_[shard].spare;
+    if (spare.size() >= counts[shard]) continue;
+    handOver(surplus, spare, counts[shard] - spare.size());
+    for (; spare.size() < counts[shard] && !reusable_.empty(); reusable_.pop_back()) {
+      edit(reusable_.back());
+      spare.push_back(reusable_.back());
+    }
+    const auto count =
+        static_cast<RowId>(std::min<std::size_t>(counts[shard] - spare.size(), RowSet::kMaxRows - rows_.size()));
+    rows_.reserve(count);
+    spare.insert(spare.begin(), count, 0);
+    std::iota(spare.rend() - count, spare.rend(), rows_.append(count));
+  }
+}
+
+void Table::joinShards() {
+  for (Shard& shard : shards_) {
+    before_.insert(before_.end(), shard.before.begin(), shard.before.end());
+    shard.before.clear();
+  }
+}
+
+std::size_t Table::releaseShards() {
+  std::size_t appended = 0;
+  for (const Shard& shard : shards_) {
+    for (const RowId row : shard.spare) {
+      rows_.state(row) = {.free = 1};
+      appended += row >= firstNew_ ? 1 : 0;
+    }
+    reusable_.insert(reusable_.end(), shard.spare.begin(), shard.spare.end());
+  }
+  shards_ = std::vector<Shard>();
+  return appended;
 }
 
 void Table::noteChange() {
@@ -119,6 +172,9 @@ void Table::restore(const Before& before) {
 }
 
 void Table::undoChanges() {
+  for (const Shard& shard : shards_) {
+    for (const Before& before : shard.before) restore(before);
+  }
   for (const Before& before : before_) restore(before);
   for (RowId row = firstNew_; row < rows_.size(); ++row) restore({row, {}, {}});
   keepChanges();
@@ -126,11 +182,16 @@ void Table::undoChanges() {
 
 void Table::keepChanges() {
   constexpr std::size_t kLookAhead = 16;
+  // Mostly this comes to 0, and then no new row needs a look.
+  std::size_t newAndInvisible = rows_.size() - firstNew_ + visibleAtStart_ - visibleCount_;
+  if (!shards_.empty()) newAndInvisible -= releaseShards();
   for (std::size_t at = 0; at < before_.size(); ++at) {
     if (at + kLookAhead < before_.size()) rows_.prefetch(before_[at + kLookAhead].row);
+    newAndInvisible = newAndInvisible + state(before_[at].row).visible - before_[at].state.visible;
     retireIfUnused(before_[at].row);
   }
-  for (RowId row = firstNew_; row < rows_.size(); ++row) retireIfUnused(row);
+  for (RowId row = firstNew_; newAndInvisible != 0 && row < rows_.size(); ++row) retireIfUnused(row);
+  visibleAtStart_ = visibleCount_;
   before_.clear();
   if (before_.capacity() > std::size_t{1} << 16) before_.shrink_to_fit();
   if (retired_.size() > 16 + rows_.size() / 4) reclaimRetired();

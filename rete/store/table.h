@@ -54,12 +54,14 @@ class Table {
   /// A new row has no support and is invisible. `tuple` must not point into this table.
   RowId intern(const Term* tuple) {
     const RowId row = set_.find(tuple);
-    return row != kNoRow ? row : add(tuple);
+    return row != kNoRow ? row : internLikelyNew(tuple);
   }
   /// The same, and faster if the row is new. The caller then edits its state.
   RowId internLikelyNew(const Term* tuple);
   /// Built at the first call.
   Index& index(ColumnMask mask);
+  [[nodiscard]] Index* findIndex(ColumnMask mask) const;
+  [[nodiscard]] std::span<const std::unique_ptr<Index>> indexes() const { return indexes_; }
 
   /// The set of a large table can stand in for an index of its first column, until the probes have cost about as much
   /// as building that. If it does so now, this visits the visible rows.
@@ -76,12 +78,16 @@ class Table {
     return true;
   }
 
+  /// Says that about so many probes of the first column are to come.
+  void expectProbes(std::size_t count) { unindexedWork_ = std::max(unindexedWork_, unindexedWork_ + count); }
+
   /// The only way to change a state.
   RowState& edit(RowId row) {
-    RowState& state = rows_.state(row);
-    if (row < firstNew_ && !state.trailed) remember(row);
-    return state;
+    if (!isTrailed(row)) remember(row);
+    return rows_.state(row);
   }
+  /// Then `edit` changes nothing but the row, so threads may call it for different rows.
+  [[nodiscard]] bool isTrailed(RowId row) const { return row >= firstNew_ || state(row).trailed; }
   void addSupport(RowId row, bool firm, int change) {
     RowState& state = edit(row);
     const std::uint32_t count = (firm ? state.firm : state.loose) + change;
@@ -100,6 +106,26 @@ class Table {
   /// `rank` is above all others, so every support that the row has is firm.
   void rise(RowId row, Rank rank);
   void fall(RowId row);
+  /// For threads: the part of `rise` that changes only the row. It does nothing, and gives false, if more is needed.
+  /// The caller tells `countRisen` and each index.
+  bool tryRise(RowId row, Rank rank) {
+    RowState now = state(row);
+    if (!isTrailed(row) || !now.shouldRise() || now.firm >= RowState::kWide - now.loose) return false;
+    now.firm = now.firm + now.loose;
+    now.loose = 0;
+    now.queued = 0;
+    now.visible = 1;
+    now.rank = rank;
+    rows_.state(row) = now;
+    return true;
+  }
+  void countRisen(std::size_t count) { visibleCount_ += count; }
+  void setSupports(RowId row, Supports supports);
+
+  /// Before `ShardWriter`s run: lets each shard add so many rows.
+  void reserveShards(std::span<const std::size_t, kShards> counts);
+  /// After they have run.
+  void joinShards();
 
   /// Calls `visit(row, before)` for each row that the open commit may have changed, with its state at the start.
   template <class Visit>
@@ -116,6 +142,8 @@ class Table {
   }
 
  private:
+  friend class ShardWriter;
+
   static constexpr RowId kFewestRowsToSpareIndex = 4096;
 
   struct Before {
@@ -124,11 +152,17 @@ class Table {
     Supports supports;
   };
 
-  RowId add(const Term* tuple);
+  struct alignas(64) Shard {
+    std::vector<RowId> spare;  ///< Rows that it may fill, the next one last. They are trailed, and hold no fact.
+    std::vector<Before> before;
+  };
+
+  RowId reuseFor(const Term* tuple);
   void noteChange();
   void remember(RowId row);
   void addWideSupport(RowId row, bool firm, int change);
-  void setSupports(RowId row, Supports supports);
+  /// Gives how many of their spare rows are new.
+  std::size_t releaseShards();
   void restore(const Before& before);
   void retireIfUnused(RowId row);
   void reclaimRetired();
@@ -137,10 +171,12 @@ class Table {
   RowSet set_{rows_};
   RowId firstNew_ = 0;  ///< Rows from here on were appended by this commit.
   std::size_t visibleCount_ = 0;
+  std::size_t visibleAtStart_ = 0;
   std::size_t unindexedWork_ = 0;  ///< The greatest value, once the first column has an index.
   std::vector<std::unique_ptr<Index>> indexes_;
   boost::unordered_flat_map<RowId, Supports> wide_;
   std::vector<Before> before_;
+  std::vector<Shard> shards_;   ///< Until the end of the commit. One more holds the rows that no shard needs.
   std::vector<RowId> retired_;  ///< Free, but an index may still list them.
   std::vector<RowId> reusable_;
   std::vector<Table*>& changed_;

@@ -10,6 +10,7 @@
 #include <string>
 #include <vector>
 
+#include "rete/eval/thresholds.h"
 #include "retex/engine.h"
 
 namespace retex::test {
@@ -97,13 +98,18 @@ class Dice {
 };
 
 /// Runs `scenario(seed)` for the seeds from 1 to `count`, or to `RETEX_SEEDS` for a longer search, until one fails.
+/// With some of them, the evaluator treats even a few facts as it does millions.
 template <class Scenario>
 void forEachSeed(unsigned count, Scenario scenario) {
   if (const char* more = std::getenv("RETEX_SEEDS")) count = std::stoul(more);
   for (unsigned seed = 1; seed <= count && !testing::Test::HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
+    rete::thresholdsToUse = {};
+    if (seed % 3 == 2) rete::thresholdsToUse = {.sharedBatch = 2, .sharedJoin = 3, .shardedWrite = 2, .triesPerSlice = 3, .waves = 2};
+    if (seed % 4 == 1) rete::thresholdsToUse.restart = 0;
     scenario(seed);
   }
+  rete::thresholdsToUse = {};
 }
 
 }  // namespace retex::test
