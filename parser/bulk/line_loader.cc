@@ -5,49 +5,10 @@
 #include <span>
 #include <utility>
 
-#include "parser/text/literals.h"
 #include "rete/eval/threads.h"
 #include "rete/terms/intern_table.h"
 
 namespace retex::parser {
-namespace {
-
-using Gap = Piece::Gap;
-
-bool isKeyedByText(const Gap& gap) { return gap.kind == Gap::Kind::Iri || gap.kind == Gap::Kind::String; }
-
-rete::InternTable::Key keyOf(const Gap& gap) {
-  return {gap.kind == Gap::Kind::Iri ? rete::TermKind::Iri : rete::TermKind::String, gap.text};
-}
-
-/// Fills and drops the gaps whose terms exist. Each loop fetches what the next one reads.
-void fillKnownTerms(Piece& piece, const rete::InternTable& table) {
-  for (Gap& gap : piece.gaps) {
-    if (!isKeyedByText(gap)) continue;
-    gap.hash = rete::InternTable::hashOf(keyOf(gap));
-    table.prefetchSlot(gap.hash);
-  }
-  for (Gap& gap : piece.gaps) {
-    if (isKeyedByText(gap)) gap.other = table.guess(gap.hash);
-  }
-  for (const Gap& gap : piece.gaps) {
-    if (isKeyedByText(gap)) table.prefetchBytes(gap.other);
-  }
-  std::vector<rete::Term>& terms = piece.block.terms;
-  std::size_t left = 0;
-  for (const Gap& gap : piece.gaps) {
-    if (gap.kind == Gap::Kind::Repeat && terms[gap.other]) {
-      terms[gap.place] = terms[gap.other];
-    } else if (isKeyedByText(gap) && gap.other != 0 && table.holds(gap.other, keyOf(gap))) {
-      terms[gap.place] = rete::Term::fromBits(gap.other);
-    } else {
-      piece.gaps[left++] = gap;
-    }
-  }
-  piece.gaps.resize(left);
-}
-
-}  // namespace
 
 struct LineLoader::Round {
   [[nodiscard]] std::span<Piece> used() { return std::span(pieces).first(count); }
@@ -117,7 +78,7 @@ void LineLoader::read(Round& round, std::size_t pieces) {
 
 void LineLoader::prepare(Piece& piece, bool isUtf8) const {
   scanPlainLines(piece, format_->syntax, schema_, isUtf8);
-  fillKnownTerms(piece, internTableOf(terms_));
+  piece.fillKnownTerms(terms_);
 }
 
 void LineLoader::complete(Round& round) {
@@ -128,13 +89,14 @@ void LineLoader::complete(Round& round) {
       round.count = at + 1;
       round.fault = std::current_exception();
     }
+    round.pieces[at].fillRepeats();
   }
 }
 
 /// If it throws, the block has the facts before the fault.
 void LineLoader::complete(Piece& piece) {
   constexpr std::size_t kAhead = 8;
-  const rete::InternTable& table = internTableOf(terms_);
+  const rete::InternTable& table = terms_.table();
   FactBlock& block = piece.block;
   parsed_ = &block;
   scanned_.swap(block.facts);
@@ -143,15 +105,15 @@ void LineLoader::complete(Piece& piece) {
   const auto keepUpTo = [&](auto end) { block.facts.insert(block.facts.end(), std::exchange(next, end), end); };
   for (std::size_t at = 0; at < piece.gaps.size(); ++at) {
     if (at + kAhead < piece.gaps.size()) table.prefetchSlot(piece.gaps[at + kAhead].hash);
-    const Gap& gap = piece.gaps[at];
-    if (gap.kind == Gap::Kind::Line) {
+    const Piece::Gap& gap = piece.gaps[at];
+    if (gap.kind == Piece::Gap::Kind::Line) {
       keepUpTo(scanned_.begin() + gap.place);
-      reader_.visit(gap.text, completedLines_ + gap.other);
+      reader_.visit(gap.text, completedLines_ + gap.number);
       format_->parseLine();
       continue;
     }
     try {
-      block.terms[gap.place] = make(gap, piece);
+      block.terms[gap.place] = gap.kind == Piece::Gap::Kind::Blank ? format_->blank(gap.text) : makeTerm(terms_, gap);
     } catch (const Error&) {
       keepUpTo(
           std::find_if(next, scanned_.end(), [&](const auto& fact) { return fact.first + fact.count > gap.place; }));
@@ -164,25 +126,6 @@ void LineLoader::complete(Piece& piece) {
     keepUpTo(scanned_.end());
   }
   completedLines_ += piece.lineCount;
-}
-
-rete::Term LineLoader::make(const Gap& gap, const Piece& piece) {
-  switch (gap.kind) {
-    case Gap::Kind::Repeat:
-      return piece.block.terms[gap.other];
-    case Gap::Kind::Blank:
-      return format_->blank(gap.text);
-    case Gap::Kind::LangString:
-      return terms_.langString(gap.text, gap.tag);
-    case Gap::Kind::Literal:
-      return terms_.literal(gap.text, gap.tag);
-    case Gap::Kind::Number:
-      return numberTerm(terms_, gap.text);
-    case Gap::Kind::Truth:
-      return booleanTerm(terms_, gap.text);
-    default:
-      return rete::Term::fromBits(internTableOf(terms_).intern(keyOf(gap), gap.hash));
-  }
 }
 
 void LineLoader::deliver(const Round& round) const {

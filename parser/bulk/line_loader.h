@@ -38,7 +38,6 @@ class LineLoader {
   void prepare(Piece& piece, bool isUtf8) const;
   void complete(Round& round);
   void complete(Piece& piece);
-  rete::Term make(const Piece::Gap& gap, const Piece& piece);
   void deliver(const Round& round) const;
 
   rete::Terms& terms_;

@@ -58,13 +58,15 @@ class PlainScanner {
       const char* const start = at_;
       const std::size_t termCount = terms_.size();
       const std::size_t gapCount = piece_.gaps.size();
+      const std::size_t repeatCount = piece_.repeats.size();
       if (mayBePlain && (decoded || needsNoDecoding({start, lineEnd()})) && takeLine()) continue;
       at_ = lineEnd();
       terms_.resize(termCount);
       piece_.gaps.resize(gapCount);
+      piece_.repeats.resize(repeatCount);
       above_ = {};
       piece_.gaps.push_back(
-          {.text = {start, at_}, .place = static_cast<std::uint32_t>(piece_.block.facts.size()), .other = number});
+          {.text = {start, at_}, .place = static_cast<std::uint32_t>(piece_.block.facts.size()), .number = number});
     }
     piece_.lineCount = number;
   }
@@ -172,9 +174,14 @@ class PlainScanner {
     if (iri.empty()) return false;
     if (column >= above_.size()) return addGap(GapKind::Iri, iri);
     Above& above = above_[column];
-    if (above.iri == iri) return addGap(GapKind::Repeat, {}, {}, above.place);
-    above = {iri, static_cast<std::uint32_t>(terms_.size())};
-    return addGap(GapKind::Iri, iri);
+    const auto place = static_cast<std::uint32_t>(terms_.size());
+    if (above.iri != iri) {
+      above = {iri, place};
+      return addGap(GapKind::Iri, iri);
+    }
+    piece_.repeats.push_back({place, above.place});
+    terms_.emplace_back();
+    return true;
   }
 
   bool takeLiteral(bool mayHaveType) {
@@ -206,8 +213,8 @@ class PlainScanner {
   }
 
   /// Always true.
-  bool addGap(GapKind kind, std::string_view text, std::string_view tag = {}, std::uint32_t other = 0) {
-    piece_.gaps.emplace_back() = {text, tag, kind, static_cast<std::uint32_t>(terms_.size()), 0, other};
+  bool addGap(GapKind kind, std::string_view text, std::string_view tag = {}) {
+    piece_.gaps.emplace_back() = {text, tag, kind, static_cast<std::uint32_t>(terms_.size())};
     terms_.emplace_back();
     return true;
   }
@@ -226,6 +233,7 @@ class PlainScanner {
 void scanPlainLines(Piece& piece, LineSyntax syntax, const rete::Schema& schema, bool isUtf8) {
   piece.block.clear();
   piece.gaps.clear();
+  piece.repeats.clear();
   const std::size_t size = piece.text.size();
   piece.text.append(rete::kLanes, '\n');
   PlainScanner(piece, syntax, schema).scan({piece.text.data(), size}, isUtf8);

@@ -171,10 +171,16 @@ void appendFact(std::string& out, const Terms& terms, const Declaration* declara
   out += '.';
 }
 
+Schema::Schema(const Schema& other) : declarations_(other.declarations_), logicalNames_(other.logicalNames_) {
+  byName_.reserve(declarations_.size());
+  for (const auto& [name, declaration] : declarations_) byName_.emplace(name, &declaration);
+}
+
 void Schema::declare(const Declaration& declaration) {
   const Declaration* known = find(declaration.name);
-  Declaration& first =
-      declarations_.try_emplace(known != nullptr ? known->name : declaration.name, declaration).first->second;
+  auto& [name, first] =
+      *declarations_.try_emplace(known != nullptr ? known->name : declaration.name, declaration).first;
+  byName_.emplace(name, &first);
   const bool firstIsType = first.use != Declaration::Use::Plain;
   const bool isType = declaration.use != Declaration::Use::Plain;
   if (first.logical || declaration.logical) {
@@ -202,8 +208,7 @@ void Schema::declare(const Declaration& declaration) {
 }
 
 const Declaration* Schema::find(std::string_view name) const {
-  const auto found = declarations_.find(name);
-  if (found != declarations_.end()) return &found->second;
+  if (const auto found = byName_.find(name); found != byName_.end()) return found->second;
   const auto spelt = logicalNames_.empty() ? logicalNames_.end() : logicalNames_.find(foldCase(name));
   return spelt == logicalNames_.end() ? nullptr : &declarations_.at(spelt->second);
 }

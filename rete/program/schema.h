@@ -1,5 +1,6 @@
 #pragma once
 
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -85,6 +86,13 @@ class Schema {
  public:
   using Map = std::map<std::string, Declaration, std::less<>>;
 
+  Schema() = default;
+  Schema(const Schema& other);
+  Schema(Schema&&) = default;
+  Schema& operator=(const Schema& other) { return *this = Schema(other); }
+  Schema& operator=(Schema&&) = default;
+  ~Schema() = default;
+
   /// Throws `Error` if the name is already declared in another way.
   void declare(const Declaration& declaration);
   [[nodiscard]] const Declaration* find(std::string_view name) const;
@@ -98,7 +106,8 @@ class Schema {
 
  private:
   Map declarations_;
-  std::map<std::string, std::string, std::less<>> logicalNames_;  ///< By their folded forms.
+  boost::unordered_flat_map<std::string_view, const Declaration*> byName_;  ///< Points into `declarations_`.
+  std::map<std::string, std::string, std::less<>> logicalNames_;            ///< By their folded forms.
 };
 
 }  // namespace retex::rete

@@ -142,6 +142,7 @@ void appendCompound(std::string& out, const Terms& terms, std::string_view name,
 
 void appendTripleTerm(std::string& out, const Terms& terms, Term term) {
   const TermKind kind = terms.kind(term);
+  if (term && kind == TermKind::Iri) return appendIri(out, terms.text(term));
   if (term && (kind == TermKind::Integer || kind == TermKind::Float || kind == TermKind::Boolean)) {
     appendTypedLiteral(out, terms, term);
   } else {

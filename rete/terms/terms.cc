@@ -127,9 +127,6 @@ class Terms::Dictionary {
     return plain;
   }
 
-  static InternTable& tableOf(Terms& terms) { return terms.dictionary_->table; }
-  [[gnu::used]] friend InternTable& internTableOf(Terms& terms) { return tableOf(terms); }
-
   InternTable table;
   boost::unordered_flat_map<std::uint32_t, Spelling> spellings;  ///< By the bits of the spelt term.
 };
@@ -334,6 +331,9 @@ Value Terms::toValue(Term term) const {
       return termKind == TermKind::Float ? Value(asFloat(term)) : Value(asInteger(term));
   }
 }
+
+InternTable& Terms::table() { return dictionary_->table; }
+const InternTable& Terms::table() const { return dictionary_->table; }
 
 std::size_t Terms::size() const { return dictionary_->table.size(); }
 

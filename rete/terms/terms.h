@@ -13,6 +13,8 @@
 
 namespace retex::rete {
 
+class InternTable;
+
 using TermKind = Value::Kind;
 
 /// In lower case, for the letters of ASCII and Latin-1.
@@ -83,6 +85,10 @@ class Terms {
 
   Term intern(const Value& value);
   [[nodiscard]] Value toValue(Term term) const;
+
+  /// For work in bulk. The key of a string or an IRI is its kind and its text, and its index is its term.
+  [[nodiscard]] InternTable& table();
+  [[nodiscard]] const InternTable& table() const;
 
   /// How many terms are stored.
   [[nodiscard]] std::size_t size() const;

@@ -13,6 +13,16 @@ namespace retex::txn {
 using Kind = Batch::Change::Kind;
 using parser::Expect;
 
+namespace {
+
+/// Flattened, since GCC drops the calls of functions that only prefetch.
+[[gnu::flatten]] void prepareRow(const rete::Table& table, Tuple values) {
+  table.rowSet().prepare(values.data());
+  asm volatile("");
+}
+
+}  // namespace
+
 const parser::ParsedFact& Intake::read(const FactInput& input, Expect expect) {
   const rete::Schema& schema = rules_.compiled().schema;
   if (const auto* line = std::get_if<FactLine>(&input)) {
@@ -35,6 +45,11 @@ const parser::ParsedFact& Intake::read(const FactInput& input, Expect expect) {
                                              : schema.conformFact(world_.terms, fact.relation, fact_.arguments);
   if (misfit) throw Error(misfit->message);
   return fact_;
+}
+
+const parser::FactBlock* Intake::readPlain(const FactInput& input) {
+  const auto* line = std::get_if<FactLine>(&input);
+  return line == nullptr ? nullptr : plain_.read(world_.terms, rules_.compiled().schema, *line);
 }
 
 const rete::Declaration* Intake::itemNamed(std::string_view relation) const {
@@ -89,6 +104,10 @@ void Intake::apply(const Batch& batch, Commit& report) {
   PushedItems items(world_.store, rules_.compiled());
   for (const Batch::Change& change : batch.changes()) {
     if (change.kind == Kind::Push) {
+      if (const parser::FactBlock* block = readPlain(change.fact)) {
+        pushBlock(*block, items, change, report);
+        continue;
+      }
       const parser::ParsedFact& fact = read(change.fact, Expect::Fact);
       push(fact.relation, fact.arguments, items, change, report);
     } else if (change.kind == Kind::Withdraw) {
@@ -126,7 +145,7 @@ void Intake::pushBlock(const parser::FactBlock& block, PushedItems& items, const
       namedTable = world_.store.relation(named->name, values.size());
     }
     tables_.push_back(fact.relation != nullptr ? namedTable : &world_.store.predicateTable(values[1]));
-    tables_.back()->rowSet().prepare(values.data());
+    prepareRow(*tables_.back(), values);
   }
   for (std::size_t at = 0; at < tables_.size(); ++at) {
     const rete::Declaration* declaration = block.facts[at].relation;
@@ -176,9 +195,15 @@ void Intake::pushRow(FactRef fact, bool isItem, Tuple values, PushedItems& items
 }
 
 void Intake::withdraw(const Batch::Change& change, Commit& report) {
-  const FactRef fact = find(change.fact);
+  if (const parser::FactBlock* block = readPlain(change.fact)) {
+    fact_.relation = parser::FactBlock::nameOf(block->facts[0]);
+    fact_.arguments = block->terms;
+  } else {
+    read(change.fact, Expect::Fact);
+  }
   Instances& instances = scheduler_.instances();
   const rete::Relation relation = world_.store.relation(fact_.relation, fact_.arguments.size());
+  const FactRef fact = world_.store.find(relation, fact_.arguments);
   const bool isLinear = instances.linear.isLinear(relation);
   if (isLinear ? instances.linear.withdraw(relation, fact_.arguments) : fact && instances.ledger.withdraw(fact)) return;
   warn(change,

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "parser/fact_block.h"
+#include "parser/bulk/plain_fact.h"
 #include "parser/facts/fact_line.h"
 #include "retex/engine.h"
 #include "txn/engine/pushed_items.h"
@@ -31,6 +31,8 @@ class Intake {
  private:
   const parser::ParsedFact& read(const FactInput& input, parser::Expect expect);
   Notice notice(const Batch::Change& change);
+  /// Null unless the input is a line that needs no full parser.
+  const parser::FactBlock* readPlain(const FactInput& input);
   FactRef find(const FactInput& input);
   void push(std::string_view relation, Tuple values, PushedItems& items, const Batch::Change& change, Commit& report);
   void load(const Batch::Change& change, PushedItems& items, Commit& report);
@@ -49,6 +51,7 @@ class Intake {
   Scheduler& scheduler_;
   const RuleBase& rules_;
   parser::ParsedFact fact_;
+  parser::PlainFactReader plain_;
   std::vector<rete::Table*> tables_;  ///< Of the facts of a block.
 };
 

@@ -1,5 +1,6 @@
 #include "txn/engine/reader.h"
 
+#include <atomic>
 #include <map>
 
 #include "rete/terms/intern_table.h"
@@ -7,6 +8,7 @@
 #include "rete/terms/propositions.h"
 #include "rete/terms/unbound.h"
 #include "txn/engine/arrangement.h"
+#include "txn/engine/shared_printing.h"
 
 namespace retex::txn {
 
@@ -14,13 +16,14 @@ namespace {
 
 bool isResource(rete::TermKind kind) { return kind == rete::TermKind::Iri || kind == rete::TermKind::Blank; }
 
-/// What `Reader::selects` takes of a table when no fact has copies, is hidden or is on demand.
-std::uint64_t countRows(const rete::Table& table, const rete::InternTable& terms, bool includePushed) {
+/// What `Reader::selects` takes of these rows when no fact has copies, is hidden or is on demand.
+std::uint64_t countRows(const rete::Table& table, rete::RowId first, rete::RowId end, const rete::InternTable& terms,
+                        bool includePushed) {
   const bool holdsTriples = static_cast<bool>(table.predicate());
   const auto kindOf = [&](Term term) { return term.isInline() ? rete::TermKind::Integer : terms.kindAt(term.value()); };
   const rete::Rows& rows = table.rows();
   std::uint64_t total = 0;
-  for (rete::RowId row = 0; row < rows.size(); ++row) {
+  for (rete::RowId row = first; row < end; ++row) {
     const rete::RowState state = rows.state(row);
     if (!state.visible || (!includePushed && state.pushed && !state.concluded)) continue;
     const Term* values = rows.columns(row);
@@ -152,7 +155,8 @@ bool Reader::selects(const rete::Table& table, rete::RowId row, const rete::RowS
 }
 
 const rete::Declaration* Reader::declarationOf(const rete::Table& table) const {
-  if (std::exchange(lastTable_, &table) == &table) return lastDeclaration_;
+  if (lastTable_ == &table) return lastDeclaration_;
+  lastTable_ = &table;
   return lastDeclaration_ = schema_.find(answers_ ? answers_->factsOf.value_or("") : table.name());
 }
 
@@ -190,7 +194,21 @@ void Reader::forEachSelected(const Visit& visit) const {
 }
 
 void Reader::forEachVisible(const RowVisitor& visit) const {
-  forEachSelected([&](const rete::Table& table, rete::RowId row) { visit(Row(*this, table, row)); });
+  constexpr rete::RowId kFewestRowsToShare = 1 << 16;
+  SharedPrinting shared(world_.threads, visit, [this](FactRef fact, const RowVisitor& look) {
+    look(Row(*this, world_.store.table(fact.table), fact.row));
+  });
+  const rete::Table* present = nullptr;
+  bool sharing = false;
+  forEachSelected([&](const rete::Table& table, rete::RowId row) {
+    if (std::exchange(present, &table) != &table) {
+      shared.flush();
+      static_cast<void>(declarationOf(table));  // From here on, threads only read what it remembers.
+      sharing = !lookup_ && !answers_ && table.rows().size() >= kFewestRowsToShare && world_.threads.count() > 1;
+    }
+    sharing ? shared.add({table.id(), row}) : visit(Row(*this, table, row));
+  });
+  shared.flush();
 }
 
 void Reader::visitIfSelected(FactRef fact, const RowVisitor& visit) const {
@@ -200,14 +218,20 @@ void Reader::visitIfSelected(FactRef fact, const RowVisitor& visit) const {
 }
 
 std::uint64_t Reader::count() const {
-  std::uint64_t total = 0;
   if (lookup_ || answers_ || !world_.copies.empty() || !hidden_[0].empty() || !compiled_.onDemand.empty()) {
-    forEachSelected([&](const rete::Table&, rete::RowId) { ++total; });
-    return total;
+    std::uint64_t visited = 0;
+    forEachSelected([&](const rete::Table&, rete::RowId) { ++visited; });
+    return visited;
   }
-  const rete::InternTable& terms = internTableOf(const_cast<rete::Terms&>(world_.terms));
+  constexpr rete::RowId kRowsPerShare = 1 << 16;
+  std::atomic<std::uint64_t> total = 0;
   world_.store.forEachTable([&](const rete::Table& table) {
-    if (selects(table)) total += countRows(table, terms, includePushed_);
+    if (!selects(table)) return;
+    const rete::RowId size = table.rows().size();
+    world_.threads.share((size + kRowsPerShare - 1) / kRowsPerShare, [&](int /*thread*/, std::size_t share) {
+      const rete::RowId first = share * kRowsPerShare;
+      total += countRows(table, first, std::min(size, first + kRowsPerShare), world_.terms.table(), includePushed_);
+    });
   });
   return total;
 }

@@ -1,13 +1,13 @@
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <cstdint>
-#include <memory>
 #include <utility>
 #include <vector>
 
 #include "rete/store/table.h"
+#include "txn/instances/huge_pages.h"
 
 // Containers whose changes can be undone. Their owners call `keep` or `undo` at the end of each commit.
 namespace retex::txn {
@@ -26,6 +26,11 @@ void reset(std::vector<T>& log) {
 template <class T>
 class Pool {
  public:
+  Pool() = default;
+  Pool(const Pool&) = delete;
+  Pool& operator=(const Pool&) = delete;
+  ~Pool() = default;
+
   RecordId create(T value) {
     if (free_.empty()) grow();
     const RecordId id = free_.back();
@@ -43,6 +48,10 @@ class Pool {
   }
 
   const T& operator[](RecordId id) const { return slot(id).value; }
+  void prefetch(RecordId id) const {
+    if (id != 0) __builtin_prefetch(&slot(id));
+    asm volatile("");  // Without it, GCC drops the calls of a function that does nothing else.
+  }
   T& edit(RecordId id) {
     Slot& target = slot(id);
     if (!target.trailed) {
@@ -94,20 +103,32 @@ class Pool {
 
  private:
   static constexpr RecordId kChunkSize = 256;
+  static constexpr std::size_t kMostChunksInSlab = 4096;
   struct Slot {
     T value{};
     bool live = false;
     bool trailed = false;
   };
 
-  [[nodiscard]] Slot& slot(RecordId id) const { return (*chunks_[id / kChunkSize])[id % kChunkSize]; }
+  /// It never grows past what it has reserved.
+  using Slab = std::vector<Slot, HugePages<Slot>>;
+
+  [[nodiscard]] Slot& slot(RecordId id) const { return chunks_[id / kChunkSize][id % kChunkSize]; }
   void grow() {
     const RecordId first = std::max<RecordId>(chunks_.size() * kChunkSize, 1);
-    chunks_.push_back(std::make_unique<std::array<Slot, kChunkSize>>());
+    if (slabs_.empty() || slabs_.back().capacity() - slabs_.back().size() < kChunkSize) {
+      Slab slab;
+      slab.reserve(std::clamp<std::size_t>(chunks_.size(), 1, kMostChunksInSlab) * kChunkSize);
+      slabs_.push_back(std::move(slab));
+    }
+    Slab& slab = slabs_.back();
+    slab.resize(slab.size() + kChunkSize);
+    chunks_.push_back(&slab[slab.size() - kChunkSize]);
     for (RecordId id = chunks_.size() * kChunkSize; id-- > first;) free_.push_back(id);
   }
 
-  std::vector<std::unique_ptr<std::array<Slot, kChunkSize>>> chunks_;
+  std::vector<Slab> slabs_;
+  std::vector<Slot*> chunks_;
   std::vector<RecordId> free_;
   std::size_t size_ = 0;
   std::vector<RecordId> born_;
@@ -133,7 +154,8 @@ class HashedRecords {
   }
 
  private:
-  boost::unordered_flat_map<Key, RecordId> records_;
+  boost::unordered_flat_map<Key, RecordId, boost::hash<Key>, std::equal_to<>, HugePages<std::pair<const Key, RecordId>>>
+      records_;
 };
 
 /// Records by fact, in an array beside each table. New facts are neighbours there, which they are not in a hash table.

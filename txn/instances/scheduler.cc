@@ -112,6 +112,7 @@ void Scheduler::noteKeys() {
   for (const FactRef key : audit_.movedKeys) {
     InstanceId id = instances_.find(key);
     if (id == 0 && world_.store.visible(key)) {
+      instances_.scripts().ofKeys(key.table)->prefetch();
       id = instances_.create(key);
       const auto inherited =
           inheritedAges_.empty() ? inheritedAges_.end() : inheritedAges_.find(familyKey(key).value());

@@ -85,6 +85,19 @@ bool Action::isCondition() const {
   return kind == Kind::Match || kind == Kind::Absent || kind == Kind::Aggregate || kind == Kind::ListItems;
 }
 
+void Script::prefetch() const {
+  __builtin_prefetch(rule);
+  __builtin_prefetch(keySlots.data());
+  for (const std::span<const Action> actions : {std::span(steps).subspan(covered), std::span(head)}) {
+    for (const Action& action : actions) {
+      __builtin_prefetch(action.operands.data());
+      __builtin_prefetch(action.body.data());
+      __builtin_prefetch(action.step);
+    }
+  }
+  asm volatile("");  // Without it, GCC drops the calls of a function that does nothing else.
+}
+
 Scripts::Scripts(World& world, std::shared_ptr<const rete::Compiled> compiled) : compiled_(std::move(compiled)) {
   for (const rete::Transaction& transaction : compiled_->transactions) {
     scripts_.push_back(scriptOf(world, compiled_->schema, transaction));

@@ -37,8 +37,9 @@ struct Action {
   [[nodiscard]] bool isCondition() const;
   /// Unbound slots give no term.
   [[nodiscard]] Values in(const Values& bindings) const {
-    Values values;
-    for (const Operand& operand : operands) values.push_back(operand.in(bindings));
+    Values values(operands.size(), boost::container::default_init);
+    Term* value = values.data();
+    for (const Operand& operand : operands) *value++ = operand.in(bindings);
     return values;
   }
 };
@@ -81,6 +82,8 @@ struct Script {
   bool mayBuild = false;  ///< On an instance.
 
   [[nodiscard]] const rete::Origin& origin() const { return *rule->origin; }
+  /// Among thousands of rules, a run finds its own in no cache. This asks for the parts at once.
+  void prefetch() const;
 };
 
 /// The scripts of all loaded transactions.

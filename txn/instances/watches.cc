@@ -25,6 +25,14 @@ WatchKey Watches::keyOf(Channel channel, rete::Relation relation, Tuple pattern)
 }
 
 RecordId Watches::replace(RecordId first, InstanceId instance, std::span<const Interest> interests) {
+  // The neighbours in each list are scattered. Asked for together, they take the time of one miss.
+  for (RecordId id = first; id != 0; id = watches_[id].sibling) {
+    watches_.prefetch(watches_[id].previous);
+    watches_.prefetch(watches_[id].next);
+  }
+  if (interests.size() > 1) {
+    for (const Interest& interest : interests) watches_.prefetch(lists_.first(interest.key));
+  }
   while (first != 0) {
     const RecordId id = std::exchange(first, watches_[first].sibling);
     lists_.unlink(watches_[id].interest.key, id);

@@ -24,7 +24,7 @@ struct World {
   rete::Store store;
   Copies copies{store};
   rete::Budget budget;
-  rete::Threads threads;
+  mutable rete::Threads threads;
   rete::Evaluator evaluator{terms, store, budget, threads};
 };
 
