@@ -56,6 +56,13 @@ TEST_F(SchemaTest, ADeclarationMayBeRepeatedButNotChanged) {
   EXPECT_EQ(schema.find("price")->columns, price.columns);
 }
 
+TEST_F(SchemaTest, ACopyFindsItsOwnDeclarations) {
+  Schema copy;
+  copy = schema;
+  EXPECT_EQ(copy.find("price"), &copy.declarations().at("price"));
+  EXPECT_NE(copy.find("price"), schema.find("price"));
+}
+
 TEST(ColumnType, HasAName) {
   EXPECT_EQ(typeNamed(typeName(ColumnType::Iri)), ColumnType::Iri);
   EXPECT_EQ(typeNamed("text"), std::nullopt);
