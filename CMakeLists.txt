@@ -53,6 +53,15 @@ if(RETEX_DAEMON)
   find_program(GRPC_CPP_PLUGIN grpc_cpp_plugin REQUIRED)
 endif()
 
+pkg_check_modules(OPEN_MPI QUIET IMPORTED_TARGET ompi-c)
+if(OPEN_MPI_FOUND AND PROJECT_IS_TOP_LEVEL)
+  set(cluster_by_default ON)
+endif()
+option(RETEX_CLUSTER "Build retex-cluster, which runs rules on the ranks of Open MPI" ${cluster_by_default})
+if(RETEX_CLUSTER AND NOT OPEN_MPI_FOUND)
+  message(FATAL_ERROR "A cluster needs Open MPI. Run tools/setup cluster, or configure with -DRETEX_CLUSTER=OFF.")
+endif()
+
 # Compiles each folder of a target as one unit. Most of a file's time goes to the same headers and templates, so this
 # builds several times faster. Names in unnamed namespaces must then differ within a folder.
 function(retex_unite target)

@@ -32,7 +32,20 @@ endif()
 # Each file under cases/ is a test of the programs.
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 file(GLOB_RECURSE cases CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cases/*.case)
+if(NOT RETEX_CLUSTER)
+  list(FILTER cases EXCLUDE REGEX "^cases/ranks/")
+endif()
 foreach(case ${cases})
-  add_test(NAME ${case} COMMAND Python3::Interpreter run_cases.py --bin ${RETEX_BIN_DIR} ${case}
+  add_test(NAME ${case} COMMAND Python3::Interpreter -B run_cases.py --bin ${RETEX_BIN_DIR} ${case}
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
 endforeach()
+
+if(RETEX_CLUSTER)
+  file(GLOB scripts CONFIGURE_DEPENDS cluster/*_test.py)
+  foreach(script ${scripts})
+    cmake_path(GET script STEM module)
+    add_test(NAME cluster/${module} COMMAND Python3::Interpreter -B -m unittest cluster.${module}
+             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+    set_tests_properties(cluster/${module} PROPERTIES TIMEOUT 900 ENVIRONMENT RETEX_BIN_DIR=${RETEX_BIN_DIR})
+  endforeach()
+endif()

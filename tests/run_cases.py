@@ -12,6 +12,8 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+from cluster.mpirun import mpirun
+
 TESTS = Path(__file__).resolve().parent
 TIMEOUT_SECONDS = 60
 SHOWN_FAULTS = 40
@@ -61,13 +63,19 @@ def unmet(expectation: Section, done: subprocess.CompletedProcess[str]) -> list[
     return [f"no match for /{line}/" for line in missing] + (output.splitlines() if missing else [])
 
 
+def words_of(command: str, programs: Path) -> list[str]:
+    """The command may start with `mpirun -n N`."""
+    words = shlex.split(command)
+    launcher, (program, *arguments) = (mpirun(*words[1:3]), words[3:]) if words[0] == "mpirun" else ([], words)
+    return [*launcher, str(programs / program), *arguments]
+
+
 def command_faults(command: str, later: list[Section], folder: Path, programs: Path) -> list[str]:
     """Runs a command, and checks it against the expectations that come before the next one."""
     own = itertools.takewhile(lambda section: section.title != "command", later)
     expectations = [section for section in own if section.title in EXPECTATIONS]
-    program, *words = shlex.split(command)
     try:
-        done = subprocess.run([programs / program, *words], cwd=folder, stdin=subprocess.DEVNULL, capture_output=True,
+        done = subprocess.run(words_of(command, programs), cwd=folder, stdin=subprocess.DEVNULL, capture_output=True,
                               encoding="utf-8", errors="replace", timeout=TIMEOUT_SECONDS, check=False)
     except (OSError, subprocess.TimeoutExpired) as error:
         return [str(error)]

@@ -40,7 +40,7 @@ Node& Graph::nodeNamed(Term term) {
     node->term = term;
   }
   if (node->name.kind == NodeName::Kind::Made) {
-    shared_.madeNodes = std::max(shared_.madeNodes.load(), node->name.number);
+    shared_.skipMadeNodes(node->name.number);
   } else if (shared_.code.knowsNodes && !node->bags[0]) {
     named_.push_back(node);
   }

@@ -29,6 +29,7 @@ class Graph {
 
   void adopt(std::vector<std::unique_ptr<Node>>& made);
   [[nodiscard]] const std::vector<std::unique_ptr<Node>>& nodes() const { return nodes_; }
+  [[nodiscard]] Heap& heap() { return heap_; }
   [[nodiscard]] std::size_t heapBytes() const { return heap_.bytes(); }
   /// Moves every cell that a fact or a constant reaches into its own heap, so that all others can be dropped, and frees
   /// the nodes that have no fact and that nothing reaches or has `marked`. Gives the number of words that it looked at.

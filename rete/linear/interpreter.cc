@@ -443,8 +443,8 @@ class Interpreter {
         r[now.a] = ofInt(now.op == Op::World ? shared.world : shared.threads);
         break;
       case Op::NewNode:
-        r[now.a] = ofNode(*worker.made.emplace_back(
-            std::make_unique<Node>(NodeName{NodeName::Kind::Made, ++shared.madeNodes}, code, shared.workers)));
+        r[now.a] = ofNode(*worker.made.emplace_back(std::make_unique<Node>(
+            NodeName{NodeName::Kind::Made, shared.madeNodes += shared.ranks}, code, shared.workers)));
         break;
       case Op::Direct:
         if (static_cast<Directive>(now.a) == Directive::Stop) {

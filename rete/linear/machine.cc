@@ -1,5 +1,7 @@
 #include "rete/linear/machine.h"
 
+#include <numeric>
+
 namespace retex::rete::linear {
 namespace {
 
@@ -16,8 +18,11 @@ Machine::Machine(Terms& terms, Budget& budget, const Code& code, std::span<const
       shared_{.code = code,
               .threads = std::max(settings.threads, 1U),
               .workers = workersFor(settings.threads),
-              .heapAllowance = kLeastHeapAllowance},
+              .heapAllowance = kLeastHeapAllowance,
+              .madeNodes = settings.border == nullptr ? 0 : settings.border->rank(),
+              .ranks = settings.border == nullptr ? 1 : settings.border->ranks()},
       graph_(terms, shared_) {
+  if (settings.border != nullptr) customs_.emplace(*settings.border, code, graph_);
   for (unsigned thread = 0; thread < shared_.workers; ++thread) {
     workers_.push_back(std::make_unique<Worker>(shared_, thread, mixHash(settings.seed, thread)));
     if (budget.profiler() != nullptr) workers_.back()->costs.resize(code.rules.size());
@@ -38,7 +43,7 @@ Node& Machine::convert(std::uint32_t predicate, Tuple values) {
 void Machine::load(std::uint32_t predicate, Tuple values, FactRef stored) {
   Node& node = convert(predicate, values);
   node.add(code_.predicates[predicate], storedAs(stored), values_.data());
-  shared_.world += predicate == 0 ? 1 : 0;
+  knownHere_ += predicate == 0 ? 1 : 0;
 }
 
 void Machine::start(const std::vector<bool>& isNew) {
@@ -55,7 +60,7 @@ void Machine::start(const std::vector<bool>& isNew) {
     if (anyNew) wake(*node);
   }
   for (const Code::Axiom& axiom : code_.axioms) {
-    if (isNew[axiom.source]) axioms_.push_back(axiom.start);
+    if (isNew[axiom.source] && (!customs_ || customs_->border().rank() == 0)) axioms_.push_back(axiom.start);
   }
 }
 
@@ -78,17 +83,46 @@ Word Machine::remove(std::uint32_t predicate, Tuple values) {
 }
 
 void Machine::wake(Node& node) {
+  if (customs_ && customs_->isAbroad(node)) return customs_->sendAll(node, workers_[0]->chunks);
   if (node.ticket == 0) queue_.push(node);
   if (!std::exchange(node.listedAsChanged, true)) changed_.push_back(&node);
 }
 
+void Machine::know(Node& node) {
+  if (node.bags[0]) return;
+  node.add(code_.predicates[0], kDerived, values_.data());
+  wake(node);
+  ++knownHere_;
+}
+
 void Machine::knowNamedNodes() {
   for (Node* node : graph_.takeNamed()) {
-    if (node->bags[0]) continue;
-    node->add(code_.predicates[0], kDerived, values_.data());
-    wake(*node);
-    ++shared_.world;
+    customs_ && customs_->isAbroad(*node) ? customs_->sendNamed(*node) : know(*node);
   }
+  shared_.world = knownHere_;
+  if (customs_) agreeOnNodes();
+}
+
+void Machine::agreeOnNodes() {
+  ChunkPool& pool = workers_[0]->chunks;
+  const Customs::Arrivals arrivals = customs_->exchange(shared_.madeNodes, pool);
+  shared_.skipMadeNodes(static_cast<std::int64_t>(std::ranges::max(arrivals.words)));
+  for (Node* node : arrivals.named) know(*node);
+  const std::vector<std::uint64_t> counts = customs_->exchange(knownHere_, pool).words;
+  shared_.world = static_cast<std::int64_t>(std::reduce(counts.begin(), counts.end()));
+}
+
+bool Machine::meetOtherRanks() {
+  enum State : std::uint8_t { kIdle, kBusy, kStopped };
+  const bool busy = !queue_.empty() || customs_->anySent();
+  const Customs::Arrivals arrivals =
+      customs_->exchange(shared_.stopped ? kStopped : (busy ? kBusy : kIdle), workers_[0]->chunks);
+  for (const Worker::Directed& directed : arrivals.directed) queue_.direct(directed);
+  for (Node* node : arrivals.woken) wake(*node);
+  const std::uint64_t state = std::ranges::max(arrivals.words);
+  shared_.stopped = state == kStopped;
+  if (shared_.stopped) stop();
+  return state == kBusy;
 }
 
 void Machine::run() {
@@ -99,8 +133,12 @@ void Machine::run() {
   lastRoundSteps_ = 0;
   // With priorities, one thread keeps to them exactly, and several each take a few of the first.
   constexpr std::size_t kOrderedPerThread = 16;
+  constexpr std::size_t kOrderedPerRank = 256;
   const std::size_t most = threads_ ? workers_.size() * kOrderedPerThread : 1;
-  for (queue_.takeRound(round_, most); !round_.empty(); queue_.takeRound(round_, most)) runRound();
+  while (customs_ ? meetOtherRanks() : !queue_.empty()) {
+    queue_.takeRound(round_, customs_ ? kOrderedPerRank : most);
+    runRound();
+  }
   releaseChunks();
   chargeCosts();
 }
@@ -148,7 +186,9 @@ void Machine::runUntilPause() {
 
 void Machine::gather(Worker& worker) {
   graph_.adopt(worker.made);
-  for (const Worker::Directed& directed : worker.directed) queue_.direct(directed);
+  for (const Worker::Directed& directed : worker.directed) {
+    customs_ && customs_->isAbroad(*directed.node) ? customs_->send(directed) : queue_.direct(directed);
+  }
   worker.directed.clear();
   for (Node* node : worker.woken) wake(*node);
   worker.woken.clear();

@@ -5,7 +5,7 @@
 
 #include "rete/eval/budget.h"
 #include "rete/eval/threads.h"
-#include "rete/linear/graph.h"
+#include "rete/linear/customs.h"
 
 namespace retex::rete::linear {
 
@@ -20,6 +20,7 @@ class Machine {
   struct Settings {
     unsigned threads = 1;
     std::uint64_t seed = 0;
+    Border* border = nullptr;  ///< In a cluster. All its machines must then `run` together.
   };
 
   /// `rules` are those that the code was made from.
@@ -50,7 +51,12 @@ class Machine {
  private:
   Node& convert(std::uint32_t predicate, Tuple values);
   void wake(Node& node);
+  void know(Node& node);
   void knowNamedNodes();
+  /// Those of all ranks must agree on `@world`, and on the names that are taken.
+  void agreeOnNodes();
+  /// Between rounds: trades messages with the other ranks. False once all are quiescent.
+  bool meetOtherRanks();
   void runRound();
   void runUntilPause();
   void gather(Worker& worker);
@@ -66,6 +72,8 @@ class Machine {
   std::span<const LinearRule> rules_;
   Shared shared_;
   Graph graph_;
+  std::optional<Customs> customs_;
+  std::int64_t knownHere_ = 0;
   NodeQueue queue_{code_};
   std::vector<std::unique_ptr<Worker>> workers_;
   std::unique_ptr<Threads> threads_;

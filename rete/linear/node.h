@@ -88,6 +88,7 @@ struct Node {
 
   Term term;  ///< None until a stored fact names it.
   NodeName name;
+  std::optional<unsigned> home;    ///< In a cluster: its rank, once that is needed.
   std::optional<double> priority;  ///< Until it next runs.
   std::optional<double> defaultPriority;
   std::uint64_t ticket = 0;  ///< Of its valid entry in the queue. 0: it has none.

@@ -20,6 +20,7 @@ class NodeQueue {
   void forEach(Visit visit) const {
     for (const Entry& entry : entries_) visit(*entry.node);
   }
+  [[nodiscard]] bool empty() const { return entries_.empty(); }
   void clear();
 
  private:

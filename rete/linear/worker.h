@@ -20,6 +20,12 @@ struct Shared {
   std::atomic<bool> stopped = false;
   alignas(128) std::atomic<std::int64_t> madeNodes = 0;
   ChunkPool::Depot depot;
+  unsigned ranks = 1;  ///< The step of `madeNodes`. Each rank has a remainder of its own, so none repeats a name.
+
+  /// Has new nodes get numbers above this one.
+  void skipMadeNodes(std::int64_t number) {
+    if (number > madeNodes) madeNodes += (number - madeNodes + ranks - 1) / ranks * ranks;
+  }
 };
 
 /// Fires rules at one node at a time, on one thread. The machine takes what it has gathered between rounds.

@@ -96,7 +96,7 @@ def check_tidiness(files: list[Path], build: Path) -> bool:
     if not files:
         return True
     # Configuring again brings new files into the compilation database.
-    configured = passes(["cmake", "-B", build, "-DRETEX_TESTS=ON", "-DRETEX_DAEMON=ON"])
+    configured = passes(["cmake", "-B", build, "-DRETEX_TESTS=ON", "-DRETEX_DAEMON=ON", "-DRETEX_CLUSTER=ON"])
     if not configured or not passes(["cmake", "--build", build, "--target", "retex_proto_headers"]):
         return report("cmake", [False])
     tidy: Command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", "-p", build]

@@ -41,8 +41,12 @@ OnlyCheck::OnlyCheck(std::vector<std::string> names) : unknown_(std::move(names)
 }
 
 void OnlyCheck::noteDeclarations(const Engine& engine) {
+  if (!unknown_.empty()) noteDeclarations(engine.outline());
+}
+
+void OnlyCheck::noteDeclarations(const Outline& outline) {
   if (unknown_.empty()) return;
-  for (const Outline::Declaration& declaration : engine.outline().declarations) {
+  for (const Outline::Declaration& declaration : outline.declarations) {
     if (declaration.external || std::ranges::count(relations_, declaration.name) > 0) continue;
     relations_.push_back(declaration.name);
     std::erase(unknown_, declaration.name);

@@ -18,6 +18,7 @@ class OnlyCheck {
 
   /// Call it whenever rules were loaded.
   void noteDeclarations(const Engine& engine);
+  void noteDeclarations(const Outline& outline);
   [[nodiscard]] std::vector<Diagnostic> warnings() const;
 
  private:

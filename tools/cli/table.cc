@@ -38,6 +38,7 @@ Examples:
   retex why 'sold(1)' shop.rules stock.facts --changes=day.changes
   retex run paths.meld edge.csv --const=source=@1 --threads=2
   retex query 'dist(X)' paths.dyna edge.csv
+  mpirun -n 4 retex run rdfs.rules data.ttl --stats
   retex check shop.rules
   retex push stock.facts day.changes --server=localhost:7000
   retex watch 'sold(?id)' --server=localhost:7000
@@ -92,7 +93,7 @@ ExitStatus whyHereOrThere(std::span<const std::string> operands, Console& consol
   return (asksDaemon(operands, "asking why") ? remoteActions.why : whyLocally)(operands, console);
 }
 
-std::vector<Command> commandTable(const RemoteActions& remote) {
+std::vector<Command> commandTable(const RemoteActions& remote, Action run) {
   return {
       {"run", "FILE... [FLAG...]", "Load rules and data, apply changes, print what follows.",
        withFileFlags(withSearchFlags({
@@ -100,7 +101,7 @@ std::vector<Command> commandTable(const RemoteActions& remote) {
            {"only", "NAME,...", "names of relations or predicates"},
            {"watch", "GOAL", "a rule body or a SPARQL query"},
        })),
-       runLocally},
+       run},
       {"check", "FILE...", "Print errors, warnings and each transaction's key.", withLinearFlags({}), checkLocally},
       {"query", "GOAL FILE... | GOAL --server=ADDRESS",
        "Print the answers of GOAL, a rule body or a SPARQL query:\nafter a run of the files, or as a daemon has them.",
@@ -152,12 +153,12 @@ void rejectFlags(const std::vector<Flag>& flags, std::string_view reason) {
   }
 }
 
-int runRetex(const RemoteActions& remote, int argc, char** argv) {
+int runRetex(const RemoteActions& remote, int argc, char** argv, Action run) {
   remoteActions = remote;
   const Program program{
       .name = "retex",
       .summary = "Retex keeps conclusions and actions in step with facts that change.",
-      .commands = commandTable(remote),
+      .commands = commandTable(remote, run),
       .notes = kNotes,
   };
   return runProgram(program, argc, argv);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "tools/cli/commands.h"
 #include "tools/common/program.h"
 
 namespace retex::tools {
@@ -17,6 +18,8 @@ struct RemoteActions {
   Action watch = nullptr;
   Action status = nullptr;
   Action backup = nullptr;
+
+  static RemoteActions all(Action one) { return {one, one, one, one, one, one, one, one, one}; }
 };
 
 /// A command's own flags, followed by those that name a daemon and secure the connection.
@@ -24,7 +27,7 @@ std::vector<Flag> withServerFlags(std::vector<Flag> own);
 /// Throws `UsageError` if one of them was given. `reason` follows its name.
 void rejectFlags(const std::vector<Flag>& flags, std::string_view reason);
 
-/// All of `main` for both programs, which so have the same commands, flags and help.
-int runRetex(const RemoteActions& remote, int argc, char** argv);
+/// All of `main` for `retex` and the programs that it becomes, which so have the same commands, flags and help.
+int runRetex(const RemoteActions& remote, int argc, char** argv, Action run = runLocally);
 
 }  // namespace retex::tools

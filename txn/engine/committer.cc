@@ -20,7 +20,8 @@ rete::Trail& startedWith(rete::Trail& trail, World& world) {
   return trail;
 }
 
-/// The exception that is being handled.
+}  // namespace
+
 std::vector<Diagnostic> currentErrors() {
   try {
     throw;
@@ -34,8 +35,6 @@ std::vector<Diagnostic> currentErrors() {
     return {rete::Place().error("a callback threw an unknown exception")};
   }
 }
-
-}  // namespace
 
 /// Keeps callbacks from changing the engine that calls them.
 class Committer::Busy {
@@ -121,7 +120,7 @@ Commit Committer::commitOnce(const Batch& batch, std::span<const Notice> news) {
     course_.notices.clear();
   } catch (...) {
     trail_.undo();
-    report.errors = currentErrors();
+    report.errors = hooks_ == nullptr ? currentErrors() : hooks_->fail(currentErrors());
     refuse(batch, report);
   }
   tell(report);
@@ -153,10 +152,12 @@ void Committer::run(const Batch& batch, std::span<const Notice> news, Commit& re
   intake_.appendNotices(batch, early);
   for (const Notice& notice : early) scheduler_.hear(notice);
 
+  if (hooks_ != nullptr) hooks_->prepare(batch);
   rules_.change(batch);
   timeline_.advance();
   scheduler_.instances().linear.prepare();
   intake_.apply(batch, report);
+  if (hooks_ != nullptr) hooks_->takeIn(intake_, report);
   evaluating_ = true;
   scheduler_.runToRest(report.number);
   if (intake_.settle(batch, report)) scheduler_.runToRest(report.number);
@@ -164,6 +165,7 @@ void Committer::run(const Batch& batch, std::span<const Notice> news, Commit& re
   questions_.disownFaults();
   world_.evaluator.checkFaults();
   takePrinted(report);
+  if (hooks_ != nullptr) hooks_->conclude(report);
 }
 
 void Committer::takePrinted(Commit& report) {
@@ -182,7 +184,7 @@ void Committer::takePrinted(Commit& report) {
   });
   // A settled or removing rule has made its line a pushed fact, which nobody could withdraw.
   for (const FactRef fact : permanent) scheduler_.instances().ledger.withdraw(fact);
-  world_.evaluator.propagate();
+  if (!permanent.empty()) world_.evaluator.propagate();
 }
 
 /// After the trail is undone.

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "retex/engine.h"
+#include "txn/engine/commit_hooks.h"
 #include "txn/engine/intake.h"
 #include "txn/engine/questions.h"
 #include "txn/engine/rule_base.h"
@@ -16,6 +17,9 @@
 namespace retex::txn {
 
 class Tracer;
+
+/// The exception that is being handled.
+std::vector<Diagnostic> currentErrors();
 
 /// Makes each change to the engine all or nothing, and tells the listeners.
 class Committer {
@@ -41,6 +45,8 @@ class Committer {
   void replay(std::uint64_t number, const std::function<void()>& change);
   /// Has the next commit hear this, and every one after it until one is accepted.
   void keepNotice(const Notice& notice) { course_.notices.push_back(notice); }
+
+  void setHooks(CommitHooks* hooks) { hooks_ = hooks; }
 
   /// 0 before the first, too.
   [[nodiscard]] std::uint64_t lastCommit() const { return std::max<std::uint64_t>(course_.commits, 1) - 1; }
@@ -96,6 +102,7 @@ class Committer {
   Timeline timeline_{world_, scheduler_.instances().ledger, rules_.shared()};
 
   Subscriptions subscriptions_{world_, rules_};
+  CommitHooks* hooks_ = nullptr;  ///< Only in a cluster.
   Course course_;
   RollbackLog rollbacks_;
   std::shared_ptr<Tracer> tracer_;

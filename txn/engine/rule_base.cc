@@ -185,7 +185,8 @@ RuleBase::Version RuleBase::withGoal(std::optional<rete::Goal> goal,
 }
 
 RuleBase::Version RuleBase::versionOf(rete::Sources sources) const {
-  auto compiled = std::make_shared<const rete::Compiled>(rete::compile(world_.terms, functors_, sources));
+  auto compiled = std::make_shared<rete::Compiled>(rete::compile(world_.terms, functors_, sources));
+  if (rewrite_) rewrite_(*compiled);
   return {std::move(sources), std::move(compiled)};
 }
 

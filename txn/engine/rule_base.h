@@ -25,6 +25,8 @@ class RuleBase final : public rete::Trail::Part {
   void registerBuiltin(Builtin builtin);
   /// Before any rules are loaded.
   void setTense(rete::Tense tense) { current_.sources.tense = tense; }
+  /// Has `rewrite` change what each later version compiles to, before it is installed.
+  void setRewrite(std::function<void(rete::Compiled&)> rewrite) { rewrite_ = std::move(rewrite); }
 
   /// Applies the batch's loads and unloads of rule files, if it has any. The goals of queries go, so they must have no
   /// memos. Throws `Error`.
@@ -63,6 +65,7 @@ class RuleBase final : public rete::Trail::Part {
   Scheduler& scheduler_;
   rete::Functors functors_;
   parser::MeldSettings meldSettings_;
+  std::function<void(rete::Compiled&)> rewrite_;
   Version current_;
   std::optional<Version> previous_;
   std::uint64_t goalCount_ = 0;

@@ -83,7 +83,7 @@ void LinearRules::rebuild(const std::vector<bool>& isNew) {
   // Random choices go on from where they were, although the generator is a new one.
   machine_ = std::make_unique<linear::Machine>(
       world_.terms, world_.budget, version_->code, version_->compiled->linearRules,
-      linear::Machine::Settings{threads_, rete::mixHash(seed_, ledger_.pushedHash())});
+      linear::Machine::Settings{threads_, rete::mixHash(seed_, ledger_.pushedHash()), border_});
   for (std::uint32_t predicate = 0; predicate < version_->tables.size(); ++predicate) {
     const rete::Table& table = *version_->tables[predicate];
     const bool isLinear = version_->code.predicates[predicate].linear;
@@ -148,7 +148,7 @@ void LinearRules::followOwn(FactRef fact) {
 }
 
 bool LinearRules::run() {
-  if (!machine_ || !machine_->hasWork()) return false;
+  if (!machine_ || !(border_ == nullptr ? machine_->hasWork() : border_->anyRank(machine_->hasWork()))) return false;
   touched_ = true;
   machine_->run();
   machine_->drain(

@@ -10,6 +10,10 @@ namespace retex::rete::linear {
 class Machine;
 }  // namespace retex::rete::linear
 
+namespace retex::rete::linear {
+class Border;
+}
+
 namespace retex::txn {
 
 /// Joins the machine of the linear rules to the store.
@@ -24,6 +28,8 @@ class LinearRules final : public rete::Trail::Part {
   ~LinearRules();
 
   void configure(unsigned threads, std::uint64_t seed);
+  /// Before any rules, on each rank of a cluster. All must then call `run` together.
+  void share(rete::linear::Border* border) { border_ = border; }
   /// At most once in a commit, before its other changes. Only the axioms and rules that are new fire on old facts.
   void install(const std::shared_ptr<const rete::Compiled>& compiled);
   /// At the start of a commit.
@@ -64,6 +70,7 @@ class LinearRules final : public rete::Trail::Part {
 
   World& world_;
   Ledger& ledger_;
+  rete::linear::Border* border_ = nullptr;
   unsigned threads_ = 1;
   std::uint64_t seed_ = 0;
   std::shared_ptr<const Version> version_;  ///< Null without linear types.

@@ -1,0 +1,5 @@
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(retex-cluster ${sources})
+target_link_libraries(retex-cluster PRIVATE retex_cli PkgConfig::OPEN_MPI)
+target_compile_definitions(retex-cluster PRIVATE OMPI_SKIP_MPICXX)
+retex_unite(retex-cluster)
