@@ -1,2 +1,4 @@
-add_executable(retex-sample-hotel embedding/hotel.cc)
-target_link_libraries(retex-sample-hotel PRIVATE Retex::retex)
+foreach(sample hotel tour)
+  add_executable(retex-sample-${sample} embedding/${sample}.cc)
+  target_link_libraries(retex-sample-${sample} PRIVATE Retex::retex)
+endforeach()

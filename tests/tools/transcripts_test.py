@@ -1,20 +1,16 @@
 """The commands in the READMEs and in the manual print what those pages show."""
 
 import re
-import shlex
-import subprocess
+import shutil
 from pathlib import Path
 
-from programs import BIN, ROOT, TIMEOUT, ProgramTest
+from pages import PAGES, Command, blocks, commands, prose
+from programs import BIN, ROOT, ProgramTest
+from terminal import Terminal
 
-SAMPLES = ROOT / "samples"
 IN_ORDER = ("commit ", "apply ", "refused ", "undo ")
-
-
-def transcripts(page: Path) -> list[tuple[str, str, str]]:
-    """Each `$ command` of the page's console blocks, with its here-document and the lines under it."""
-    blocks = re.findall(r"^```console\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
-    return re.findall(r"^\$ (.*?)(?: <<EOF\n((?:.*\n)*?)EOF)?\n((?:(?!\$ ).*\n)*)", "".join(blocks), re.M)
+# What a command needs beyond the least build.
+OPTIONAL = {"retexd": "retexd", "mpirun": "retex-cluster", "retex-viz": "retex-viz"}
 
 
 def with_facts_sorted(output: str) -> list[str]:
@@ -28,70 +24,69 @@ def with_facts_sorted(output: str) -> list[str]:
     return [line for group in groups for line in sorted(group)]
 
 
+def prints_facts(command: Command) -> bool:
+    return bool(re.search(r"\b(retex|tools/run) (run|query|push|watch)\b", command.line))
+
+
+def furnish(folder: Path, page: Path) -> None:
+    """A README runs among the files beside it. A page of the manual has an empty folder, unless it names a sample."""
+    if page.parent == ROOT:
+        shutil.copytree(ROOT / "samples", folder / "samples")
+    elif page.name == "README.md":
+        shutil.copytree(page.parent, folder, dirs_exist_ok=True)
+    elif sample := re.search(r"this\s+page\s+run\s+in\s+\[(samples/[\w-]+)\]", prose(page)):
+        shutil.copytree(ROOT / sample[1], folder, dirs_exist_ok=True)
+
+
 class TranscriptsTest(ProgramTest):
+    """Has a test for each page with a console block, such as `test_docs_rules`."""
+
     maxDiff = None
 
-    def check_page(self, page: Path, folder: Path) -> None:
-        found = transcripts(page)
-        self.assertTrue(found, f"{page} shows no command")
-        for command, given, shown in found:
-            program, *words = shlex.split(command)
-            if program == "cat" and folder == self.folder:
-                self.write(words[0], shown)
-                continue
-            with self.subTest(command):
-                self.check_command(folder, [program, *words], given, shown)
+    def check_page(self, page: Path) -> None:
+        furnish(self.folder, page)
+        terminal = self.enterContext(Terminal(self.folder))
+        for block in blocks(page):
+            if block.name:
+                terminal.save(block.name, block.text)
+            elif block.language == "console":
+                self.assertTrue(block.text.startswith("$ "), f"No command starts this block:\n{block.text}")
+                for command in commands(block):
+                    self.check_command(terminal, command)
 
-    def check_command(self, folder: Path, command: list[str], given: str, shown: str) -> None:
-        # tools/run would build in the middle of the tests, and perhaps in another folder than theirs.
-        program = "retex" if command[0] == "tools/run" else command[0]
-        done = subprocess.run(
-            [str(BIN / program), *command[1:]],
-            cwd=folder,
-            input=given,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            timeout=TIMEOUT,
-            check=False,
-        )
-        self.assertEqual(done.returncode, 0, done.stdout)
-        if program == "retex" and command[1] not in ("why", "check"):
-            self.assertEqual(with_facts_sorted(done.stdout), with_facts_sorted(shown))
-        else:
-            self.assertEqual(done.stdout, shown)
+    def check_command(self, terminal: Terminal, command: Command) -> None:
+        program, *words = command.line.split()
+        if program in OPTIONAL and not (BIN / OPTIONAL[program]).exists():
+            self.skipTest(f"the rest of the page needs {OPTIONAL[program]}")
+        if program == "cat" and not (self.folder / words[0]).exists():
+            terminal.save(words[0], command.shown)
+            return
+        with self.subTest(command.line):
+            if program == "clips" and not shutil.which(program):
+                self.skipTest("CLIPS is not installed")
+            status = terminal.run(command.line, command.stdin)
+            shown = terminal.with_own_ports(command.shown)
+            printed = terminal.read(shown.count("\n"))
+            if prints_facts(command):
+                self.assertEqual(with_facts_sorted(printed), with_facts_sorted(shown))
+            else:
+                self.assertEqual(printed, shown)
+            self.assertEqual(status != 0, "error: " in shown, f"the exit status is {status}")
 
-    def test_readme(self) -> None:
-        self.check_page(ROOT / "README.md", ROOT)
-
-    def test_samples(self) -> None:
-        folders = sorted(path for path in SAMPLES.iterdir() if path.is_dir())
+    def test_each_sample_shows_a_command(self) -> None:
+        folders = [path for path in (ROOT / "samples").iterdir() if path.is_dir()]
         self.assertTrue(folders)
-        for folder in folders:
-            with self.subTest(folder.name):
-                self.check_page(folder / "README.md", folder)
+        self.assertEqual([folder.name for folder in folders if not has_transcript(folder / "README.md")], [])
 
-    def test_manual_of_commands(self) -> None:
-        self.check_page(ROOT / "docs" / "commands.md", SAMPLES / "orders")
 
-    # These pages run in an empty folder. Their `$ cat FILE` makes the file that it shows.
-    def test_manual_of_rules(self) -> None:
-        self.check_page(ROOT / "docs" / "rules.md", self.folder)
+def has_transcript(page: Path) -> bool:
+    return any(block.language == "console" for block in blocks(page))
 
-    def test_manual_of_weighted_rules(self) -> None:
-        self.check_page(ROOT / "docs" / "weighted-rules.md", self.folder)
 
-    def test_manual_of_snepslog(self) -> None:
-        self.check_page(ROOT / "docs" / "snepslog.md", self.folder)
+def add_test_of(page: Path) -> None:
+    name = re.sub(r"\W", "_", str(page.relative_to(ROOT).with_suffix("")).removesuffix("/README").lower())
+    setattr(TranscriptsTest, f"test_{name}", lambda self: self.check_page(page))
 
-    def test_manual_of_sparql(self) -> None:
-        self.check_page(ROOT / "docs" / "sparql.md", self.folder)
 
-    def test_manual_of_transactions(self) -> None:
-        self.check_page(ROOT / "docs" / "transactions.md", self.folder)
-
-    def test_manual_of_temporal_conditions(self) -> None:
-        self.check_page(ROOT / "docs" / "temporal-conditions.md", self.folder)
-
-    def test_manual_of_explaining(self) -> None:
-        self.check_page(ROOT / "docs" / "explaining.md", self.folder)
+for found in filter(has_transcript, PAGES):
+    add_test_of(found)
