@@ -29,7 +29,10 @@ void LineLoader::load(const LineFormat& format) {
       break;
     }
     read(round, 1);
-    for (Piece& piece : round.used()) prepare(piece, reader_.isUtf8());
+    for (Piece& piece : round.used()) {
+      scanPlainLines(piece, format_->syntax, schema_, reader_.isUtf8());
+      piece.fillKnownTerms(terms_);
+    }
     complete(round);
     deliver(round);
   }
@@ -39,27 +42,28 @@ void LineLoader::load(const LineFormat& format) {
 void LineLoader::loadOnAllThreads() {
   constexpr std::size_t kPiecesPerThread = 8;
   constexpr std::size_t kMostPieces = 48;
-  constexpr std::size_t kSerialStages = 2;
   const std::size_t pieces = std::min(kMostPieces, kPiecesPerThread * threads_->count());
   Round reading;
   Round preparing;
-  Round delivering;
+  Round finishing;
   read(preparing, pieces);
-  while (preparing.count > 0 || preparing.fault) {
+  while (preparing.count > 0 || preparing.fault || finishing.count > 0 || finishing.fault) {
     const bool isUtf8 = reader_.isUtf8();
-    // The calling thread starts with the first item, so it is the one that runs the sink.
-    threads_->share(kSerialStages + preparing.count, [&](int /*thread*/, std::size_t item) {
-      if (item == 0) return deliver(delivering);
-      const std::size_t readingItem = (kSerialStages + preparing.count) / 2;
-      if (item == readingItem) return read(reading, pieces);
-      prepare(preparing.pieces[item - (item < readingItem ? 1 : 2)], isUtf8);
+    // The calling thread starts with the first item, so it is the one that makes terms and runs the sink.
+    threads_->share(1 + preparing.count, [&](int /*thread*/, std::size_t item) {
+      if (item == 0) return complete(finishing);
+      scanPlainLines(preparing.pieces[item - 1], format_->syntax, schema_, isUtf8);
     });
-    complete(preparing);
-    std::swap(delivering, preparing);
+    if (finishing.fault) return deliver(finishing);
+    const std::size_t readingItem = 1 + preparing.count / 2;
+    threads_->share(2 + preparing.count, [&](int /*thread*/, std::size_t item) {
+      if (item == 0) return deliver(finishing);
+      if (item == readingItem) return read(reading, pieces);
+      preparing.pieces[item - (item < readingItem ? 1 : 2)].fillKnownTerms(terms_);
+    });
+    std::swap(finishing, preparing);
     std::swap(preparing, reading);
-    if (delivering.fault) break;
   }
-  deliver(delivering);
 }
 
 void LineLoader::read(Round& round, std::size_t pieces) {
@@ -74,11 +78,6 @@ void LineLoader::read(Round& round, std::size_t pieces) {
     allRead_ = true;
     round.fault = std::current_exception();
   }
-}
-
-void LineLoader::prepare(Piece& piece, bool isUtf8) const {
-  scanPlainLines(piece, format_->syntax, schema_, isUtf8);
-  piece.fillKnownTerms(terms_);
 }
 
 void LineLoader::complete(Round& round) {

@@ -15,11 +15,11 @@ struct LineFormat {
   std::function<void()> parseLine;
 };
 
-/// Reads a file of such lines, a `Piece` at a time. A piece is read, *prepared* (scanned, and its known terms looked
-/// up), *completed* (its new terms made and its unusual lines parsed) and delivered.
+/// Reads a file of such lines, a `Piece` at a time. A piece is read, scanned, has its known terms looked
+/// up, and is *completed* (its new terms made and its unusual lines parsed) and delivered.
 ///
-/// Only completing changes the dictionary. It runs alone and in the order of the file, so terms get the same numbers
-/// with any number of threads. The other three stages run together, on three successive rounds of pieces.
+/// Only completing changes the dictionary. It runs in the order of the file, so terms get the same numbers with any
+/// number of threads. Meanwhile the others scan the next round of pieces. Then the remaining stages run together.
 class LineLoader {
  public:
   /// The arguments are as for `readDataBlocks`.
@@ -35,7 +35,6 @@ class LineLoader {
 
   void loadOnAllThreads();
   void read(Round& round, std::size_t pieces);
-  void prepare(Piece& piece, bool isUtf8) const;
   void complete(Round& round);
   void complete(Piece& piece);
   void deliver(const Round& round) const;

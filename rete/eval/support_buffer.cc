@@ -54,10 +54,10 @@ void SupportBuffer::flush() {
   std::span<Support> supports = std::span(supports_).first(std::exchange(count_, 0));
   nextValue_ = values_.data();
   if (peers_ != nullptr) {
-    const auto sent = std::ranges::remove_if(supports, [this](const Support& support) {
+    const auto keptEnd = std::remove_if(supports.begin(), supports.end(), [this](const Support& support) {
       return peers_->sendIfForeign({support.table, support.values, support.premises, support.priority, change_});
     });
-    supports = supports.first(supports.size() - sent.size());
+    supports = supports.first(keptEnd - supports.begin());
   }
   Profiler* profiler = budget_.profiler();
   if (profiler == nullptr && supports.size() >= kFewestToPrefetch) {
