@@ -52,7 +52,7 @@ class Layout {
   [[nodiscard]] Placement by(std::size_t column) const { return {{{column, ranks_}}}; }
   [[nodiscard]] Placement everywhere() const { return {{{std::nullopt, ranks_}}}; }
 
-  void place(const std::string& table, Placement placement) { placed_.try_emplace(table, std::move(placement)); }
+  void place(const std::string& table, const Placement& placement) { placed_.try_emplace(table, placement); }
   /// None for a memory of the network, whose rows stay where they are made.
   [[nodiscard]] std::optional<Placement> placementOf(const std::string& table, std::size_t arity) const;
   [[nodiscard]] bool isPlaced(const std::string& table) const { return placed_.contains(table); }

@@ -141,7 +141,7 @@ class Stages::Cut {
     if (step.kind == Step::Kind::Absent && step.body.size() == 1) {
       std::erase_if(columns, [this](const std::string& name) { return !bound_.contains(name); });
     }
-    std::ranges::stable_partition(columns, [&](const std::string& name) { return name == hop.key; });
+    std::stable_partition(columns.begin(), columns.end(), [&](const std::string& name) { return name == hop.key; });
     Step shape = read;
     renameVariables(shape, [&](const std::string& name) {
       const auto column = std::ranges::find(columns, name);

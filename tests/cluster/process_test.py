@@ -100,6 +100,17 @@ class Processes(RanksTest):
         self.assertLess(max(figures(stats, "terms")), 0.5 * 2 * pairs)
         self.assertGreater(min(figures(stats, "tokens sent")), 0)
 
+    def test_links_outlive_the_terms_that_ranks_collect(self) -> None:
+        size = 20000
+        waves = [[edge(at, at + 1) for at in range(first, first + 2 * size, 2)]
+                 for first in range(0, 12 * size, 2 * size)]
+        commits = ["".join(["- " + line for line in old] + ["+ " + line for line in new]) + "commit\n"
+                   for old, new in zip([[], *waves], waves)]
+        self.write("waves.changes", "".join(commits))
+        stats = self.assert_as_one_process(CLOSURE, "--changes=waves.changes", "--stats", ranks=2).stderr
+        # Of the two terms of an edge, each rank meets one and a half on average, unless it forgets them.
+        self.assertLess(sum(figures(stats, "terms")), 0.8 * 3 * size * len(waves))
+
     def test_a_long_answer_is_whole_beside_a_refused_commit(self) -> None:
         self.write("ring.nt", "".join(edge(at, (at + 1) % 300) for at in range(300)))
         self.write("bad.changes", "+ oops\n")
