@@ -1,2 +1,1 @@
-pkg_check_modules(pcre2 REQUIRED IMPORTED_TARGET libpcre2-8)
-retex_library(builtins retex_rete PkgConfig::pcre2)
+retex_library(builtins retex_rete PkgConfig::RETEX_PCRE2)

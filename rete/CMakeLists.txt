@@ -1,4 +1,3 @@
-find_package(TBB REQUIRED)
 retex_library(rete TBB::tbb)
 if(RETEX_SANITIZE_THREADS)
   # eval/threads.h says why.

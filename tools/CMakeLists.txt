@@ -1,5 +1,3 @@
-find_package(gflags REQUIRED)
-
 add_subdirectory(common)
 add_subdirectory(cli)
 add_subdirectory(viz)
