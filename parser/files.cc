@@ -113,6 +113,25 @@ void gatherBlocks(const rete::Schema& schema, const BlockSink& sink, const std::
   sink(block);
 }
 
+/// A fault before the first fact suggests another format.
+void readUnnamedInput(rete::Terms& terms, const rete::Schema& schema, TextReader& reader, const BlockSink& sink,
+                      rete::Threads* threads) {
+  bool anyFact = false;
+  const BlockSink noting = [&](const FactBlock& block) {
+    anyFact = anyFact || !block.facts.empty();
+    sink(block);
+  };
+  try {
+    LineLoader loader(terms, schema, reader, noting, threads);
+    readFacts(terms, schema, reader, loader);
+  } catch (const Error& error) {
+    if (anyFact) throw;
+    Diagnostic fault = error.diagnostics().front();
+    fault.details.emplace_back("'-' holds fact lines; for another format, add a name, as in -/data.ttl or -/price.csv");
+    throw Error(std::move(fault));
+  }
+}
+
 }  // namespace
 
 std::string endingOf(const std::string& path) {
@@ -153,10 +172,11 @@ void readDataBlocks(rete::Terms& terms, const rete::Schema& schema, const std::s
                     const Files* files, rete::Threads* threads) {
   const Format format = formatOf(path, files);
   TextReader reader(path, files);
-  const std::string plainPath(withoutGzipEnding(path));
+  const std::string plainPath(withoutGzipEnding(withoutInputMark(path)));
   const std::string stem = std::filesystem::path(plainPath).stem().string();
   const std::string base = fileIri(files == nullptr ? plainPath : (std::filesystem::path("/") / plainPath).string());
   if (isRuleFile(path)) failInFile(path, "this file holds rules, not data");
+  if (path == kStandardInput) return readUnnamedInput(terms, schema, reader, sink, threads);
   LineLoader loader(terms, schema, reader, sink, threads);
   if (format == Format::Facts) return readFacts(terms, schema, reader, loader);
   if (format == Format::NTriples) return readRdfLines(terms, LineSyntax::NTriples, reader, base, loader);

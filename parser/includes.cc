@@ -15,8 +15,9 @@ void Includes::start(const SourcePointer& source) { parseFile(source, fs::path(s
 
 void Includes::include(const fs::path& written, const rete::Place& place) {
   const fs::path inBundle = (open_.back().inBundle.parent_path() / written).lexically_normal();
-  fs::path path = fs::path(open_.back().name).parent_path() / written;
-  if (path == kStandardInput) path = "." / path;
+  const std::string& including = open_.back().name;
+  fs::path path = fs::path(sent_ == nullptr ? withoutInputMark(including) : including).parent_path() / written;
+  if (isStandardInput(path.string())) path = "." / path;
   const fs::path identity = identityOf(path);
   if (const auto first = std::ranges::find(open_, identity, &OpenFile::identity); first != open_.end()) {
     std::string cycle;

@@ -22,7 +22,8 @@ bool isChangesFile(const std::string& path) { return endingOf(path) == ".changes
 
 class ChangesReader::State {
  public:
-  explicit State(const std::string& path) : reader_(path), folder_(std::filesystem::path(path).parent_path()) {
+  State(const std::string& path, const Files* files)
+      : reader_(path, files), files_(files), folder_(std::filesystem::path(withoutInputMark(path)).parent_path()) {
     if (isChangesFile(path)) isPatch_ = hasPatchEnding(path);
   }
 
@@ -96,7 +97,9 @@ class ChangesReader::State {
     const std::string path(nameAt(scanner));
     const std::filesystem::path beside = folder_ / path;
     std::error_code unknown;
-    return std::filesystem::exists(beside, unknown) ? beside.string() : path;
+    const bool found = files_ != nullptr ? files_->contains(beside.lexically_normal().string())
+                                         : std::filesystem::exists(beside, unknown);
+    return found ? beside.string() : path;
   }
 
   /// In quotes, or up to a comment. A `#` inside a word is part of the name.
@@ -116,12 +119,14 @@ class ChangesReader::State {
   }
 
   TextReader reader_;
+  const Files* files_;
   std::filesystem::path folder_;
   std::optional<bool> isPatch_;
   PatchReader patch_{reader_};
 };
 
-ChangesReader::ChangesReader(const std::string& path) : state_(std::make_unique<State>(path)) {}
+ChangesReader::ChangesReader(const std::string& path, const Files* files)
+    : state_(std::make_unique<State>(path, files)) {}
 
 ChangesReader::~ChangesReader() = default;
 

@@ -14,8 +14,8 @@ bool isChangesFile(const std::string& path);
 /// Facts stay text, since a `load` may declare their relations.
 class ChangesReader {
  public:
-  /// Throws `Error` if the file cannot be opened.
-  explicit ChangesReader(const std::string& path);
+  /// Throws `Error` if the file cannot be opened. With `files`, it never looks at the disk.
+  explicit ChangesReader(const std::string& path, const Files* files = nullptr);
   ChangesReader(const ChangesReader&) = delete;
   ChangesReader& operator=(const ChangesReader&) = delete;
   ~ChangesReader();

@@ -1,26 +1,31 @@
 #pragma once
 
+#include <memory>
 #include <string>
 #include <string_view>
 
 #include "retex/batch.h"
 
-struct gzFile_s;
-
 namespace retex::parser {
 
 inline constexpr std::string_view kStandardInput = "-";
 
+/// Whether the path is `-`, or `-/NAME`, which is standard input as if it were the file NAME.
+bool isStandardInput(std::string_view path);
+/// The path without a first `-/`.
+std::string_view withoutInputMark(std::string_view path);
 /// The path without a final `.gz`.
 std::string_view withoutGzipEnding(std::string_view path);
 
 /// An error that concerns a whole file.
 [[noreturn]] void failInFile(const std::string& file, std::string message);
 
-/// The bytes of a file, of a `.gz` file unpacked, or of standard input. Each function throws `Error`.
+class Inflater;
+
+/// The bytes of a file or of standard input, unpacked if they start as gzip does. Each function throws `Error`.
 class ByteReader {
  public:
-  /// With `files`, it looks there and nowhere else.
+  /// With `files`, which must outlive it, it looks there and nowhere else.
   explicit ByteReader(const std::string& path, const Files* files = nullptr);
   ByteReader(const ByteReader&) = delete;
   ByteReader& operator=(const ByteReader&) = delete;
@@ -34,13 +39,15 @@ class ByteReader {
 
  private:
   void openOnDisk();
-  void openInMemory(const Files& files);
-  std::size_t readPlain(char* buffer, unsigned size);
-  std::size_t readPacked(char* buffer, unsigned size);
+  bool appendFirst(std::string& out);
+  bool appendRaw(std::string& out);
+  bool appendUnpacked(std::string& out);
 
   std::string name_;
   int descriptor_ = -1;
-  gzFile_s* gzip_ = nullptr;  ///< If set, it owns the descriptor.
+  std::string_view unread_;  ///< Of a file in memory, which has no descriptor.
+  bool started_ = false;
+  std::unique_ptr<Inflater> inflater_;
 };
 
 }  // namespace retex::parser

@@ -54,8 +54,12 @@ void rejectOtherFormats(const std::string& name, std::string_view start) {
   if (start.starts_with("PK\3\4") || start.starts_with("\xD0\xCF\x11\xE0")) {
     failInFile(name, "this is a workbook or an archive, not text; save a table as CSV");
   }
-  if (start.starts_with("\x1F\x8B"))
-    failInFile(name, "this is compressed with gzip; unpack it, or end its name in .gz");
+  if (start.starts_with("\x1F\x8B")) failInFile(name, "this is compressed twice; unpack it once");
+  const bool isBzip2 =
+      start.starts_with("BZh") && start.substr(std::min<std::size_t>(4, start.size())).starts_with("1AY&SY");
+  if (isBzip2 || start.starts_with("\xFD\x37zXZ") || start.starts_with("\x28\xB5\x2F\xFD")) {
+    failInFile(name, "this is compressed, and not with gzip; unpack it");
+  }
 }
 
 }  // namespace

@@ -116,8 +116,16 @@ TEST_F(TextReaderTest, UnpacksGzip) {
   EXPECT_THAT(linesOfFile(folder.write("f.GZ", packed)), ElementsAre("a", "b"));
   EXPECT_THAT(linesOfFile(folder.write("f.gz", packed.substr(0, 14))),
               ElementsAre("f.gz: error: the compressed data is damaged or cut short"));
-  EXPECT_THAT(linesOf(packed),
-              ElementsAre("f: error: this is compressed with gzip; unpack it, or end its name in .gz"));
+  EXPECT_THAT(linesOf(packed), ElementsAre("a", "b"));
+  EXPECT_THAT(linesOf(packed + packed + "\0\0"s), ElementsAre("a", "b", "a", "b"));
+  EXPECT_THAT(linesOf(packed + "c\n"), ElementsAre("a", "b", "f: error: the compressed data is damaged or cut short"));
+  EXPECT_THAT(linesOfFile(folder.write("plain.gz", "a")), ElementsAre("a"));
+}
+
+TEST_F(TextReaderTest, NamesOtherCompression) {
+  for (const std::string& start : {"BZh91AY&SY"s, "\xFD\x37zXZ\0"s, "\x28\xB5\x2F\xFD"s}) {
+    EXPECT_THAT(linesOf(start), ElementsAre("f: error: this is compressed, and not with gzip; unpack it"));
+  }
 }
 
 TEST_F(TextReaderTest, NamesAFileThatCannotBeRead) {

@@ -101,6 +101,14 @@ class PipedChangesTest(ProgramTest):
         process.send_signal(signal.SIGINT)
         self.assertEqual(process.wait(TIMEOUT), -signal.SIGINT)
 
+    def test_one_ctrl_c_ends_a_wait_for_data(self) -> None:
+        for command in ("run", "check"):
+            with self.subTest(command):
+                process = self.start(command, "-")
+                send(process, "# More than a pipe holds, so it has begun to read.\n" * 10_000)
+                process.send_signal(signal.SIGINT)
+                self.assertEqual(process.wait(TIMEOUT), -signal.SIGINT)
+
     def test_a_rule_that_is_edited_between_commits_is_repaired(self) -> None:
         self.write("p.rules", SHOP)
         self.write("d.facts", "order(1).\n")

@@ -16,6 +16,7 @@
 #include "tools/common/results.h"
 #include "tools/common/run_flags.h"
 #include "tools/common/runner.h"
+#include "tools/common/signals.h"
 
 namespace retex::tools {
 namespace {
@@ -106,6 +107,7 @@ ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
 }
 
 ExitStatus checkLocally(std::span<const std::string> operands, Console& console) {
+  const WaitingForInput waiting;
   const Outline outline = compile(inputFiles(operands), runSettings().engine);
   for (const Diagnostic& warning : outline.warnings) {
     // The one without a place lists the inputs, which every sound program has.

@@ -23,6 +23,7 @@ constexpr std::string_view kNotes = R"(Files:
   .facts                                a fact a line: order(1, "tea", 2).
   .csv .tsv                             one relation, named by the file
   .desc .pb .binpb                      protobuf descriptors, for a daemon
+  -  -/NAME                             standard input: fact lines, or as NAME
 
 A changes file has a line for each of: + FACT, - FACT, load FILE, unload FILE,
 refuse CALL, allow CALL, settle FACT, commit. Without a daemon, externals are

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "parser/facts/changes.h"
+#include "parser/text/byte_reader.h"
 #include "rete/program/place.h"
 
 namespace retex::tools {
@@ -94,7 +95,6 @@ void setFlag(const Flag& flag, const GivenFlag& given) {
   const std::string value = given.value.value_or("");
   if (flagWasGiven(flag.gflagsName().c_str())) throw UsageError(fmt::format("--{} is given twice", name));
   if (value.empty()) throw UsageError(fmt::format("--{} takes {}", name, whatItTakes(flag)));
-  if (contains(flag.futureChoices, value)) throw UsageError(fmt::format("--{}={} is not supported yet", name, value));
   const bool allowed = flag.choices.empty() || contains(flag.choices, value);
   if (!allowed || gflags::SetCommandLineOption(flag.gflagsName().c_str(), value.c_str()).empty()) {
     throw UsageError(fmt::format("--{} takes {}, not '{}'{}", name, whatItTakes(flag), value,
@@ -110,7 +110,7 @@ Invocation parseCommandLine(const Program& program, std::span<const std::string>
   while (!words.empty()) {
     const std::string& word = words.front();
     if (word == "--") break;
-    if (word.size() > 1 && word.starts_with('-')) {
+    if (word.starts_with('-') && !parser::isStandardInput(word)) {
       flags.push_back(takeFlag(program, words));
     } else {
       invocation.operands.push_back(word);
@@ -130,6 +130,13 @@ Invocation parseCommandLine(const Program& program, std::span<const std::string>
                                    commandsWithFlag(program, given.name, "'")));
     }
     setFlag(*flag, given);
+  }
+  const auto readsInput = [](const GivenFlag& given) {
+    return given.name == "changes" && parser::isStandardInput(given.value.value_or(""));
+  };
+  if (std::ranges::count_if(invocation.operands, parser::isStandardInput) + std::ranges::count_if(flags, readsInput) >
+      1) {
+    throw UsageError("standard input is named twice, and can be read only once");
   }
   return invocation;
 }

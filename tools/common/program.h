@@ -21,10 +21,9 @@ class UsageError : public std::runtime_error {
 /// A flag as the user sees it. gflags has its type, validator, value and description, under the same name.
 struct Flag {
   std::string_view name;
-  std::string_view value;                  ///< `N` or `FILE`. Empty for a switch, and beside `choices`.
-  std::string_view expected;               ///< Completes "--name takes ...", unless there are `choices`.
-  std::vector<std::string> choices;        ///< If any, the only values.
-  std::vector<std::string> futureChoices;  ///< Values that are reserved, and not supported yet.
+  std::string_view value;            ///< `N` or `FILE`. Empty for a switch, and beside `choices`.
+  std::string_view expected;         ///< Completes "--name takes ...", unless there are `choices`.
+  std::vector<std::string> choices;  ///< If any, the only values.
   std::string_view alias;  ///< Its name in gflags, if another program that links this one has a flag of the same name.
 
   [[nodiscard]] std::string gflagsName() const { return std::string(alias.empty() ? name : alias); }

@@ -9,6 +9,7 @@
 #include <utility>
 #include <variant>
 
+#include "parser/text/byte_reader.h"
 #include "tools/common/memory.h"
 #include "tools/common/profile.h"
 #include "tools/common/results.h"
@@ -30,7 +31,7 @@ constexpr bool kChecksForLeaks = false;
 /// Whoever writes changes to a pipe may wait for one commit's results before sending the next.
 bool isStream(const std::string& path) {
   std::error_code ignored;
-  return path == "-" || std::filesystem::is_other(path, ignored);
+  return parser::isStandardInput(path) || std::filesystem::is_other(path, ignored);
 }
 
 /// Nothing for a malformed call: the commit reports it.
@@ -77,6 +78,9 @@ Runner::~Runner() {
 Commit Runner::load(std::span<const std::string> files) {
   Batch batch;
   for (const std::string& file : files) batch.load(file);
+  std::optional<WaitingForInput> waiting;
+  if (std::ranges::any_of(files, isStream)) waiting.emplace();
+  stopIfInterrupted();
   return commit(batch);
 }
 
