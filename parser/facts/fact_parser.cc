@@ -78,6 +78,9 @@ class FactParser {
     if (scanner_.peek() == '(') {
       parseArguments();
     } else if (scanner_.peek() != '=' && !isItem(schema, name)) {
+      if (name.find(':') != std::string_view::npos && schema.find(name) == nullptr) {
+        scanner_.failAt(start, "fact lines have no prefixes; write a triple with whole IRIs in '<' and '>'");
+      }
       scanner_.failExpecting(fmt::format("'(' after {}", inQuotes(name)));
     }
     scanner_.skipBlanks();

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <iterator>
 #include <optional>
 #include <utility>
@@ -139,11 +140,28 @@ class StepParser {
     }
   }
 
+  /// For `?x > 3`, from the sign.
+  void rejectComparison(std::string_view variable, std::size_t start) {
+    constexpr auto kBuiltins = std::to_array<std::pair<std::string_view, std::string_view>>({{">", "greaterThan"},
+                                                                                             {"<", "lessThan"},
+                                                                                             {">=", "ge"},
+                                                                                             {"<=", "le"},
+                                                                                             {"=", "equal"},
+                                                                                             {"==", "equal"},
+                                                                                             {"!=", "notEqual"}});
+    const std::string_view written = takeWord(scanner_);
+    for (const auto& [sign, builtin] : kBuiltins) {
+      if (written == sign) scanner_.failAt(start, fmt::format("write a comparison as {}({}, ...)", builtin, variable));
+    }
+  }
+
   /// Stops on the bracket after the name.
   std::string_view parseName() {
     const std::size_t start = scanner_.offset();
     const std::string_view name = takeWord(scanner_);
     if (!isName(name)) {
+      scanner_.skipBlanks();
+      if (name.starts_with('?')) rejectComparison(name, start);
       scanner_.seek(start);
       scanner_.failExpecting("a triple in brackets or name(...)");
     }

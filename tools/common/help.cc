@@ -62,7 +62,13 @@ std::string flagSections(const Program& program) {
 
 }  // namespace
 
-std::string helpText(const Program& program) {
+std::string helpText(Program program, std::string_view name) {
+  const auto asked = std::ranges::find(program.commands, name, &Command::name);
+  if (!name.empty() && asked != program.commands.end()) {
+    const Command only = *asked;
+    program.commands = {only};
+    program.notes = "Without a command, --help shows all commands, the kinds of files, and examples.";
+  }
   std::string text = fmt::format("{}\n\nUsage:\n", program.summary);
   for (const Command& command : program.commands) {
     const std::string_view gap = command.name.empty() ? "" : " ";

@@ -17,7 +17,9 @@ ExitStatus dispatch(const Program& program, const std::vector<std::string>& word
   const auto ownEnd = std::ranges::find(words, "--");
   const auto has = [&](std::string_view word) { return std::find(words.begin(), ownEnd, word) != ownEnd; };
   if (has("--help") || has("-help") || has("-h") || (!words.empty() && words.front() == "help")) {
-    console.print(helpText(program));
+    const auto subject = std::find_if(words.begin(), ownEnd,
+                                      [](const std::string& word) { return word != "help" && !word.starts_with('-'); });
+    console.print(helpText(program, subject == ownEnd ? "" : *subject));
     return ExitStatus::Success;
   }
   if (has("--version") || has("-version")) {
