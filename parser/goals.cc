@@ -8,6 +8,7 @@
 #include "parser/dyna/tokens.h"
 #include "parser/jena/rules.h"
 #include "parser/languages.h"
+#include "parser/rule_size.h"
 #include "parser/snepslog/snepslog.h"
 #include "parser/snepslog/term_parser.h"
 #include "parser/sparql/sparql.h"
@@ -109,6 +110,7 @@ rete::Query readGoal(rete::Terms& terms, std::string_view goal, const Loaded& lo
       if (language.claim(goal, loaded) != claim) continue;
       try {
         rete::Query query = language.parse(terms, goal, loaded);
+        checkSize(query.rule);
         query.predicatesVary = loaded.predicatesVary;
         const auto fits = [&](const rete::Step& step) { return fitsSchema(step, loaded.schema); };
         if (!firstFault || std::ranges::all_of(query.rule.body, fits)) return query;

@@ -5,12 +5,14 @@
 #include "parser/dyna/dyna.h"
 #include "parser/files.h"
 #include "parser/jena/rules.h"
+#include "parser/rule_size.h"
 #include "parser/snepslog/snepslog.h"
 #include "parser/text/text_reader.h"
 
 namespace retex::parser {
+namespace {
 
-rete::Program readProgram(rete::Terms& terms, const Batch::Change& change, const MeldSettings& settings) {
+rete::Program parseInItsLanguage(rete::Terms& terms, const Batch::Change& change, const MeldSettings& settings) {
   using Kind = Batch::Change::Kind;
   if (isMeldFile(change.name)) {
     const bool isText = change.kind == Kind::LoadText && !change.files;
@@ -28,6 +30,14 @@ rete::Program readProgram(rete::Terms& terms, const Batch::Change& change, const
   if (change.files) return readRuleFile(terms, SentFile{change.name, change.files});
   if (change.kind == Kind::Load) return readRuleFile(terms, change.name);
   return parseRules(terms, change.name, change.text);
+}
+
+}  // namespace
+
+rete::Program readProgram(rete::Terms& terms, const Batch::Change& change, const MeldSettings& settings) {
+  rete::Program program = parseInItsLanguage(terms, change, settings);
+  checkSize(program);
+  return program;
 }
 
 }  // namespace retex::parser

@@ -4,6 +4,7 @@
 #define PCRE2_CODE_UNIT_WIDTH 8
 #include <pcre2.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <functional>
@@ -12,6 +13,7 @@
 #include <new>
 #include <stdexcept>
 #include <string>
+#include <utility>
 
 #include "builtins/regex/java_syntax.h"
 #include "rete/program/functor.h"
@@ -21,6 +23,11 @@ namespace {
 
 constexpr std::uint32_t kMatchLimit = 10'000'000;
 constexpr std::uint32_t kHeapLimitKiB = 64 * 1024;
+/// PCRE2's limit holds for each starting point, so a search has one of its own.
+constexpr std::size_t kSearchSteps = 50'000'000;
+constexpr std::size_t kSearchStepsPerByte = 100;
+/// Counting steps is slow, so a text up to this size is first tried with a share of the limit for each starting point.
+constexpr std::size_t kShortText = 1024;
 constexpr std::size_t kCachedPatterns = 256;
 
 template <typename T>
@@ -54,20 +61,46 @@ Owned<pcre2_code> compile(std::string_view javaPattern, std::uint32_t options) {
   return {code, pcre2_code_free};
 }
 
+/// Counts the steps of a search, for a pattern that was compiled with `PCRE2_AUTO_CALLOUT`.
+struct SearchMeter {
+  static int onStep(pcre2_callout_block* block, void* handle) {
+    constexpr std::size_t kSkippedBytesPerStep = 16;
+    SearchMeter& meter = *static_cast<SearchMeter*>(handle);
+    const std::size_t from = std::exchange(meter.position, block->current_position);
+    meter.steps += 1 + (meter.position - std::min(from, meter.position)) / kSkippedBytesPerStep;
+    return meter.steps > kSearchSteps + kSearchStepsPerByte * block->subject_length ? PCRE2_ERROR_MATCHLIMIT : 0;
+  }
+
+  std::size_t steps = 0;
+  std::size_t position = 0;
+};
+
 class Matcher {
  public:
   Matcher() {
-    pcre2_set_match_limit(limits_.get(), kMatchLimit);
     pcre2_set_heap_limit(limits_.get(), kHeapLimitKiB);
+    pcre2_set_callout(limits_.get(), SearchMeter::onStep, &meter_);
   }
 
-  /// The first match at or after the byte `from`, and then its groups. A search past 0 must follow one at 0.
+  /// The first match at or after the byte `from`, and then its groups. A search past 0 must follow one at 0, and
+  /// shares its limit.
   std::optional<std::vector<std::string_view>> match(std::string_view pattern, std::uint32_t options,
                                                      std::string_view text, std::size_t from = 0) {
-    const pcre2_code* code = compiled(pattern, options);
-    const auto data = own(pcre2_match_data_create_from_pattern(code, nullptr), pcre2_match_data_free);
-    const int status = pcre2_match(code, unitsOf(text), text.size(), from, from == 0 ? 0 : PCRE2_NO_UTF_CHECK,
-                                   data.get(), limits_.get());
+    const auto data =
+        own(pcre2_match_data_create_from_pattern(compiled(pattern, options), nullptr), pcre2_match_data_free);
+    const auto attempt = [&](std::uint32_t moreOptions, std::uint32_t limit) {
+      pcre2_set_match_limit(limits_.get(), limit);
+      return pcre2_match(compiled(pattern, options | moreOptions), unitsOf(text), text.size(), from,
+                         from == 0 ? 0 : PCRE2_NO_UTF_CHECK, data.get(), limits_.get());
+    };
+    if (from == 0) meter_ = {};
+    int status = PCRE2_ERROR_MATCHLIMIT;
+    if ((options & (PCRE2_ANCHORED | PCRE2_LITERAL)) != 0) {
+      status = attempt(0, kMatchLimit);
+    } else {
+      if (text.size() <= kShortText && meter_.steps == 0) status = attempt(0, kMatchLimit / kShortText);
+      if (status == PCRE2_ERROR_MATCHLIMIT) status = attempt(PCRE2_AUTO_CALLOUT, kMatchLimit);
+    }
     if (status == PCRE2_ERROR_NOMATCH) return std::nullopt;
     if (status < 0) {
       throw rete::EvaluationError(fmt::format("the regular expression '{}' gave up on a text of {} bytes: {}", pattern,
@@ -94,6 +127,7 @@ class Matcher {
     }
   }
 
+  SearchMeter meter_;
   Owned<pcre2_match_context> limits_ = own(pcre2_match_context_create(nullptr), pcre2_match_context_free);
   std::map<std::uint32_t, std::map<std::string, Owned<pcre2_code>, std::less<>>> caches_;  ///< By options.
 };

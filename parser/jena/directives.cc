@@ -7,6 +7,7 @@
 
 #include "parser/jena/step_parser.h"
 #include "parser/jena/tokens.h"
+#include "parser/rule_size.h"
 #include "parser/text/iri.h"
 
 namespace retex::parser::jena {
@@ -98,6 +99,7 @@ rete::Declaration parseDeclaration(Scanner& scanner, bool external) {
   skipSpace(scanner);
   while (!scanner.accept(')')) {
     declaration.columns.push_back(parseColumn(scanner, declaration));
+    checkColumnCount(declaration);
     if (scanner.peek() != ')' && !scanner.accept(',')) scanner.failExpecting("',' or ')'");
     skipSpace(scanner);
   }

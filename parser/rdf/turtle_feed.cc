@@ -44,6 +44,7 @@ void TurtleFeed::scanLine() {
   line_ = reader_.line();
   lineSource_.reset();
   Scanner scanner(reader_.name(), reader_.lineNumber(), line_);
+  if (longQuote_ != 0 && (longBytes_ += line_.size() + 1) > kMaxTextBytes) scanner.fail(textTooLong());
   while (!scanner.atEnd()) scanToken(scanner);
   std::ranges::reverse(insertions_);
   position_ = 0;
@@ -76,6 +77,7 @@ void TurtleFeed::scanString(Scanner& scanner) {
   const char quote = scanner.peek();
   if (scanner.peek(1) == quote && scanner.peek(2) == quote) {
     longQuote_ = quote;
+    longBytes_ = 0;
     scanner.advance(3);
     return;
   }

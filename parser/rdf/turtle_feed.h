@@ -58,6 +58,7 @@ class TurtleFeed {
   bool lineEnded_ = true;
   std::vector<Insertion> insertions_;  ///< Those of this line that are still to come, the next one last.
   char longQuote_ = 0;                 ///< Of the long string that is open.
+  std::size_t longBytes_ = 0;          ///< Of its lines after the first.
   std::size_t depth_ = 0;
   std::shared_ptr<const rete::Source> lineSource_;  ///< This line, if a place needs it.
   std::map<std::string, rete::Place, std::less<>> firstUses_;

@@ -2,17 +2,15 @@
 
 #include <fmt/core.h>
 
-#include "parser/text/limits.h"
+#include <utility>
 
 namespace retex::parser {
 
 void XmlGuard::check(Scanner line) {
+  entityBytesLeft_ += kEntityBytesPerByte * line.rest().size();
   while (!line.atEnd()) {
     if (!closer_.empty()) {
-      const std::size_t end = line.rest().find(closer_);
-      if (end == std::string_view::npos) return;
-      line.advance(end + closer_.size());
-      closer_ = {};
+      skipToCloser(line);
     } else if (inStartTag_) {
       checkStartTag(line);
     } else if (depth_ == 0 && line.peek() != '<') {
@@ -23,8 +21,31 @@ void XmlGuard::check(Scanner line) {
   }
 }
 
+void XmlGuard::skipToCloser(Scanner& line) {
+  const std::size_t start = line.offset();
+  line.advance(line.rest().substr(0, line.rest().find(closer_)).size());
+  if (entityValue_) *entityValue_ += line.since(start);
+  if (depth_ > 0) countText(line, start);
+  if (!line.accept(closer_)) return;
+  closer_ = {};
+  if (entityValue_) entities_.declare(entityName_, *std::exchange(entityValue_, std::nullopt));
+}
+
+void XmlGuard::countText(const Scanner& line, std::size_t start) {
+  const std::size_t expansion = entities_.expansionOf(line.since(start));
+  if (expansion > entityBytesLeft_) {
+    line.failAt(start, fmt::format("the entities stand for more than {} MiB and {} times the size of the file",
+                                   kMaxTextBytes / kMebibyte, kEntityBytesPerByte));
+  }
+  entityBytesLeft_ -= expansion;
+  textBytes_ += line.offset() - start + expansion;
+  if (textBytes_ > kMaxTextBytes) line.failAt(start, textTooLong());
+}
+
 void XmlGuard::checkText(Scanner& line) {
+  const std::size_t textStart = line.offset();
   line.takeWhile([](char c) { return c != '<'; });
+  countText(line, textStart);
   const std::size_t start = line.offset();
   if (!line.accept('<')) return;
   if (line.accept("!--")) {
@@ -43,12 +64,18 @@ void XmlGuard::checkText(Scanner& line) {
     line.failAt(start, fmt::format("elements are nested more than {} deep", kMaxXmlDepth));
   } else {
     inStartTag_ = true;
+    attributes_ = 0;
+    textBytes_ = 0;
   }
 }
 
 void XmlGuard::checkStartTag(Scanner& line) {
   line.takeWhile([](char c) { return !isQuote(c) && c != '/' && c != '>'; });
-  if (isQuote(line.peek())) return openQuote(line);
+  if (isQuote(line.peek())) {
+    if (++attributes_ > kMaxXmlAttributes)
+      line.fail(fmt::format("an element has more than {} attributes", kMaxXmlAttributes));
+    return openQuote(line);
+  }
   if (line.peek() == '/') --depth_;
   inStartTag_ = line.atEnd();
   line.advance();
@@ -57,7 +84,7 @@ void XmlGuard::checkStartTag(Scanner& line) {
 void XmlGuard::checkProlog(Scanner& line) {
   const std::size_t start = line.offset();
   if (isQuote(line.peek())) {
-    entityWords_ = -1;
+    if (std::exchange(entityWords_, -1) == 1) entityValue_.emplace();
     openQuote(line);
   } else if (line.peek() == '%') {
     line.fail("parameter entities are not read, since they can name other files");
@@ -65,6 +92,8 @@ void XmlGuard::checkProlog(Scanner& line) {
     line.advance();
   } else if (entityWords_ >= 0 && ++entityWords_ > 1) {
     line.failAt(start, "external entities are not read; put the text in this file");
+  } else {
+    entityName_ = line.since(start);
   }
 }
 

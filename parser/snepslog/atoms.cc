@@ -12,6 +12,9 @@ namespace {
 using rete::ColumnType;
 using rete::Expr;
 
+/// Each pair of them takes a step, and more would pass the length of a rule.
+constexpr std::size_t kMostMatchedMembers = 31;
+
 bool isSet(const rete::Terms& terms, const Expr& expr) {
   if (expr.kind == Expr::Kind::Compound) return terms.text(expr.term) == rete::kSetName;
   return terms.isCompound(expr.term, rete::kSetName);
@@ -88,6 +91,10 @@ Steps Atoms::condition(const Wff& atom, bool truth) {
     const Expr set = steps[0].arguments[at] = fresh();
     steps.push_back(callOf("is set", {set}));
     std::vector<Expr> members = membersOf(argument);
+    if (members.size() > kMostMatchedMembers) {
+      throw Error(
+          atom.place.error(fmt::format("a set with variables can have at most {} members", kMostMatchedMembers)));
+    }
     for (std::size_t member = 0; member < members.size(); ++member) {
       steps.push_back(callOf("each item", {set, members[member]}, rete::Step::Kind::Each));
       for (std::size_t other = 0; other < member; ++other)

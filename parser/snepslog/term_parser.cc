@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "parser/text/limits.h"
 #include "parser/text/literals.h"
 #include "rete/terms/propositions.h"
 #include "rete/terms/vocabulary.h"
@@ -134,6 +135,8 @@ const TermParser::Variable* TermParser::findVariable(std::string_view word) cons
 }
 
 std::size_t TermParser::enter(std::string_view word) {
+  if (variables_.size() == kMaxColumns)
+    scanner_.fail(fmt::format("a formula can have at most {} variables", kMaxColumns));
   std::string name = "?" + rete::foldCase(word);
   if (findVariable(word) != nullptr) name += fmt::format(" {}", variables_.size());
   variables_.push_back({rete::foldCase(word), std::move(name)});

@@ -10,6 +10,7 @@
 
 #include "parser/table/cells.h"
 #include "parser/text/characters.h"
+#include "parser/text/limits.h"
 
 namespace retex::parser {
 namespace {
@@ -105,6 +106,7 @@ class LayoutFinder {
     try {
       if (!rows_.next(row)) row.cells.clear();
     } catch (const Error&) {
+      if (row.cells.size() > kMaxCells && separator == separators_.front()) throw;
       row.cells.clear();
     }
     return row;

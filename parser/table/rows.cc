@@ -1,5 +1,7 @@
 #include "parser/table/rows.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <utility>
 
@@ -58,6 +60,7 @@ bool RowReader::next(Row& row) {
   for (std::size_t offset = 0; offset <= text.size(); ++offset) {
     offset = skipPadding(text, offset);
     row.cells.push_back({.offset = offset});
+    if (row.cells.size() > kMaxCells) row.fail(kMaxCells, fmt::format("this row has more than {} cells", kMaxCells));
     if (text[offset] != '"') {
       const std::size_t end = std::min(text.find(separator_, offset), text.size());
       row.cells.back().text = trimmed(std::string_view(text).substr(offset, end - offset));
@@ -91,7 +94,7 @@ std::size_t RowReader::readQuoted(Row& row, std::size_t offset) {
     text += '\n';
     if (text.size() <= kMaxTextBytes && appendLine(text)) continue;
     if (!streaming_ && !sampleIsAll_) return std::string::npos;
-    row.fail(row.cells.size() - 1, "this cell has no closing quote");
+    row.fail(row.cells.size() - 1, text.size() > kMaxTextBytes ? textTooLong() : "this cell has no closing quote");
   }
 }
 

@@ -44,4 +44,8 @@ Scanner::Nesting::Nesting(Scanner& scanner) : scanner_(scanner) {
 
 std::string nestingTooDeep() { return fmt::format("brackets are nested more than {} deep", kMaxNesting); }
 
+std::string textTooLong() {
+  return fmt::format("this text is longer than {} MiB; is its end missing?", kMaxTextBytes / kMebibyte);
+}
+
 }  // namespace retex::parser

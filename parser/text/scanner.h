@@ -93,5 +93,7 @@ class Scanner {
 
 /// The message for brackets that pass `kMaxNesting`.
 std::string nestingTooDeep();
+/// The message for a text over several lines that passes `kMaxTextBytes`.
+std::string textTooLong();
 
 }  // namespace retex::parser

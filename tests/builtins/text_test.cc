@@ -1,3 +1,4 @@
+#include "builtins/regex/match.h"
 #include "tests/builtins/builtin_test.h"
 
 namespace retex::builtins {
@@ -63,6 +64,17 @@ TEST(Regex, ReportsBadPatterns) {
 
 TEST(Regex, GivesUpOnEndlessBacktracking) {
   EXPECT_THAT(call("regex", {std::string(60, 'a') + "!", "(a+)+"}, 0), HasSubstr("match limit"));
+}
+
+TEST(Regex, LimitsASearchAsAWhole) {
+  std::string runs;
+  for (int i = 0; i < 5000; ++i) runs += std::string(20, 'a') + '!';
+  const auto givesUp = testing::ThrowsMessage<rete::EvaluationError>(HasSubstr("match limit"));
+  EXPECT_THAT([&] { matchAnywhere("(a+)+[cd]", "", runs); }, givesUp);
+  EXPECT_THAT([] { matchAnywhere("a*+[cd]", "", std::string(1'000'000, 'a')); }, givesUp);
+  EXPECT_TRUE(matchAnywhere("(a+)+[cd]", "", std::string(16, 'a') + "!ac"));
+  EXPECT_TRUE(matchAnywhere(R"(\w+@\w+)", "", runs + "b@c"));
+  EXPECT_EQ(replaceAll("a+", "", runs, "", runs.size()), std::string(5000, '!'));
 }
 
 TEST(Regex, OutlivesItsCache) {

@@ -74,6 +74,39 @@ TEST_F(Limits, XmlEntitiesDoNotMultiplyWithoutEnd) {
   EXPECT_THAT(read("d.rdf", xml).substr(0, 200), HasSubstr("error"));
 }
 
+TEST_F(Limits, XmlEntitiesStandForALimitedText) {
+  const auto withUses = [&](const std::string& declarations, const std::string& use, std::size_t times) {
+    return read("d.rdf", fmt::format("<!DOCTYPE e:A [<!ENTITY e '{}'>{}]>\n<e:A xmlns:e='urn:'>{}</e:A>",
+                                     std::string(100'000, 'x'), declarations, repeated(use, times)));
+  };
+  const auto refusal = EndsWith("error: the entities stand for more than 64 MiB and 20 times the size of the file\n");
+  EXPECT_THAT(withUses("", "<e:p>&e;</e:p>", 1), EndsWith(std::string(100'000, 'x') + "\" .\n"));
+  EXPECT_THAT(withUses("", "<e:p>&e;</e:p>", 1000), refusal);
+  EXPECT_THAT(withUses("", "<e:p e:q='&e;'/>", 1000), refusal);
+  EXPECT_THAT(withUses("<!ENTITY f '&#38;&#x65;;\n&g;'><!ENTITY g '&e;'>", "<e:p>&f;</e:p>", 400), refusal);
+}
+
+TEST_F(Limits, XmlAttributesAreBounded) {
+  EXPECT_THAT(read("d.rdf", "<e:A xmlns:e='urn:'" + repeated(" e:p='1'", kMaxXmlAttributes) + "/>"),
+              EndsWith("error: an element has more than 10000 attributes\n"));
+}
+
+TEST_F(Limits, TextOverSeveralLinesIsBounded) {
+  const std::string lines = repeated(std::string(kMebibyte, 'x') + '\n', kMaxTextBytes / kMebibyte + 1);
+  const auto refusal = EndsWith("error: this text is longer than 64 MiB; is its end missing?\n");
+  read("p.rules", "@relation v(x, y) .");
+  EXPECT_THAT(read("d.ttl", "<urn:s> <urn:p> '''\n" + lines), refusal);
+  EXPECT_THAT(read("d.rdf", "<e:A xmlns:e='urn:'><e:p>" + lines), refusal);
+  EXPECT_THAT(read("v.csv", "x,y\n1,\"" + lines), refusal);
+}
+
+TEST_F(Limits, CellsOfARowAreBounded) {
+  read("p.rules", "@relation v(x, y) .");
+  const std::string wide = "1,2" + std::string(kMaxCells, ',') + '\n';
+  EXPECT_THAT(read("v.csv", "x,y\n" + wide), EndsWith("error: this row has more than 100000 cells\n"));
+  EXPECT_THAT(read("v.csv", wide + "3,4\n"), EndsWith("error: this row has more than 100000 cells\n"));
+}
+
 TEST_F(Limits, XmlDepthCountsOnlyOpenElements) {
   const std::string root = "<e:A xmlns:e='urn:'>";
   const std::string closed = "<e:p\ne:q='/>'/><!-- <a> --><e:p><![CDATA[<a>]]>it's 5%</e:p>\n";
