@@ -29,6 +29,8 @@ if(RETEX_DAEMON)
   target_link_libraries(tools_tests PRIVATE retex_daemon)
 endif()
 
+add_subdirectory(fuzz)
+
 # Each file under cases/ is a test of the programs.
 find_package(Python3 3.11 REQUIRED COMPONENTS Interpreter)
 file(GLOB_RECURSE cases CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cases/*.case)
