@@ -194,6 +194,26 @@ TEST(HistoryTest, SaysWhatIsGoneAndFreesItsRoom) {
   daemon.checkQuery("n(0, ?x)", 32);
 }
 
+TEST(HistoryTest, RestartsDoNotMoveItsBases) {
+  const auto basesOf = [](bool restarting) {
+    Witnessed daemon;
+    daemon.options.keep = {.commits = 3};
+    daemon.commit(rules("@relation n(key, value) ."));
+    for (int round = 1; round <= 30; ++round) {
+      Batch batch;
+      for (int key = 0; key < 1000; ++key) batch.push(Fact{"n", {key, round}}).withdraw(Fact{"n", {key, round - 1}});
+      daemon.commit(batch);
+      if (restarting) daemon.restart();
+    }
+    daemon.stop();
+    return txn::sqlite::Connection("data/retex.db", false)
+        .ask("SELECT group_concat(number) FROM history WHERE kind = 0");
+  };
+  const std::string steady = basesOf(false);
+  EXPECT_GT(std::stoi(steady), 15);
+  EXPECT_EQ(basesOf(true), steady);
+}
+
 TEST(HistoryTest, ATimeNamesTheLastCommitUpToIt) {
   Witnessed daemon;
   std::vector<std::int64_t> times;

@@ -23,10 +23,18 @@ Chronicler::Chronicler(Committer& engine, const Recorder& recorder, Annals& anna
   if (bases_.empty()) throw Damaged("the history has no beginning");
   commit_ = last->commit;
   time_ = last->time;
-  const auto [ofBase, ofAll] = annals.bytesFrom(bases_.back());
-  bytesOfBase_ = ofBase;
-  bytesSinceBase_ = ofAll - ofBase + (last->id - bases_.back().id) * kBytesPerAnnal;
+  measureSinceBase(annals, last->id);
   needsBase_ = !unchanged || std::cmp_not_equal(commit_, engine.lastCommit()) || annals.lastRules() != rules();
+}
+
+/// It stops once the base is outgrown, since more bytes change nothing. So a long history does not slow the start.
+void Chronicler::measureSinceBase(Annals& annals, std::int64_t lastId) {
+  const Annal& base = bases_.back();
+  bytesSinceBase_ = (lastId - base.id) * kBytesPerAnnal;
+  annals.walkSizes(base.id, [&](std::int64_t commit, std::uint64_t bytes) {
+    (commit == base.commit ? bytesOfBase_ : bytesSinceBase_) += bytes;
+    return commit == base.commit || !isBaseOutgrown();
+  });
 }
 
 std::string Chronicler::rules() const { return PastRules{engine_.rules().sources().memo, recorder_.rules()}.encode(); }
@@ -45,9 +53,10 @@ std::optional<std::string_view> Chronicler::recordedAs(const rete::Table& table)
   return table.name();
 }
 
+bool Chronicler::isBaseOutgrown() const { return bytesSinceBase_ > 2 * bytesOfBase_ + kFewestBytesBetweenBases; }
+
 bool Chronicler::isBaseDue() const {
-  return bytesSinceBase_ > 2 * bytesOfBase_ + kFewestBytesBetweenBases &&
-         keep_.forgetsBefore(bases_.back().commit, bases_.back().time, commit_, time_);
+  return isBaseOutgrown() && keep_.forgetsBefore(bases_.back().commit, bases_.back().time, commit_, time_);
 }
 
 void Chronicler::recordCommit(std::uint64_t number) {

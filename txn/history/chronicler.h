@@ -27,10 +27,12 @@ class Chronicler {
   [[nodiscard]] std::int64_t time() const { return keep_.nothing() ? 0 : time_; }
 
  private:
+  void measureSinceBase(Annals& annals, std::int64_t lastId);
   [[nodiscard]] std::string rules() const;
   [[nodiscard]] std::vector<std::string> lazyRelations() const;
   /// The relation whose facts the table stands for, if it is recorded.
   [[nodiscard]] std::optional<std::string_view> recordedAs(const rete::Table& table) const;
+  [[nodiscard]] bool isBaseOutgrown() const;
   [[nodiscard]] bool isBaseDue() const;
   void recordBase();
   void recordRow(std::string_view relation, const rete::Table& table, rete::RowId row, const rete::RowState& before);

@@ -57,11 +57,12 @@ std::optional<Annal> Annals::last() {
   return row.next() ? std::optional(headOf(row)) : std::nullopt;
 }
 
-std::pair<std::uint64_t, std::uint64_t> Annals::bytesFrom(const Annal& row) {
-  sqlite::Statement sums(connection_,
-                         "SELECT sum(length(body) * (number = ?)), sum(length(body)) FROM history WHERE id >= ?");
-  sums.with(row.commit).with(row.id).next();
-  return {sums.number(0), sums.number(1)};
+void Annals::walkSizes(std::int64_t id, const std::function<bool(std::int64_t commit, std::uint64_t bytes)>& visit) {
+  sqlite::Statement rows(connection_, "SELECT number, length(body) FROM history WHERE id >= ? ORDER BY id");
+  rows.with(id);
+  while (rows.next()) {
+    if (!visit(rows.number(0), static_cast<std::uint64_t>(rows.number(1)))) return;
+  }
 }
 
 std::string Annals::lastRules() {

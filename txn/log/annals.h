@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <vector>
@@ -42,8 +43,8 @@ class Annals {
   /// Without their bodies.
   std::vector<Annal> bases();
   std::optional<Annal> last();
-  /// Those of the bodies of a commit, from this row of it on; and with all later commits.
-  std::pair<std::uint64_t, std::uint64_t> bytesFrom(const Annal& row);
+  /// Gives `visit` the commit and the size of the body of each row from this id on, until it returns false.
+  void walkSizes(std::int64_t id, const std::function<bool(std::int64_t commit, std::uint64_t bytes)>& visit);
   /// The body of the last `Base` or `Rules`.
   std::string lastRules();
 
