@@ -35,6 +35,22 @@ constexpr auto kSpecialForms = std::to_array<SpecialForm>({
 /// Those that a parser turns into steps of their own.
 constexpr std::array kKeywords{"noValue", "countOf", "sumOf", "minOf", "maxOf", "ins", "del", "once", "settle"};
 
+struct ForeignName {
+  std::string_view theirs;
+  std::string_view ours;
+};
+
+/// What other rule engines call some of the keywords.
+constexpr auto kForeignNames = std::to_array<ForeignName>({
+    {"not", "noValue"},
+    {"count", "countOf"},
+    {"sum", "sumOf"},
+    {"assert", "ins:"},
+    {"insert", "ins:"},
+    {"retract", "del:"},
+    {"delete", "del:"},
+});
+
 [[noreturn]] void fail(const Step& step, std::string message) { throw Error(step.place.error(std::move(message))); }
 
 void checkCount(const Step& step, std::string_view what, std::size_t least, std::size_t most) {
@@ -50,20 +66,27 @@ void checkCount(const Step& step, std::string_view what, std::size_t least, std:
   fail(step, fmt::format("{} takes {} argument{}, but gets {}", what, count, one ? "" : "s", given));
 }
 
-[[noreturn]] void failUnknown(const CompileContext& context, const Step& step, bool builtinsToo) {
+std::string adviceOnUnknown(const CompileContext& context, const std::string& name, bool builtinsToo) {
   std::vector<std::string> known;
-  for (const auto& [name, declaration] : context.schema.declarations()) known.push_back(name);
+  for (const auto& [declared, declaration] : context.schema.declarations()) known.push_back(declared);
   if (builtinsToo) {
-    for (const auto& [name, functor] : context.functors) {
-      if (!isHidden(name)) known.push_back(name);
+    const auto* foreign = std::ranges::find(kForeignNames, name, &ForeignName::theirs);
+    if (foreign != kForeignNames.end() && suggestion(name, known).empty())
+      return fmt::format("; did you mean '{}'?", foreign->ours);
+    for (const auto& [builtin, functor] : context.functors) {
+      if (!isHidden(builtin)) known.push_back(builtin);
     }
     for (const SpecialForm& form : kSpecialForms) known.emplace_back(form.name);
     known.insert(known.end(), kKeywords.begin(), kKeywords.end());
     known.insert(known.end(), kTemporalNames.begin(), kTemporalNames.end());
   }
-  std::string advice = suggestion(step.name, known);
-  if (advice.empty()) advice = builtinsToo ? "; declare it with @relation or @external" : "; declare it with @relation";
-  fail(step, fmt::format("unknown {} '{}'{}", builtinsToo ? "builtin or relation" : "relation", step.name, advice));
+  if (std::string near = suggestion(name, known); !near.empty()) return near;
+  return builtinsToo ? "; declare it with @relation or @external" : "; declare it with @relation";
+}
+
+[[noreturn]] void failUnknown(const CompileContext& context, const Step& step, bool builtinsToo) {
+  fail(step, fmt::format("unknown {} '{}'{}", builtinsToo ? "builtin or relation" : "relation", step.name,
+                         adviceOnUnknown(context, step.name, builtinsToo)));
 }
 
 Step resolveExternal(const Declaration& declaration, Step step) {
@@ -107,7 +130,9 @@ Step resolvePattern(const CompileContext& context, Step step) {
   }
   if (declaration == nullptr) failUnknown(context, step, false);
   if (declaration->external) {
-    fail(step, fmt::format("'{}' is an external, but only a relation or a triple can stand here", step.name));
+    fail(step, fmt::format("'{0}' is an external, but only a relation or a triple can stand here; "
+                           "a call is a step of the body, as in '... & {0}(...) -> ...'",
+                           step.name));
   }
   checkCount(step, declaration->signature(), declaration->columns.size(), declaration->columns.size());
   step.name = declaration->name;

@@ -11,6 +11,10 @@ namespace {
 
 /// A longer line is cut around the caret.
 constexpr std::size_t kShownCharacters = 160;
+/// A longer message loses its middle, since the cause often stands after a quoted name.
+constexpr std::size_t kShownMessageBytes = 1000;
+
+bool continuesCharacter(char byte) { return (byte & 0xC0) == 0x80; }
 
 /// The length of the well-formed UTF-8 character that starts `text`, or 0.
 std::size_t characterLength(std::string_view text) {
@@ -19,7 +23,7 @@ std::size_t characterLength(std::string_view text) {
   if (lead < 0xC2 || lead > 0xF4) return 0;
   const std::size_t length = 2 + (lead >= 0xE0 ? 1 : 0) + (lead >= 0xF0 ? 1 : 0);
   if (text.size() < length) return 0;
-  return std::ranges::all_of(text.substr(1, length - 1), [](char c) { return (c & 0xC0) == 0x80; }) ? length : 0;
+  return std::ranges::all_of(text.substr(1, length - 1), continuesCharacter) ? length : 0;
 }
 
 struct Shown {
@@ -43,6 +47,16 @@ std::string escaped(std::string_view text) {
   std::string out;
   while (!text.empty()) out += takeCharacter(text).text;
   return out;
+}
+
+std::string shortened(std::string_view message) {
+  if (message.size() <= kShownMessageBytes) return escaped(message);
+  const auto characterAt = [message](std::size_t at) {
+    for (int back = 0; back < 3 && continuesCharacter(message[at]); ++back) --at;
+    return at;
+  };
+  return escaped(message.substr(0, characterAt(kShownMessageBytes / 2))) + "..." +
+         escaped(message.substr(characterAt(message.size() - kShownMessageBytes / 2)));
 }
 
 std::string excerpt(std::string_view line, std::size_t column) {
@@ -84,7 +98,7 @@ std::string Diagnostic::toString() const {
     out += ": ";
   }
   out += severity == Severity::Error ? "error: " : "warning: ";
-  out += escaped(message);
+  out += shortened(message);
   if (!sourceLine.empty()) out += fmt::format("\n{}", excerpt(sourceLine, column));
   for (const std::string& detail : details) out += "\n  " + escaped(detail);
   return out;

@@ -32,6 +32,14 @@ TEST(Diagnostic, CutsALongLineAroundTheCaret) {
             "a.rules:1:5001: error: bad\n" + shown + "\n" + std::string(83, ' ') + "^");
 }
 
+TEST(Diagnostic, CutsTheMiddleOfALongMessageBetweenCharacters) {
+  const std::string start(499, 'a');
+  const std::string end(499, 'z');
+  EXPECT_EQ(Place().error(start + "é" + end).toString(), "error: " + start + "é" + end);
+  EXPECT_EQ(Place().error(start + "é" + std::string(5000, '-') + "ü" + end).toString(),
+            "error: " + start + "...ü" + end);
+}
+
 TEST(Error, PrintsEveryDiagnostic) {
   const std::vector<Diagnostic> both{{.file = "a", .message = "one"}, {.file = "b", .line = 2, .message = "two"}};
   EXPECT_STREQ(Error(both).what(), "a: error: one\nb:2: error: two");
