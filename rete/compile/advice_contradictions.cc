@@ -6,7 +6,9 @@
 #include <set>
 
 #include "rete/compile/advice_parts.h"
+#include "rete/compile/order.h"
 #include "rete/compile/own_functors.h"
+#include "rete/program/same_expr.h"
 #include "rete/program/steps.h"
 
 namespace retex::rete::advice {
@@ -17,10 +19,6 @@ using Constants = std::map<std::string, Term>;
 
 Finding neverFires(const Step& step, std::string_view cause) {
   return {&step, fmt::format("can never fire: {}", cause)};
-}
-
-bool sameArgument(const Expr& left, const Expr& right) {
-  return left.term == right.term && left.variable == right.variable;
 }
 
 /// No term if it depends on the facts.
@@ -73,7 +71,7 @@ bool negates(const Step& negation, const Step& match, const Variables& bound) {
   std::map<std::string, const Expr*> locals;
   const auto covers = [&](const Expr& wide, const Expr& narrow) {
     const bool local = wide.isVariable() && !bound.contains(wide.variable);
-    return sameArgument(local ? *locals.try_emplace(wide.variable, &narrow).first->second : wide, narrow);
+    return isSameExpr(local ? *locals.try_emplace(wide.variable, &narrow).first->second : wide, narrow);
   };
   return negated.name == match.name && std::ranges::equal(negated.arguments, match.arguments, covers);
 }
@@ -82,12 +80,11 @@ bool negates(const Step& negation, const Step& match, const Variables& bound) {
 bool isOppositeTest(const Step& negative, const Step& positive) {
   return negative.kind == Step::Kind::Compute && positive.kind == Step::Kind::Compute &&
          negative.name.starts_with("not") && positive.name == "is" + negative.name.substr(3) &&
-         std::ranges::equal(negative.arguments, positive.arguments, sameArgument);
+         std::ranges::equal(negative.arguments, positive.arguments, isSameExpr);
 }
 
 std::optional<Finding> findOpposites(const Terms& terms, const CheckedRule& rule) {
-  const std::vector<std::string> names = boundBy(rule.body);
-  const Variables bound(names.begin(), names.end());
+  const Variables bound = boundSet(rule.body);
   for (auto first = rule.body.begin(); first != rule.body.end(); ++first) {
     bool sameFacts = true;
     for (auto second = first + 1; second != rule.body.end(); ++second) {

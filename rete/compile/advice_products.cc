@@ -5,6 +5,7 @@
 #include <boost/graph/connected_components.hpp>
 
 #include "rete/compile/advice_parts.h"
+#include "rete/compile/own_functors.h"
 #include "rete/program/steps.h"
 
 namespace retex::rete::advice {
@@ -20,8 +21,7 @@ std::vector<std::size_t> tiedGroups(std::span<const Step> steps) {
   for (std::size_t at = steps.size(); at-- > 0;) {
     const Step& step = steps[at];
     // A compound that only the head uses ties nothing.
-    if (step.name == "make functor" && !users.contains(step.arguments.back().variable)) continue;
-    if (step.name == "check type" && !users.contains(step.arguments.back().variable)) continue;
+    if ((isPacking(step) || isConforming(step)) && !users.contains(step.arguments.back().variable)) continue;
     forEachVariable(
         step, [&](const Expr& use) { boost::add_edge(at, users.try_emplace(use.variable, at).first->second, ties); });
   }

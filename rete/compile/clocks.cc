@@ -32,11 +32,6 @@ Steps joined(Steps steps, std::span<const Step> more) {
   return steps;
 }
 
-Variables boundSet(std::span<const Step> steps) {
-  const std::vector<std::string> names = boundBy(steps);
-  return {names.begin(), names.end()};
-}
-
 void readAllTriples(Steps& steps) {
   for (Step& step : steps) {
     step.stated = false;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "rete/compile/passes.h"
+#include "rete/program/same_expr.h"
 #include "rete/program/steps.h"
 
 namespace retex::rete {
@@ -11,13 +12,8 @@ namespace {
 
 using Kind = Step::Kind;
 
-bool same(const Expr& left, const Expr& right) {
-  return left.kind == right.kind && left.term == right.term && left.variable == right.variable &&
-         std::ranges::equal(left.arguments, right.arguments, same);
-}
-
 bool sameRelation(const Step& left, const Step& right) {
-  return left.name == right.name && (!left.name.empty() || same(left.arguments[1], right.arguments[1]));
+  return left.name == right.name && (!left.name.empty() || isSameExpr(left.arguments[1], right.arguments[1]));
 }
 
 /// The rule deletes the fact that `match` gave `variable` from, and puts facts without that value in its place.
@@ -28,7 +24,7 @@ bool isReplaced(std::span<const Step> body, const Step& match, const std::string
     if (!isTransition(step) || !sameRelation(step, match)) continue;
     if (step.kind == Kind::Insert && mentions(step, {variable})) return false;
     inserted = inserted || step.kind == Kind::Insert;
-    deleted = deleted || (step.kind == Kind::Delete && std::ranges::equal(step.arguments, match.arguments, same));
+    deleted = deleted || (step.kind == Kind::Delete && std::ranges::equal(step.arguments, match.arguments, isSameExpr));
   }
   return deleted && inserted;
 }

@@ -83,6 +83,21 @@ bool solveForMissing(const Functors& functors, Step& step, const Variables& boun
   return true;
 }
 
+Variables boundSet(std::span<const Step> steps) {
+  const std::vector<std::string> names = boundBy(steps);
+  return {names.begin(), names.end()};
+}
+
+Variables variablesOfRule(std::span<const Step> body, std::span<const Step> head) {
+  Variables variables = askableVariables(head);
+  variables.merge(boundSet(body));
+  for (const Step& step : body) {
+    // What a builtin needs is never local.
+    if (step.body.empty()) forEachVariable(step, [&](const Expr& expr) { variables.insert(expr.variable); });
+  }
+  return variables;
+}
+
 Variables askableVariables(std::span<const Step> heads) {
   Variables variables;
   for (const Step& head : heads) {

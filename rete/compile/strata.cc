@@ -1,7 +1,5 @@
 #include "rete/compile/strata.h"
 
-#include <algorithm>
-
 #include "rete/compile/dependencies.h"
 #include "rete/compile/passes.h"
 #include "rete/program/steps.h"

@@ -6,16 +6,12 @@
 
 #include "rete/compile/order.h"
 #include "rete/compile/own_functors.h"
+#include "rete/program/items.h"
 
 namespace retex::rete {
 namespace {
 
 using Kind = Step::Kind;
-
-Variables variablesOf(std::span<const Step> steps) {
-  const std::vector<std::string> names = boundBy(steps);
-  return {names.begin(), names.end()};
-}
 
 bool isKnown(const Expr& expr, const Variables& bound) { return !expr.isVariable() || bound.contains(expr.variable); }
 
@@ -74,7 +70,7 @@ bool isCovered(const Step& read, const Step& guard) {
 }
 
 Step matchOf(const Giver& giver) {
-  Variables all = variablesOf(giver.rule->body);
+  Variables all = boundSet(giver.rule->body);
   forEachVariable(*giver.head, [&](const Expr& expr) { all.insert(expr.variable); });
   return pattern("matches of " + giver.rule->identity, variableExprs(std::vector(all.begin(), all.end())),
                  giver.head->place);
@@ -99,8 +95,7 @@ CheckedRule helperOf(const CheckedRule& rule, std::string_view role, std::vector
 
 Mode fullMode(const Schema& schema, const Step& pattern) {
   Mode mode(pattern.arguments.size(), 'b');
-  const Declaration* declaration = schema.find(pattern.name);
-  if (pattern.kind == Kind::Contribute || (declaration != nullptr && declaration->valued)) mode.back() = 'f';
+  if (pattern.kind == Kind::Contribute || isItem(schema, pattern.name)) mode.back() = 'f';
   return mode;
 }
 
@@ -113,7 +108,7 @@ void Asker::addAnswering(const Giver& giver, const Mode& mode) {
   const CheckedRule& source = *giver.rule;
   const Step guard = questionFor(beforeTypeChecks(*giver.head, source.body), mode);
   std::vector<Step> body = source.body;
-  Variables given = variablesOf({&guard, 1});
+  Variables given = boundSet({&guard, 1});
   CallOrder::Choices choices = givers_.choicesFor(source);
   choices.given = given;
   unpackGiven(body, given);
@@ -136,7 +131,7 @@ void Asker::addAnswering(const Giver& giver, const Mode& mode) {
 void Asker::addFault(const Giver& giver, CheckedRule rule, const CallOrder& order, const Expr& missing) {
   std::ranges::copy_if(order.steps, std::back_inserter(rule.body),
                        [this](const Step& step) { return step.kind == Kind::Match && givers_.of(step).empty(); });
-  const Variables bound = variablesOf(rule.body);
+  const Variables bound = boundSet(rule.body);
   std::vector<Expr> outputs;
   std::ranges::copy_if(rule.head[0].arguments, std::back_inserter(outputs),
                        [&](const Expr& expr) { return !isKnown(expr, bound); });
@@ -155,7 +150,7 @@ void Asker::addEager(CheckedRule rule) {
     std::vector<Step> steps;
     if (!rule.body.empty() && isGuard(rule.body[0].name)) {
       steps.push_back(rule.body[0]);
-      choices.given = variablesOf(steps);
+      choices.given = boundSet(steps);
       rule.body.erase(rule.body.begin());
     }
     std::ranges::move(CallOrder(std::move(rule.body), choices).steps, std::back_inserter(steps));
@@ -171,7 +166,7 @@ void Asker::addTransaction(const CheckedRule& rule, std::span<const Exposure> ex
     const Step& step = rule.body[at];
     addQuestions(rule, steady, std::span(rule.body).subspan(at));
     const bool computes = step.kind == Kind::Compute || step.kind == Kind::Unpack;
-    if (computes ? firstMissing(step, variablesOf(steady), {}) == nullptr
+    if (computes ? firstMissing(step, boundSet(steady), {}) == nullptr
                  : step.kind == Kind::Match && !exposures[at].builds) {
       steady.push_back(step);
       steady.back().stated = false;
@@ -200,7 +195,7 @@ bool Asker::addQuestions(const CheckedRule& rule, std::span<const Step> before, 
 }
 
 bool Asker::addQuestion(const CheckedRule& rule, std::vector<Step> before, Step read, std::span<const Step> after) {
-  Variables bound = variablesOf(before);
+  Variables bound = boundSet(before);
   // Where rules can do without them, ever deeper compounds would only make the questions endless.
   if (givers_.needsArguments(read)) {
     packKnown(after, before, bound);

@@ -140,17 +140,9 @@ bool Givers::needsArguments(const Step& pattern) const {
 }
 
 CallOrder::Choices Givers::choicesFor(const CheckedRule& rule) const {
-  CallOrder::Choices choices{.ofRule = askableVariables(rule.head),
-                             .needsArguments = [this](const Step& pattern) { return needsArguments(pattern); },
-                             .inverses = readsItsOwnHead(rule) ? nullptr : &context_.functors};
-  for (const Step& step : rule.body) {
-    // What a builtin needs is never local.
-    for (const Expr& argument : std::span(step.arguments).first(step.body.empty() ? step.arguments.size() : 0)) {
-      if (argument.isVariable()) choices.ofRule.insert(argument.variable);
-    }
-    std::ranges::copy(boundBy(step), std::inserter(choices.ofRule, choices.ofRule.end()));
-  }
-  return choices;
+  return {.ofRule = variablesOfRule(rule.body, rule.head),
+          .needsArguments = [this](const Step& pattern) { return needsArguments(pattern); },
+          .inverses = readsItsOwnHead(rule) ? nullptr : &context_.functors};
 }
 
 }  // namespace retex::rete

@@ -7,16 +7,6 @@
 #include "rete/demand/names.h"
 
 namespace retex::rete {
-namespace {
-
-void readStated(std::vector<Step>& steps) {
-  for (Step& step : steps) {
-    if (step.stated) step.name = statedOf({});
-    readStated(step.body);
-  }
-}
-
-}  // namespace
 
 void addOverrides(const Schema& schema, std::span<const CheckedRule> rules, Demand& demand) {
   std::map<std::string_view, const Step*> first;
@@ -66,11 +56,18 @@ void stateEagerHeads(const Variables& relations, std::span<CheckedRule> rules, D
   }
 }
 
+void readStatedTriples(std::vector<Step>& steps) {
+  for (Step& step : steps) {
+    if (step.stated) step.name = statedOf({});
+    readStatedTriples(step.body);
+  }
+}
+
 void separateStatedTriples(std::span<CheckedRule> rules, Demand& demand) {
   if (std::ranges::none_of(rules, &CheckedRule::hybrid)) return;
   demand.mirrored.push_back(pattern({}, std::vector(3, Expr::named({}))));
   stateEagerHeads({""}, rules, demand);
-  for (CheckedRule& rule : demand.rules) readStated(rule.body);
+  for (CheckedRule& rule : demand.rules) readStatedTriples(rule.body);
 }
 
 }  // namespace retex::rete

@@ -14,6 +14,9 @@ void addOverrides(const Schema& schema, std::span<const CheckedRule> rules, Dema
 /// Has the eager rules that conclude facts of these relations conclude them of their `statedOf` too.
 void stateEagerHeads(const Variables& relations, std::span<CheckedRule> rules, Demand& demand);
 
+/// Makes each `stated` pattern one of the copy that `separateStatedTriples` keeps.
+void readStatedTriples(std::vector<Step>& steps);
+
 /// In Jena's hybrid engine, forward rules do not see what backward rules prove. So `stated` patterns get a copy of the
 /// triples that only pushes and forward rules add to.
 void separateStatedTriples(std::span<CheckedRule> rules, Demand& demand);

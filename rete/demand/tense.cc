@@ -2,18 +2,12 @@
 
 #include <algorithm>
 
-#include "rete/demand/names.h"
 #include "rete/demand/recall.h"
 #include "rete/demand/stated.h"
+#include "rete/program/items.h"
 
 namespace retex::rete {
 namespace {
-
-/// The stated copy of an item overrides its rules, so they must all run again.
-bool isItem(const Schema& schema, const std::string& relation) {
-  const Declaration* declaration = schema.find(relation);
-  return declaration != nullptr && declaration->valued;
-}
 
 /// It never matches, so it puts no relation on a cycle.
 CheckedRule askingRule(const std::string& relation, std::size_t arity) {
@@ -37,6 +31,7 @@ void stateGivenFacts(const Schema& schema, std::span<CheckedRule> rules, Demand&
     if (std::ranges::count(demand.mirrored, name, &Step::name) != 0) continue;
     const std::size_t arity = name.empty() ? 3 : schema.find(name)->columns.size();
     demand.mirrored.push_back(pattern(name, std::vector(arity, Expr::named({}))));
+    // The stated copy of an item overrides its rules, so they must all run again.
     if (!isItem(schema, name)) relations.insert(name);
   }
   stateEagerHeads(relations, rules, demand);

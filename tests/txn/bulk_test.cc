@@ -36,7 +36,7 @@ Batch resize(std::set<Edge>& edges, std::size_t size, int nodes, Dice& dice) {
 
 std::vector<std::string> inOrder(txn::Committer& engine) {
   std::vector<std::string> lines;
-  engine.forEachFact({}, [&](const RowView& row) { row.appendTo(lines.emplace_back()); });
+  engine.inspector().forEachFact({}, [&](const RowView& row) { row.appendTo(lines.emplace_back()); });
   return lines;
 }
 

@@ -116,7 +116,7 @@ class DemandScenario {
     Lines answers;
     QueryOptions options{.limit = limit};
     if (dice_.chance(50)) options.strategy = dice_.pick(std::array{Strategy::Breadth, Strategy::Depth, Strategy::Cost});
-    engine_.query(model::text(goal), into(answers), options);
+    engine_.inspector().query(model::text(goal), into(answers), options);
     const Lines expected = answersOf(goal);
     if (limit == 0) {
       EXPECT_EQ(answers, expected) << log_;
@@ -148,7 +148,7 @@ class DemandScenario {
 
   void flush() {
     log_ += "flush\n";
-    engine_.flushMemos();
+    engine_.inspector().flushMemos();
     EXPECT_EQ(engine_.stats().memos, 0U);
   }
 

@@ -38,10 +38,20 @@ inline RowVisitor into(Lines& lines) {
 }
 
 /// For an `Engine` or the `Committer` inside one.
+/// What answers the questions of an `Engine` or of a `Committer`.
+template <class AnyEngine>
+auto& inspectorOf(AnyEngine& engine) {
+  if constexpr (requires { engine.inspector(); }) {
+    return engine.inspector();
+  } else {
+    return engine;
+  }
+}
+
 template <class AnyEngine>
 Lines factsOf(AnyEngine& engine, const Selection& selection = {}) {
   Lines lines;
-  engine.forEachFact(selection, into(lines));
+  inspectorOf(engine).forEachFact(selection, into(lines));
   return lines;
 }
 
@@ -105,7 +115,8 @@ void forEachSeed(unsigned count, Scenario scenario) {
   for (unsigned seed = 1; seed <= count && !testing::Test::HasFailure(); ++seed) {
     SCOPED_TRACE("seed " + std::to_string(seed));
     rete::thresholdsToUse = {};
-    if (seed % 3 == 2) rete::thresholdsToUse = {.sharedBatch = 2, .sharedJoin = 3, .shardedWrite = 2, .triesPerSlice = 3, .waves = 2};
+    if (seed % 3 == 2)
+      rete::thresholdsToUse = {.sharedBatch = 2, .sharedJoin = 3, .shardedWrite = 2, .triesPerSlice = 3, .waves = 2};
     if (seed % 4 == 1) rete::thresholdsToUse.restart = 0;
     scenario(seed);
   }

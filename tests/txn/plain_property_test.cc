@@ -92,7 +92,7 @@ class PlainScenario {
     model::Facts expected;
     for (const model::Bindings& bindings : model::solve(maker.rule.body, facts)) expected.insert(goal.with(bindings));
     Lines answers;
-    engine_.query(model::text(goal), into(answers));
+    engine_.inspector().query(model::text(goal), into(answers));
     EXPECT_EQ(answers, model::factLines(expected)) << model::text(goal);
   }
 

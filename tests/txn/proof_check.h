@@ -23,7 +23,7 @@ void checkExplanation(AnyEngine& engine, const std::string& fact, const Lines& f
                       bool plain) {
   using Kind = Explanation::Node::Kind;
   SCOPED_TRACE("why " + fact);
-  const Explanation explanation = engine.why(FactLine{fact});
+  const Explanation explanation = inspectorOf(engine).why(FactLine{fact});
   ASSERT_EQ(explanation.holds, facts.contains(fact));
   std::vector<int> state(explanation.nodes.size());
   EXPECT_FALSE(isBelowItself(explanation, 0, state));

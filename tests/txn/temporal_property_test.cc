@@ -192,7 +192,7 @@ class TimeScenario {
 
   std::set<Row> rowsOf(const std::string& relation) {
     std::set<Row> rows;
-    engine_->forEachFact({.only = {relation}}, [&](const RowView& row) { rows.insert(rowOf(row)); });
+    engine_->inspector().forEachFact({.only = {relation}}, [&](const RowView& row) { rows.insert(rowOf(row)); });
     return rows;
   }
 
@@ -202,7 +202,7 @@ class TimeScenario {
     ASSERT_TRUE(accepted(engine_->commit(batch))) << log_;
     State& state = history_.emplace_back(pushed_);
     for (const char* name : {"s", "a", "b", "d", "e"}) state[name] = rowsOf(name);
-    engine_->flushMemos();
+    engine_->inspector().flushMemos();
   }
 
   void commitInVain() {
@@ -244,7 +244,7 @@ class TimeScenario {
     const Body body = watches_.empty() ? BodyMaker(dice_).any() : watches_.back().body;
     log_ += "query " + textOf(body) + "\n";
     std::set<Row> answers;
-    engine_->query(textOf(body), [&](const RowView& row) { answers.insert(rowOf(row)); });
+    engine_->inspector().query(textOf(body), [&](const RowView& row) { answers.insert(rowOf(row)); });
     EXPECT_EQ(answers, answersOf(body, history_, history_.size() - 1)) << log_;
   }
 
@@ -254,7 +254,7 @@ class TimeScenario {
     row.resize(kColumns);
     if (!all.empty() && dice_.chance(50)) row = dice_.pick(all);
     log_ += "why " + atomOf("out", row) + "\n";
-    const Explanation explanation = engine_->why(FactLine{atomOf("out", row) + "."});
+    const Explanation explanation = engine_->inspector().why(FactLine{atomOf("out", row) + "."});
     EXPECT_EQ(explanation.holds, all.contains(row)) << log_;
     for (const Explanation::Node& node : explanation.nodes) {
       EXPECT_THAT(node.text, testing::Not(testing::HasSubstr("clock"))) << log_;

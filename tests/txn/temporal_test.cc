@@ -98,8 +98,9 @@ TEST(Temporal, ACompiledGoalSaysWhetherItIsTemporal) {
   txn::Committer engine({});
   ASSERT_TRUE(accepted(engine.commit(rules(std::string(kParcels) + "@relation next(what) ."))));
   const auto isTemporal = [&](std::string_view goal) {
-    engine.query(goal, [](const RowView&) {});
-    return engine.rules().find(engine.rules().parse(goal, rete::Goal::Kind::Lookup).goal.shape)->temporal;
+    engine.inspector().query(goal, [](const RowView&) {});
+    const txn::RuleBase& base = engine.rules();
+    return base.find(base.questionOf(base.read(goal), rete::Goal::Kind::Lookup).goal.shape)->temporal;
   };
   EXPECT_TRUE(isTemporal("sent(?p), always(cold(?p))"));
   EXPECT_FALSE(isTemporal("sent(?p), next(cold(?p))"));

@@ -73,7 +73,7 @@ class TransactionScenario {
   }
 
   Commit send(const Batch& batch, std::span<const txn::Notice> news = {}) {
-    engine_->flushMemos();
+    engine_->inspector().flushMemos();
     Commit result = engine_->commit(batch, news);
     courier_.sendUndos();
     return result;

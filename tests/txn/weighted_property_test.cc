@@ -52,7 +52,7 @@ class WeightedScenario {
       const Items expected = fromScratch();
       if (watches) expectEqual(watched_, expected, watchedName, -1);
       if (dice_.chance(60)) query(expected, dice_.below(kItemNames), dice_.below(kItemKeys + 1) - 1);
-      if (dice_.chance(10)) engine_.flushMemos();
+      if (dice_.chance(10)) engine_.inspector().flushMemos();
       if (dice_.chance(20)) engine_.collectGarbage();
     }
   }
@@ -148,7 +148,7 @@ class WeightedScenario {
     const std::string goal = fmt::format("i{}({})", name, key < 0 ? "X" : std::to_string(key));
     log_ += "? " + goal + "\n";
     Items found;
-    engine_.query(goal, [&](const RowView& row) { EXPECT_TRUE(found.insert(itemOf(row)).second) << log_; });
+    engine_.inspector().query(goal, [&](const RowView& row) { EXPECT_TRUE(found.insert(itemOf(row)).second) << log_; });
     expectEqual(found, expected, name, key);
   }
 

@@ -97,10 +97,10 @@ void RankRun::printChanges(const Commit& commit, const Delta& delta) {
 
 void RankRun::gatherAnswer() {
   if (FLAGS_output == "count") {
-    const std::uint64_t count = rounds_.total(member_.engine().count(selection_));
+    const std::uint64_t count = rounds_.total(member_.engine().inspector().count(selection_));
     spool_.append(std::to_string(count) + '\n');
   } else if (!printsCommits()) {
-    member_.engine().forEachFact(selection_, [this](const RowView& row) { funnel_.add({}, row); });
+    member_.engine().inspector().forEachFact(selection_, [this](const RowView& row) { funnel_.add({}, row); });
     funnel_.finish();
   }
   hasAnswer_ = true;

@@ -11,12 +11,12 @@
 #include <utility>
 
 #include "parser/files.h"
-#include "parser/jena/rules.h"
 #include "parser/text/byte_reader.h"
 #include "tools/daemon/config/files.h"
 #include "tools/daemon/log.h"
 #include "tools/daemon/messages/message_types.h"
 #include "tools/daemon/signal_queue.h"
+#include "tools/wire/descriptor_file.h"
 
 namespace retex::daemon {
 namespace {
@@ -82,7 +82,7 @@ void logFailedReload(const std::exception& error) {
 
 OwnFiles::OwnFiles(std::span<const std::string> paths) {
   for (const std::string& path : paths) {
-    if (!isDescriptorFile(path) && parser::fileKind(path) == parser::FileKind::Data) {
+    if (!wire::isDescriptorFile(path) && parser::fileKind(path) == parser::FileKind::Data) {
       data_.push_back(path);
       continue;
     }
@@ -100,7 +100,7 @@ std::vector<SentFile> OwnFiles::readRules(const txn::Service& service) const {
   std::vector<Diagnostic> errors;
   for (const std::string& path : rules_) {
     try {
-      if (isDescriptorFile(path)) {
+      if (wire::isDescriptorFile(path)) {
         const auto set = std::make_shared<DescriptorSet>(baseName(path), readLocalFile(path));
         types.add(set);
         files.push_back(set->file());

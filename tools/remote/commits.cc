@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "parser/facts/changes.h"
+#include "parser/files.h"
 #include "parser/text/byte_reader.h"
 #include "parser/text/characters.h"
 #include "tools/cli/flags.h"
@@ -23,7 +24,7 @@ namespace {
 /// A pipe such as `/dev/fd/63` has no ending to go by.
 bool holdsChanges(const std::string& path) {
   std::error_code unknown;
-  const std::string ending = endingOf(path);
+  const std::string ending = parser::endingOf(path);
   return path == parser::kStandardInput || parser::isChangesFile(path) ||
          (ending.empty() && std::filesystem::is_other(path, unknown));
 }

@@ -137,6 +137,12 @@ bool isUnreachable(const grpc::Status& failure) {
          (message.starts_with("failed to connect") || message.starts_with("DNS resolution failed"));
 }
 
+bool isLost(const grpc::Status& failure) {
+  const grpc::StatusCode code = failure.error_code();
+  return code == grpc::StatusCode::UNAVAILABLE || code == grpc::StatusCode::CANCELLED ||
+         code == grpc::StatusCode::UNKNOWN || code == grpc::StatusCode::INTERNAL;
+}
+
 bool isTooLarge(const grpc::Status& failure) {
   return failure.error_code() == grpc::StatusCode::RESOURCE_EXHAUSTED &&
          mentions(failure.error_message(), "message larger than max");

@@ -35,6 +35,8 @@ class Connection {
 
 /// The call failed before any of it was sent.
 bool isUnreachable(const grpc::Status& failure);
+/// The call never began, or was cut short. The daemon has not turned it down.
+bool isLost(const grpc::Status& failure);
 /// A request was larger than the daemon takes.
 bool isTooLarge(const grpc::Status& failure);
 

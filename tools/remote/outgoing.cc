@@ -8,10 +8,9 @@
 #include <variant>
 
 #include "parser/files.h"
-#include "parser/jena/rules.h"
 #include "parser/text/byte_reader.h"
-#include "parser/text/characters.h"
 #include "tools/remote/file_bytes.h"
+#include "tools/wire/descriptor_file.h"
 #include "tools/wire/text.h"
 
 namespace retex::remote {
@@ -19,11 +18,6 @@ namespace {
 
 namespace fs = std::filesystem;
 using ChangeKind = Batch::Change::Kind;
-
-bool holdsDescriptors(const std::string& path) {
-  const std::string ending = endingOf(path);
-  return ending == ".desc" || ending == ".pb" || ending == ".binpb";
-}
 
 /// A table finds its relation by it, and Turtle its base IRI.
 std::string dataName(std::string_view path) { return wire::validText(fs::absolute(path).lexically_normal()); }
@@ -89,10 +83,6 @@ Outgoing noticesOf(const Batch& batch) {
 
 }  // namespace
 
-std::string endingOf(const std::string& path) {
-  return parser::lowerCase(fs::path(parser::withoutGzipEnding(path)).extension().string());
-}
-
 Outgoing Outgoing::of(const Batch& batch) {
   Outgoing commit;
   try {
@@ -113,7 +103,7 @@ Outgoing Outgoing::of(const Batch& batch) {
 }
 
 void Outgoing::addFile(const std::string& path) {
-  if (holdsDescriptors(path)) {
+  if (wire::isDescriptorFile(parser::withoutGzipEnding(path))) {
     addNamedLoad(*this, path).set_content(fileBytes(path));
   } else if (parser::fileKind(path) == parser::FileKind::Rules) {
     addRules(*this, path);

@@ -10,9 +10,6 @@
 
 namespace retex::remote {
 
-/// In lower case, with its dot, and without a further `.gz`.
-std::string endingOf(const std::string& path);
-
 /// Some lines of a data file.
 struct Excerpt {
   std::string text;

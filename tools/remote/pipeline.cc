@@ -167,10 +167,7 @@ class Pipeline {
               ? "note: try a smaller --batch; all RDF lines with blank nodes are in their file's last commit"
               : "note: push --batch=N splits a .facts, .nt or .nq file into commits of N lines");
     }
-    const grpc::StatusCode code = failure.error_code();
-    const bool cutShort = (code == grpc::StatusCode::UNAVAILABLE && !isUnreachable(failure)) ||
-                          code == grpc::StatusCode::CANCELLED || code == grpc::StatusCode::UNKNOWN ||
-                          code == grpc::StatusCode::INTERNAL;
+    const bool cutShort = isLost(failure) && !isUnreachable(failure);
     if (FLAGS_dry_run || unanswered_.empty() || !(cutShort || (isTooLarge(failure) && unanswered_.size() > 1))) return;
     console_.report(fmt::format("note: commits that were sent and not acknowledged may have been made ({} at most)",
                                 unanswered_.size()));

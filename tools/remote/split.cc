@@ -3,6 +3,7 @@
 #include <string_view>
 #include <utility>
 
+#include "parser/files.h"
 #include "parser/text/text_reader.h"
 
 namespace retex::remote {
@@ -29,12 +30,12 @@ bool hasBlankNode(std::string_view line) {
 }  // namespace
 
 bool canSplit(const std::string& path) {
-  const std::string ending = endingOf(path);
+  const std::string ending = parser::endingOf(path);
   return ending == ".facts" || ending == ".nt" || ending == ".nq";
 }
 
 void splitFile(const std::string& path, std::size_t lines, const std::function<void(Excerpt)>& take) {
-  const bool labelsAreLocal = endingOf(path) != ".facts";
+  const bool labelsAreLocal = parser::endingOf(path) != ".facts";
   parser::TextReader reader(path);
   Excerpt next;
   Excerpt kept;

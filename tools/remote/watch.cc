@@ -28,11 +28,7 @@ struct WatchEnd {
   bool hadUpdate = false;
 
   /// Whether another call may do better.
-  [[nodiscard]] bool passes() const {
-    const grpc::StatusCode code = outcome.error_code();
-    return cutOff || outcome.ok() || code == grpc::StatusCode::UNAVAILABLE || code == grpc::StatusCode::CANCELLED ||
-           code == grpc::StatusCode::UNKNOWN || code == grpc::StatusCode::INTERNAL;
-  }
+  [[nodiscard]] bool passes() const { return cutOff || outcome.ok() || isLost(outcome); }
 
   [[nodiscard]] std::string cause(const Connection& connection) const {
     if (cutOff) return "the daemon cut off the watch: " + *cutOff;

@@ -143,7 +143,7 @@ int runViz(Outline (*askDaemon)(), int argc, char** argv) {
   const tools::Program program{.name = "retex-viz",
                                .summary = "Shows the network that rules compile to.",
                                .commands = {command},
-                               .futureFlags = {"const"},
+
                                .notes = kNotes};
   return tools::runProgram(program, argc, argv);
 }

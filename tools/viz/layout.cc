@@ -4,7 +4,6 @@
 #include <gvc.h>
 
 #include <algorithm>
-#include <memory>
 #include <span>
 #include <stdexcept>
 #include <string>

@@ -1,11 +1,5 @@
 #include "retex/engine.h"
 
-#include <algorithm>
-#include <iterator>
-#include <tuple>
-
-#include "parser/files.h"
-#include "rete/compile/advice.h"
 #include "txn/engine/committer.h"
 #include "txn/insight/profile.h"
 
@@ -34,7 +28,7 @@ void Engine::setDefaultTransition(std::shared_ptr<Transition> transition) {
 Commit Engine::commit(const Batch& batch) { return state_->commit(batch); }
 
 void Engine::forEachFact(const Selection& selection, const RowVisitor& visit) const {
-  state_->forEachFact(selection, visit);
+  state_->inspector().forEachFact(selection, visit);
 }
 
 std::vector<Fact> Engine::facts(const Selection& selection) const {
@@ -43,19 +37,19 @@ std::vector<Fact> Engine::facts(const Selection& selection) const {
   return found;
 }
 
-std::uint64_t Engine::count(const Selection& selection) const { return state_->count(selection); }
+std::uint64_t Engine::count(const Selection& selection) const { return state_->inspector().count(selection); }
 
-void Engine::query(std::string_view goal, const RowVisitor& visit) { state_->query(goal, visit); }
+void Engine::query(std::string_view goal, const RowVisitor& visit) { state_->inspector().query(goal, visit); }
 
 void Engine::query(std::string_view goal, const QueryOptions& options, const RowVisitor& visit) {
-  state_->query(goal, visit, options);
+  state_->inspector().query(goal, visit, options);
 }
 
-Columns Engine::columns(std::string_view goal) const { return state_->rules().columnsOf(goal); }
+Columns Engine::columns(std::string_view goal) const { return state_->rules().columnsOf(state_->rules().read(goal)); }
 
-std::vector<Diagnostic> Engine::contradictions() { return state_->contradictions(); }
+std::vector<Diagnostic> Engine::contradictions() { return state_->inspector().contradictions(); }
 
-void Engine::flushMemos() { state_->flushMemos(); }
+void Engine::flushMemos() { state_->inspector().flushMemos(); }
 
 std::vector<Fact> Engine::query(std::string_view goal) {
   std::vector<Fact> answers;
@@ -88,9 +82,9 @@ Fact Engine::parse(const FactLine& line) {
 
 Outline Engine::outline() const { return state_->rules().compiled().outline; }
 
-Explanation Engine::why(const FactInput& fact) { return state_->why(fact); }
+Explanation Engine::why(const FactInput& fact) { return state_->inspector().why(fact); }
 
-Outline Engine::countTokens() { return state_->countTokens(); }
+Outline Engine::countTokens() { return state_->inspector().countTokens(); }
 
 void Engine::trace(std::function<void(const Commit&, const Trace&)> listener) { state_->trace(std::move(listener)); }
 
@@ -99,45 +93,5 @@ std::vector<RuleProfile> Engine::profile() const {
 }
 
 Stats Engine::stats() const { return state_->stats(); }
-
-Outline compile(const std::vector<std::string>& paths, Options options) {
-  txn::Committer scratch(std::move(options));
-  Batch batch;
-  for (const std::string& path : paths) batch.load(path);
-  rete::Compiled compiled = scratch.rules().preview(batch);
-  rete::Terms& terms = scratch.world().terms;
-  std::optional<rete::FactCounts> data;
-  std::vector<Diagnostic> errors;
-  for (const Batch::Change& change : batch.changes()) {
-    if (txn::changesRules(change)) continue;
-    rete::FactCounts& counts = data ? *data : data.emplace();
-    try {
-      parser::readDataFile(terms, compiled.schema, change.name,
-                           [&](std::string_view relation, rete::Tuple) { ++counts[std::string(relation)]; });
-    } catch (const Error& error) {
-      errors.insert(errors.end(), error.diagnostics().begin(), error.diagnostics().end());
-    }
-  }
-  if (!errors.empty()) throw Error(std::move(errors));
-
-  // Linear rules are not judged, and what they may derive counts as filled.
-  for (const auto& [name, declaration] : compiled.schema.declarations()) {
-    if (declaration.use != rete::Declaration::Use::Plain) (data ? *data : data.emplace())[name] += 2;
-  }
-
-  std::vector<const rete::CheckedRule*> rules;
-  const auto add = [&](rete::CheckedRule& rule) {
-    rule.prefixes = &compiled.prefixes;  // Its own went with the previewed programs.
-    rules.push_back(&rule);
-  };
-  std::ranges::for_each(compiled.plainRules, add);
-  for (rete::Transaction& transaction : compiled.transactions) add(transaction.rule);
-  std::vector<Diagnostic>& warnings = compiled.outline.warnings;
-  std::ranges::move(rete::advise(terms, rules, data), std::back_inserter(warnings));
-  std::ranges::stable_sort(warnings, {}, [](const Diagnostic& warning) {
-    return std::tuple(warning.file.empty(), std::string_view(warning.file), warning.line, warning.column);
-  });
-  return std::move(compiled.outline);
-}
 
 }  // namespace retex

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <boost/unordered/unordered_flat_map.hpp>
-#include <map>
 
 #include "rete/compile/compile.h"
 #include "txn/instances/world.h"

@@ -6,22 +6,13 @@
 #include <array>
 
 #include "parser/jena/rules.h"
+#include "rete/program/items.h"
 #include "rete/terms/print.h"
 
 namespace retex::txn {
 
 using Kind = Batch::Change::Kind;
 using parser::Expect;
-
-namespace {
-
-/// Flattened, since GCC drops the calls of functions that only prefetch.
-[[gnu::flatten]] void prepareRow(const rete::Table& table, Tuple values) {
-  table.rowSet().prepare(values.data());
-  asm volatile("");
-}
-
-}  // namespace
 
 const parser::ParsedFact& Intake::read(const FactInput& input, Expect expect) {
   const rete::Schema& schema = rules_.compiled().schema;
@@ -39,7 +30,7 @@ const parser::ParsedFact& Intake::read(const FactInput& input, Expect expect) {
   }
   if (const rete::Declaration* known = schema.hasPredicates() ? schema.find(fact.relation) : nullptr)
     fact_.relation = known->name;
-  const rete::Declaration* asked = expect == Expect::Question ? itemNamed(fact.relation) : nullptr;
+  const rete::Declaration* asked = expect == Expect::Question ? rete::findItem(schema, fact.relation) : nullptr;
   if (asked != nullptr && asked->columns.size() == fact.arguments.size() + 1) fact_.arguments.emplace_back();
   const auto misfit = expect == Expect::Call ? schema.conformCall(world_.terms, fact.relation, fact_.arguments)
                                              : schema.conformFact(world_.terms, fact.relation, fact_.arguments);
@@ -50,11 +41,6 @@ const parser::ParsedFact& Intake::read(const FactInput& input, Expect expect) {
 const parser::FactBlock* Intake::readPlain(const FactInput& input) {
   const auto* line = std::get_if<FactLine>(&input);
   return line == nullptr ? nullptr : plain_.read(world_.terms, rules_.compiled().schema, *line);
-}
-
-const rete::Declaration* Intake::itemNamed(std::string_view relation) const {
-  const rete::Declaration* declaration = rules_.compiled().schema.find(relation);
-  return declaration != nullptr && declaration->valued ? declaration : nullptr;
 }
 
 std::string Intake::print(std::string_view relation, Tuple values) const {
@@ -145,7 +131,7 @@ void Intake::pushBlock(const parser::FactBlock& block, PushedItems& items, const
       namedTable = world_.store.relation(named->name, values.size());
     }
     tables_.push_back(fact.relation != nullptr ? namedTable : &world_.store.predicateTable(values[1]));
-    prepareRow(*tables_.back(), values);
+    tables_.back()->rowSet().prepare(values.data());
   }
   for (std::size_t at = 0; at < tables_.size(); ++at) {
     const rete::Declaration* declaration = block.facts[at].relation;
@@ -214,7 +200,7 @@ void Intake::withdraw(const Batch::Change& change, Commit& report) {
 }
 
 std::string Intake::otherValue(rete::Relation relation) const {
-  if (itemNamed(fact_.relation) == nullptr) return {};
+  if (!rete::isItem(rules_.compiled().schema, fact_.relation)) return {};
   const std::vector<FactRef> pushed = PushedItems::withKey(world_.store, relation, fact_.arguments);
   if (pushed.empty()) return {};
   return "; the pushed value is " + rete::printTerm(world_.terms, world_.store.read(pushed[0]).back());

@@ -42,7 +42,6 @@ class Intake {
   void withdraw(const Batch::Change& change, Commit& report);
   [[nodiscard]] std::string whyNotPushed(FactRef fact) const;
   [[nodiscard]] std::string otherValue(rete::Relation relation) const;
-  [[nodiscard]] const rete::Declaration* itemNamed(std::string_view relation) const;
   [[nodiscard]] std::string print(std::string_view relation, Tuple values) const;
   [[nodiscard]] std::string ruleOf(InstanceId id) const;
   static void warn(const Batch::Change& change, std::string message, Commit& report);

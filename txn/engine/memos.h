@@ -2,7 +2,6 @@
 
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <list>
-#include <span>
 
 #include "txn/engine/rule_base.h"
 

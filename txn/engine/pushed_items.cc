@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "rete/program/items.h"
+
 namespace retex::txn {
 
 rete::Tuple PushedItems::ByKey::keyOf(rete::FactRef fact) const {
@@ -20,8 +22,7 @@ bool PushedItems::ByKey::operator()(rete::FactRef left, rete::FactRef right) con
 
 bool PushedItems::isItem(rete::Relation relation) {
   if (std::exchange(lastAsked_, relation) == relation) return lastIsItem_;
-  const rete::Declaration* declaration = relation == rete::kTriples ? nullptr : compiled_.schema.find(relation->name());
-  lastIsItem_ = declaration != nullptr && declaration->valued;
+  lastIsItem_ = relation != rete::kTriples && rete::isItem(compiled_.schema, relation->name());
   if (lastIsItem_ && std::ranges::find(met_, relation) == met_.end()) {
     met_.push_back(relation);
     noteTakenPushes(*relation);

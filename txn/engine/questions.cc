@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "txn/engine/undo_if_thrown.h"
+
 namespace retex::txn {
 namespace {
 
@@ -26,13 +28,10 @@ Questions::Questions(World& world, rete::Trail& trail, RuleBase& rules, std::uin
 /// Leaves the trail open, unless it throws.
 void Questions::attempt(const std::function<void()>& work) {
   world_.budget.start();
-  try {
+  undoIfThrown(trail_, [&] {
     work();
     world_.evaluator.checkFaults();
-  } catch (...) {
-    trail_.undo();
-    throw;
-  }
+  });
 }
 
 void Questions::attemptWithoutFailingMemos(const std::function<void()>& work) {
@@ -46,13 +45,7 @@ void Questions::attemptWithoutFailingMemos(const std::function<void()>& work) {
 
 /// Keeps the open commit if `then` says so.
 void Questions::finish(const std::function<bool()>& then) {
-  try {
-    if (then()) return trail_.keep();
-  } catch (...) {
-    trail_.undo();
-    throw;
-  }
-  trail_.undo();
+  undoIfThrown(trail_, [&] { then() ? trail_.keep() : trail_.undo(); });
 }
 
 /// Freeing must not fail for lack of steps or memory.
@@ -112,7 +105,7 @@ const rete::CompiledGoal& Questions::prepared(rete::Goal goal) {
   return *rules_.find(shape);
 }
 
-void Questions::ask(rete::Question question, Inquiry* inquiry, const std::function<bool(const Reader::Use&)>& read) {
+void Questions::ask(rete::Question question, Inquiry& inquiry, const std::function<bool(const Reader::Use&)>& read) {
   const bool looksUp = question.goal.kind == rete::Goal::Kind::Lookup;
   const rete::CompiledGoal& goal = prepared(std::move(question.goal));
   rete::Evaluator& evaluator = world_.evaluator;
@@ -128,8 +121,7 @@ void Questions::ask(rete::Question question, Inquiry* inquiry, const std::functi
     wake();
     root = memos_.hold(goal, question.parameters);
     use.number = memos_.numberOf(root);
-    if (inquiry == nullptr) return evaluator.propagate();
-    whole = inquiry->search(rules_.compiled(), goal.reach, use, question.parameters);
+    whole = inquiry.search(rules_.compiled(), goal.reach, use, question.parameters);
   };
   // No memo keeps a cut, so that it is told to the asker whose answers it cuts.
   if (goal.reach.asks && evaluator.isCutShort()) flush();

@@ -23,9 +23,9 @@ class Questions {
     bool temporal = false;
   };
 
-  /// `inquiry`, if not null, steers the search. Calls `read` while the answers are visible. Whatever it changes is
+  /// `inquiry` steers the search. Calls `read` while the answers are visible. Whatever it changes is
   /// undone unless it says that it has changed nothing.
-  void ask(rete::Question question, Inquiry* inquiry, const std::function<bool(const Reader::Use&)>& read);
+  void ask(rete::Question question, Inquiry& inquiry, const std::function<bool(const Reader::Use&)>& read);
   /// Calls `look`, which may ask questions of its own, and undoes what it did. The network then has the rules of
   /// `goal`.
   void explore(std::optional<rete::Goal> goal, const std::function<void()>& look);

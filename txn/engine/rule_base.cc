@@ -147,25 +147,26 @@ void RuleBase::restore(std::span<const SentFile> files, std::vector<rete::Declar
   install(versionOf(std::move(sources)), true);
 }
 
-rete::Question RuleBase::parse(std::string_view goal, rete::Goal::Kind kind) const {
-  // Each new shape compiles all others again.
-  constexpr std::ptrdiff_t kMostNarrowShapes = 32;
-  const rete::Schema& schema = compiled().schema;
-  const auto read = [&](bool predicatesVary) {
-    return rete::abstractGoal(
-        {world_.terms, schema, functors_},
-        parser::readGoal(world_.terms, goal, {sources().programs, schema, compiled().prefixes, predicatesVary}), kind);
-  };
-  rete::Question question = read(false);
-  const bool isCrowded = question.goal.standing() && find(question.goal.shape) == nullptr &&
-                         std::ranges::count_if(sources().goals, &rete::Goal::standing) >= kMostNarrowShapes;
-  return isCrowded ? read(true) : question;
+rete::Query RuleBase::read(std::string_view goal, bool predicatesVary) const {
+  return parser::readGoal(world_.terms, goal,
+                          {sources().programs, compiled().schema, compiled().prefixes, predicatesVary});
 }
 
-Columns RuleBase::columnsOf(std::string_view goal) const {
-  const rete::Schema& schema = compiled().schema;
-  return rete::columnsOf({world_.terms, schema, functors_},
-                         parser::readGoal(world_.terms, goal, {sources().programs, schema, compiled().prefixes}));
+Columns RuleBase::columnsOf(rete::Query query) const {
+  return rete::columnsOf({world_.terms, compiled().schema, functors_}, std::move(query));
+}
+
+rete::Question RuleBase::questionOf(rete::Query query, rete::Goal::Kind kind) const {
+  return rete::abstractGoal({world_.terms, compiled().schema, functors_}, std::move(query), kind);
+}
+
+rete::Question RuleBase::standingQuestion(std::string_view goal) const {
+  // Each new shape compiles all others again.
+  constexpr std::ptrdiff_t kMostNarrowShapes = 32;
+  rete::Question question = questionOf(read(goal), rete::Goal::Kind::Standing);
+  const bool isCrowded = find(question.goal.shape) == nullptr &&
+                         std::ranges::count_if(sources().goals, &rete::Goal::standing) >= kMostNarrowShapes;
+  return isCrowded ? questionOf(read(goal, true), rete::Goal::Kind::Standing) : question;
 }
 
 const rete::CompiledGoal* RuleBase::find(const std::string& shape) const {

@@ -31,9 +31,12 @@ class RuleBase final : public rete::Trail::Part {
   /// Applies the batch's loads and unloads of rule files, if it has any. The goals of queries go, so they must have no
   /// memos. Throws `Error`.
   void change(const Batch& batch);
-  /// Throws `Error` for bad syntax.
-  [[nodiscard]] rete::Question parse(std::string_view goal, rete::Goal::Kind kind) const;
-  [[nodiscard]] Columns columnsOf(std::string_view goal) const;
+  // Each of these throws `Error` for a bad goal.
+  [[nodiscard]] rete::Query read(std::string_view goal, bool predicatesVary = false) const;
+  [[nodiscard]] Columns columnsOf(rete::Query query) const;
+  [[nodiscard]] rete::Question questionOf(rete::Query query, rete::Goal::Kind kind) const;
+  [[nodiscard]] rete::Question standingQuestion(std::string_view goal) const;
+
   /// Null if no goal of this shape is in the network.
   [[nodiscard]] const rete::CompiledGoal* find(const std::string& shape) const;
   /// Compiles the rules with one more goal, and without those that are `unused`. Throws `Error`.

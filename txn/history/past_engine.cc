@@ -75,7 +75,7 @@ void PastEngine::query(std::int64_t commit, std::string_view goal, const RowVisi
   if (std::exchange(keepsFacts_, false)) forget();
   commit_ = commit;
   fetchUnasked();
-  engine_.query(goal, visit, options);
+  engine_.inspector().query(goal, visit, options);
 }
 
 void PastEngine::watch(std::int64_t commit, std::string_view goal, Listener listener) {

@@ -167,8 +167,7 @@ void Explainer::answer(Question question) {
   if (row && world_.store.state(row).suppressed) {
     node.note = "a rule has removed it for good";
     reasons.clear();
-  } else if (const rete::Declaration* type =
-                 question.relation == rete::kTriples ? nullptr : compiled_.schema.find(question.relation->name());
+  } else if (const rete::Declaration* type = compiled_.schema.find(nameOf(question.relation));
              reasons.empty() && type != nullptr && type->use != rete::Declaration::Use::Plain) {
     node.note = type->use == rete::Declaration::Use::Linear ? "never pushed or derived, or consumed since"
                                                             : "not pushed, and no linear rule has derived it";

@@ -69,8 +69,7 @@ std::size_t Explainer::describeFromWithin(InstanceId id, const Stop& stop) {
 std::optional<Explainer::Stop> Explainer::findRefusal(InstanceId id, const Values& wanted) {
   const Script& script = instances_.scriptOf(id);
   Values bindings = wanted;
-  const Tuple key = script.keys->rows().tuple(instances_[id].key.row);
-  for (std::size_t at = 0; at < key.size(); ++at) bindings[script.keySlots[at]] = key[at];
+  script.bindKey(instances_[id].key.row, bindings);
   for (const std::size_t step : script.calls) {
     const Action& action = script.steps[step];
     const Values values = action.in(bindings);

@@ -53,7 +53,7 @@ Inquirer::Inquirer(World& world, const rete::Compiled& compiled, std::set<rete::
 
 FactRef Inquirer::put(rete::Relation relation, Tuple pattern) {
   if (compiled_.onDemand.empty()) return {};
-  const std::string name = relation == rete::kTriples ? std::string() : relation->name();
+  const std::string name(nameOf(relation));
   if (!compiled_.onDemand.contains(name) || rete::isHidden(name)) return {};
   rete::Mode mode = rete::fullMode(compiled_.schema, rete::pattern(name, std::vector<rete::Expr>(pattern.size())));
   for (std::size_t at = 0; at < mode.size(); ++at) mode[at] = pattern[at] ? mode[at] : 'f';

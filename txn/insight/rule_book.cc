@@ -7,72 +7,14 @@
 #include "rete/compile/order.h"
 #include "rete/compile/own_functors.h"
 #include "rete/demand/call_order.h"
-#include "rete/demand/names.h"
 #include "rete/demand/recall.h"
-#include "rete/network/label.h"
-#include "rete/network/network.h"
+#include "rete/demand/stated.h"
+#include "rete/program/items.h"
 #include "rete/program/steps.h"
 #include "txn/instances/conditions.h"
 
 namespace retex::txn {
 namespace {
-
-/// Compounds are opened, so that the IRIs in them are shortened too.
-rete::Expr valueExpr(const rete::Terms& terms, Term value, int depthLeft = 8) {
-  if (depthLeft == 0 || terms.kind(value) != rete::TermKind::Compound) return rete::Expr::constant(value);
-  const std::string_view name = terms.text(terms.compoundName(value));
-  const auto isPlain = [](unsigned char letter) { return std::isalnum(letter) != 0 || letter == '_'; };
-  if (name.empty() || !std::ranges::all_of(name, isPlain)) return rete::Expr::constant(value);
-  rete::Expr compound{rete::Expr::Kind::Compound, terms.compoundName(value)};
-  for (const Term part : terms.arguments(value)) compound.arguments.push_back(valueExpr(terms, part, depthLeft - 1));
-  return compound;
-}
-
-rete::Expr shownExpr(const rete::Terms& terms, Term value, const std::string& variable) {
-  if (value) return valueExpr(terms, value);
-  const std::string written = variable.substr(0, variable.find(' '));
-  return rete::Expr::named(written.size() > 1 && written != "?functor" && written != "?_" ? written : "_");
-}
-
-rete::Step withValues(const rete::Terms& terms, const Action& action, const Values& bindings,
-                      std::span<const Action> functors) {
-  rete::Step step{
-      .kind = action.kind, .name = action.step->name, .aggregate = action.step->aggregate, .clock = action.step->clock};
-  if (step.name == rete::statedOf({})) step.name.clear();
-  for (std::size_t at = 0; at < action.operands.size(); ++at) {
-    const Operand& operand = action.operands[at];
-    const auto functor = std::ranges::find_if(functors, [&](const Action& unpack) {
-      return &unpack != &action && !operand.in(bindings) && unpack.operands[0].slot == operand.slot;
-    });
-    if (functor == functors.end()) {
-      step.arguments.push_back(shownExpr(terms, operand.in(bindings), action.step->arguments[at].variable));
-      continue;
-    }
-    std::vector<rete::Expr> parts = withValues(terms, *functor, bindings, {functor + 1, functors.end()}).arguments;
-    step.arguments.push_back({rete::Expr::Kind::Compound, parts[1].term, {}, {parts.begin() + 2, parts.end()}});
-  }
-  for (const Action& inner : action.body) step.body.push_back(withValues(terms, inner, bindings, {}));
-  if (rete::isTemporary(terms, *action.step)) return rete::pattern("makeTemp", {step.arguments.back()});
-  return step;
-}
-
-void readStatedTriples(std::vector<rete::Step>& steps) {
-  for (rete::Step& step : steps) {
-    if (step.stated) step.name = rete::statedOf({});
-    readStatedTriples(step.body);
-  }
-}
-
-/// Those that are local to no step.
-rete::Variables variablesOfRule(const rete::CheckedRule& rule) {
-  rete::Variables variables = rete::askableVariables(rule.head);
-  for (const rete::Step& step : rule.body) {
-    std::ranges::copy(rete::boundBy(step), std::inserter(variables, variables.end()));
-    if (!step.body.empty()) continue;
-    rete::forEachVariable(step, [&](const rete::Expr& expr) { variables.insert(expr.variable); });
-  }
-  return variables;
-}
 
 std::string onOneLine(const rete::Origin& origin) {
   constexpr std::size_t kLongest = 300;
@@ -89,59 +31,6 @@ std::string onOneLine(const rete::Origin& origin) {
 }
 
 }  // namespace
-
-std::string show(const rete::Terms& terms, const Action& action, const Values& bindings,
-                 const rete::Compiled& compiled) {
-  return rete::labelOf(terms, withValues(terms, action, bindings, {}), compiled.prefixes, compiled.schema);
-}
-
-std::string show(const rete::Terms& terms, rete::Relation relation, Tuple pattern, const rete::Compiled& compiled) {
-  rete::Step step = rete::pattern(relation == rete::kTriples ? std::string() : relation->name(), {});
-  for (const Term value : pattern) step.arguments.push_back(shownExpr(terms, value, {}));
-  return rete::labelOf(terms, step, compiled.prefixes, compiled.schema);
-}
-
-std::string show(const rete::Terms& terms, Term value, const rete::Prefixes& prefixes) {
-  const std::string text = rete::print(terms, rete::pattern({}, {shownExpr(terms, value, {})}), prefixes);
-  return text.substr(1, text.size() - 2);
-}
-
-rete::Relation writtenRelation(const Action& action) {
-  return action.step->name == rete::statedOf({}) ? rete::kTriples : action.relation;
-}
-
-bool isWritten(const Action& action) {
-  using Kind = rete::Step::Kind;
-  if (action.kind == Kind::Unpack || action.kind == Kind::Each || action.kind == Kind::ListItems) return false;
-  if (action.kind == Kind::Absent && rete::isClockRelation(action.body[0].step->name)) return false;
-  return action.step->clock || !rete::isHidden(action.step->name) || action.step->name == rete::statedOf({});
-}
-
-bool isLink(const Action& action) {
-  return action.kind == rete::Step::Kind::Match && action.step->name.starts_with(rete::linkRelation({}));
-}
-
-bool isClockPart(const Action& action) {
-  const std::string& name = action.step->name;
-  return action.kind == rete::Step::Kind::Match && rete::isClockRelation(name) && !rete::isLatched(name) &&
-         !rete::isRunning(name);
-}
-
-std::span<const Action> functorsOf(const Script& script, std::size_t step) {
-  if (script.steps[step].kind != rete::Step::Kind::Match) return {};
-  std::size_t end = step + 1;
-  while (end < script.steps.size() && script.steps[end].kind == rete::Step::Kind::Unpack) ++end;
-  return std::span(script.steps).subspan(step + 1, end - step - 1);
-}
-
-rete::Step withStoredTime(const rete::Compiled& compiled, const rete::Step& step, std::size_t node,
-                          std::span<const std::string> boundBefore) {
-  if (step.kind != rete::Step::Kind::Now) return step;
-  rete::Step stored = rete::pattern(rete::KeyedNode{compiled.network->graph()[node].signature}.results(),
-                                    rete::variableExprs(boundBefore), step.place);
-  stored.arguments.push_back(step.arguments[0]);
-  return stored;
-}
 
 RuleBook::RuleBook(Instances& instances, const rete::Compiled& compiled)
     : world_(instances.world), compiled_(compiled) {
@@ -170,7 +59,7 @@ void RuleBook::addPlain(const rete::CheckedRule& rule, const rete::CheckedRule* 
     body.push_back(isTime ? withStoredTime(compiled_, rule.body[at], rule.nodes[at], rete::boundBy(body))
                           : rule.body[at]);
   }
-  readStatedTriples(body);
+  rete::readStatedTriples(body);
   ActionWriter writer(world_);
   Script& script = scripts_.emplace_back(Script{.rule = &rule});
   script.steps = writer.actions(granting == nullptr ? body : granting->body);
@@ -186,15 +75,13 @@ void RuleBook::addPlain(const rete::CheckedRule& rule, const rete::CheckedRule* 
 }
 
 void RuleBook::addGivers(const Script& script, const std::vector<Action>* standIns) {
-  for (std::size_t at = 0; at < script.steps.size(); ++at) {
-    const Action& step = script.steps[at];
-    if (step.kind == rete::Step::Kind::Insert) givers_[step.relation].push_back({&script, at, &step});
+  for (const Action& step : script.steps) {
+    if (step.kind == rete::Step::Kind::Insert) givers_[step.relation].push_back({&script, &step});
   }
   for (const Action& head : script.head) {
-    if (head.kind == rete::Step::Kind::Remove)
-      removers_[head.relation].push_back({&script, script.steps.size(), &head});
+    if (head.kind == rete::Step::Kind::Remove) removers_[head.relation].push_back({&script, &head});
     if (head.kind != rete::Step::Kind::Match && head.kind != rete::Step::Kind::Contribute) continue;
-    givers_[head.relation].push_back({&script, script.steps.size(), &head, standIns});
+    givers_[head.relation].push_back({&script, &head, standIns});
   }
 }
 
@@ -223,13 +110,10 @@ std::optional<Values> RuleBook::bindingsFor(const Giver& giver, Tuple pattern) c
   return bindings;
 }
 
-bool RuleBook::isItem(rete::Relation relation) const {
-  const rete::Declaration* declaration = relation == rete::kTriples ? nullptr : compiled_.schema.find(relation->name());
-  return declaration != nullptr && declaration->valued;
-}
+bool RuleBook::isItem(rete::Relation relation) const { return rete::isItem(compiled_.schema, nameOf(relation)); }
 
 bool RuleBook::isProposition(rete::Relation relation) const {
-  const rete::Declaration* declaration = relation == rete::kTriples ? nullptr : compiled_.schema.find(relation->name());
+  const rete::Declaration* declaration = compiled_.schema.find(nameOf(relation));
   return declaration != nullptr && declaration->logical;
 }
 
@@ -281,7 +165,7 @@ const Script& RuleBook::runnable(const Script& script, const Values& bindings) {
   const rete::CheckedRule& rule = *script.rule;
   const bool asksNeedy = std::ranges::any_of(rule.body, needsArguments);
   if (rule.kind != rete::RuleKind::Plain || (!rule.backward && !asksNeedy)) return script;
-  rete::CallOrder::Choices choices{.ofRule = variablesOfRule(rule)};
+  rete::CallOrder::Choices choices{.ofRule = rete::variablesOfRule(rule.body, rule.head)};
   if (asksNeedy) choices.needsArguments = needsArguments;
   for (std::size_t slot = 0; slot < bindings.size(); ++slot) {
     if (bindings[slot]) choices.given.insert(script.variables[slot]);
@@ -300,11 +184,6 @@ const Script& RuleBook::runnable(const Script& script, const Values& bindings) {
   std::ranges::move(written, std::back_inserter(body));
   entry->second.steps = ActionWriter(world_, script.variables).actions(body);
   return entry->second;
-}
-
-std::string RuleBook::show(const Script& script, std::size_t step, const Values& bindings) const {
-  return rete::labelOf(world_.terms, withValues(world_.terms, script.steps[step], bindings, functorsOf(script, step)),
-                       prefixes(), compiled_.schema);
 }
 
 void RuleBook::attribute(Explanation::Node& node, const Script& script, const Action* step,

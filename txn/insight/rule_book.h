@@ -8,38 +8,17 @@
 
 #include "rete/program/steps.h"
 #include "retex/explanation.h"
+#include "txn/insight/written_steps.h"
 #include "txn/instances/instances.h"
 
 namespace retex::txn {
-
-/// A step or a fact as a reader would write it: with the values of its variables, and without the compiler's suffixes.
-std::string show(const rete::Terms& terms, const Action& action, const Values& bindings,
-                 const rete::Compiled& compiled);
-std::string show(const rete::Terms& terms, rete::Relation relation, Tuple pattern, const rete::Compiled& compiled);
-std::string show(const rete::Terms& terms, Term value, const rete::Prefixes& prefixes);
-/// False for the steps that the compiler adds.
-bool isWritten(const Action& action);
-/// A pattern of a `rete::linkRelation`, which stands for some of the conditions of a written rule.
-bool isLink(const Action& action);
-/// A pattern whose facts a clock derives from the operands of its temporal condition.
-bool isClockPart(const Action& action);
-/// The relation that the user wrote, where a forward rule of a hybrid file reads a copy of the triples.
-rete::Relation writtenRelation(const Action& action);
-
-/// The `Unpack` steps that take apart the functors in the pattern at `step`. None for any other step.
-std::span<const Action> functorsOf(const Script& script, std::size_t step);
-
-/// `now` as a pattern: the times that its node keeps. Any other step stays as it is.
-rete::Step withStoredTime(const rete::Compiled& compiled, const rete::Step& step, std::size_t node,
-                          std::span<const std::string> boundBefore);
 
 /// The loaded rules, by the facts that they can give.
 class RuleBook {
  public:
   struct Giver {
     const Script* script;
-    std::size_t step;  ///< Of the `ins`. For a head, the number of steps.
-    const Action* fact;
+    const Action* fact;  ///< A head or an `ins`.
     /// A rule that negates what it concludes has these steps in the network, in the slots of `script`.
     const std::vector<Action>* standIns = nullptr;
 
@@ -73,8 +52,9 @@ class RuleBook {
   [[nodiscard]] std::string show(rete::Relation relation, Tuple pattern) const {
     return txn::show(world_.terms, relation, pattern, compiled_);
   }
-  /// A pattern has its functors as they were written.
-  [[nodiscard]] std::string show(const Script& script, std::size_t step, const Values& bindings) const;
+  [[nodiscard]] std::string show(const Script& script, std::size_t step, const Values& bindings) const {
+    return txn::show(world_.terms, script, step, bindings, compiled_);
+  }
   /// Names the rule, at the place of `step` if there is one, with the variables that have values.
   void attribute(Explanation::Node& node, const Script& script, const Action* step, const Values& bindings) const;
 

@@ -4,7 +4,7 @@
 
 #include "rete/network/network.h"
 #include "rete/program/steps.h"
-#include "txn/insight/rule_book.h"
+#include "txn/insight/written_steps.h"
 
 namespace retex::txn {
 namespace {

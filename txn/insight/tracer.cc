@@ -4,8 +4,8 @@
 
 #include "rete/network/network.h"
 #include "txn/insight/rollback_log.h"
-#include "txn/insight/rule_book.h"
-#include "txn/outside/transitions.h"
+#include "txn/insight/written_steps.h"
+#include "txn/outside/call_text.h"
 
 namespace retex::txn {
 namespace {

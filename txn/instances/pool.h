@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "rete/store/flat_bytes.h"
 #include "rete/store/table.h"
 #include "txn/instances/huge_pages.h"
 
@@ -49,8 +50,7 @@ class Pool {
 
   const T& operator[](RecordId id) const { return slot(id).value; }
   void prefetch(RecordId id) const {
-    if (id != 0) __builtin_prefetch(&slot(id));
-    asm volatile("");  // Without it, GCC drops the calls of a function that does nothing else.
+    if (id != 0) rete::fetchAhead(&slot(id));
   }
   T& edit(RecordId id) {
     Slot& target = slot(id);

@@ -1,11 +1,11 @@
 #include "txn/instances/script.h"
 
 #include <algorithm>
-#include <map>
 
 #include "rete/compile/shapes.h"
 #include "rete/program/fingerprint.h"
 #include "rete/program/steps.h"
+#include "rete/store/flat_bytes.h"
 
 namespace retex::txn {
 namespace {
@@ -86,16 +86,15 @@ bool Action::isCondition() const {
 }
 
 void Script::prefetch() const {
-  __builtin_prefetch(rule);
-  __builtin_prefetch(keySlots.data());
+  rete::fetchAhead(rule);
+  rete::fetchAhead(keySlots.data());
   for (const std::span<const Action> actions : {std::span(steps).subspan(covered), std::span(head)}) {
     for (const Action& action : actions) {
-      __builtin_prefetch(action.operands.data());
-      __builtin_prefetch(action.body.data());
-      __builtin_prefetch(action.step);
+      rete::fetchAhead(action.operands.data());
+      rete::fetchAhead(action.body.data());
+      rete::fetchAhead(action.step);
     }
   }
-  asm volatile("");  // Without it, GCC drops the calls of a function that does nothing else.
 }
 
 Scripts::Scripts(World& world, std::shared_ptr<const rete::Compiled> compiled) : compiled_(std::move(compiled)) {

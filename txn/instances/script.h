@@ -82,6 +82,11 @@ struct Script {
   bool mayBuild = false;  ///< On an instance.
 
   [[nodiscard]] const rete::Origin& origin() const { return *rule->origin; }
+  /// Gives the slots of the key the values of this row of `keys`.
+  void bindKey(rete::RowId row, Values& bindings) const {
+    const Tuple key = keys->rows().tuple(row);
+    for (std::size_t at = 0; at < key.size(); ++at) bindings[keySlots[at]] = key[at];
+  }
   /// Among thousands of rules, a run finds its own in no cache. This asks for the parts at once.
   void prefetch() const;
 };

@@ -46,8 +46,7 @@ Search::Outcome Search::resume(InstanceId id) {
 Search::Outcome Search::run(InstanceId id, Mode mode) {
   start(id, mode);
   result_.bindings.assign(script_->variables.size(), Term());
-  const Tuple key = script_->keys->rows().tuple(instances_[id].key.row);
-  for (std::size_t at = 0; at < key.size(); ++at) result_.bindings[script_->keySlots[at]] = key[at];
+  script_->bindKey(instances_[id].key.row, result_.bindings);
 
   Flow flow = Flow::Restart;
   while (flow == Flow::Restart) {

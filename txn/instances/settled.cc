@@ -14,9 +14,7 @@ rete::Step SettledMarks::pattern() {
   return rete::pattern("settled marks", {rete::Expr::named({}), rete::Expr::named({})});
 }
 
-Term SettledMarks::nameOf(rete::Relation relation) {
-  return world_.terms.string(relation == rete::kTriples ? std::string_view() : relation->name());
-}
+Term SettledMarks::termOf(rete::Relation relation) { return world_.terms.string(nameOf(relation)); }
 
 Term SettledMarks::keyMark(const Script& script, const Values& bindings) {
   Values parts{Term::inlineInteger(0)};
@@ -30,7 +28,7 @@ Term SettledMarks::headMark(const Script& script, const Values& bindings) {
     if (head.step->name == rete::kPrinted) continue;
     const Values values = head.in(bindings);
     if (!isGround(view(values))) return {};
-    parts.push_back(world_.terms.compound(nameOf(head.relation), view(values)));
+    parts.push_back(world_.terms.compound(termOf(head.relation), view(values)));
   }
   return parts.size() == 1 ? Term() : world_.terms.compound(script.settledAs, view(parts));
 }
@@ -39,7 +37,7 @@ void SettledMarks::add(const Script& script, const Values& bindings) {
   const auto first = std::ranges::find(script.steps, rete::Step::Kind::Match, &Action::kind);
   const Term fact = first == script.steps.end()
                         ? Term::inlineInteger(0)
-                        : world_.terms.compound(nameOf(first->relation), view(first->in(bindings)));
+                        : world_.terms.compound(termOf(first->relation), view(first->in(bindings)));
   if (isGone(fact)) return;
   for (const Term mark : {keyMark(script, bindings), headMark(script, bindings)}) {
     if (mark) instances_.ledger.push(world_.store.intern(&marks_, std::array{mark, fact}));
@@ -67,7 +65,7 @@ bool SettledMarks::blocksHead(const Script& script, const Values& bindings, std:
 
 void SettledMarks::suspect(FactRef fact) {
   if (empty()) return;
-  const Term name = nameOf(rete::relationOf(world_.store.table(fact.table)));
+  const Term name = termOf(rete::relationOf(world_.store.table(fact.table)));
   if (const Term term = world_.terms.findCompound(name, view(world_.store.read(fact)))) {
     world_.store.match(&marks_, std::array{Term(), term}, suspects_);
   }

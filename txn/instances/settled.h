@@ -35,7 +35,7 @@ class SettledMarks {
  private:
   Term keyMark(const Script& script, const Values& bindings);
   Term headMark(const Script& script, const Values& bindings);
-  Term nameOf(rete::Relation relation);
+  Term termOf(rete::Relation relation);
   bool blocks(Term mark, std::vector<Interest>& interests);
   [[nodiscard]] bool isGone(Term fact) const;
 

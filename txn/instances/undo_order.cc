@@ -16,8 +16,7 @@ UndoOrder::Holder UndoOrder::caller() const {
   if (instances_[caller_].holding) return holderOf(caller_);
   const Script& script = instances_.scriptOf(caller_);
   Holder holder{&script, Values(script.variables.size()), std::numeric_limits<std::uint64_t>::max(), 0};
-  const Tuple key = script.keys->rows().tuple(instances_[caller_].key.row);
-  for (std::size_t at = 0; at < key.size(); ++at) holder.bindings[script.keySlots[at]] = key[at];
+  script.bindKey(instances_[caller_].key.row, holder.bindings);
   return holder;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <string_view>
+
 #include "rete/eval/budget.h"
 #include "rete/eval/evaluator.h"
 #include "rete/eval/threads.h"
@@ -15,6 +17,11 @@ using rete::Term;
 using rete::Tuple;
 using rete::Values;
 using rete::view;
+
+/// Empty for triples.
+inline std::string_view nameOf(rete::Relation relation) {
+  return relation == rete::kTriples ? std::string_view() : relation->name();
+}
 
 /// The facts and the network that transactions act on.
 struct World {

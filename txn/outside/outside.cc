@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "rete/program/functor.h"
+#include "txn/outside/call_text.h"
 
 namespace retex::txn {
 namespace {

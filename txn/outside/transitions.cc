@@ -4,24 +4,9 @@
 
 #include "rete/program/functor.h"
 #include "retex/error.h"
+#include "txn/outside/call_text.h"
 
 namespace retex::txn {
-
-std::string currentCause() {
-  try {
-    throw;
-  } catch (const std::exception& error) {
-    return error.what();
-  } catch (...) {
-    return "an unknown exception";
-  }
-}
-
-std::string withoutStop(const Call& call) {
-  std::string text = call.toString();
-  text.pop_back();
-  return text;
-}
 
 void Transitions::add(std::string name, std::shared_ptr<Transition> transition) {
   if (!transition) throw Error(fmt::format("the transition for '{}' is null", name));

@@ -24,9 +24,4 @@ class Transitions final : public Courier {
   std::shared_ptr<Transition> default_;
 };
 
-/// `book(1, "ticket")`, for a sentence.
-std::string withoutStop(const Call& call);
-/// The text of the exception that is being handled.
-std::string currentCause();
-
 }  // namespace retex::txn

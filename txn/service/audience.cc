@@ -26,9 +26,7 @@ std::function<std::unique_ptr<Watch>()> Audience::add(WatchRequest request) {
       engine_.watch(request.goal,
                     [this, feed, encode = std::move(request.encode)](const Commit& commit, const Delta& delta) {
                       Update update{.commit = commit.number, .time = time_()};
-                      delta.forEach([&](bool added, const RowView& row) {
-                        (added ? update.added : update.removed).push_back(encode(row));
-                      });
+                      update.add(delta, encode);
                       if (!update.added.empty() || !update.removed.empty())
                         updates_.emplace_back(feed, std::move(update));
                     },

@@ -6,7 +6,6 @@
 #include "txn/engine/committer.h"
 #include "txn/log/journal.h"
 #include "txn/service/feed.h"
-#include "txn/service/requests.h"
 
 namespace retex::txn {
 

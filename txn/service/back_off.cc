@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "rete/terms/xsd.h"
-#include "txn/outside/transitions.h"
+#include "txn/outside/call_text.h"
 
 namespace retex::txn {
 namespace {

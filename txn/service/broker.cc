@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 
 #include "rete/program/functor.h"
-#include "txn/outside/transitions.h"
+#include "txn/outside/call_text.h"
 
 namespace retex::txn {
 namespace {
@@ -50,8 +50,10 @@ void Broker::restorePending(Call call) {
   slow_[id] = {std::move(call), true};
 }
 
+std::string Broker::unserved(const std::string& external) { return fmt::format("no worker serves '{}'", external); }
+
 std::string Broker::externalObstacle(const std::string& external) const {
-  if (aborted_ || !roster_.serves(external)) return fmt::format("no worker serves '{}'", external);
+  if (aborted_ || !roster_.serves(external)) return unserved(external);
   return timedOut_.contains(external) ? timeOutObstacle(external) : std::string();
 }
 

@@ -84,6 +84,7 @@ class Broker final : public Courier, public std::enable_shared_from_this<Broker>
     std::optional<ApplyResult> result;
   };
 
+  static std::string unserved(const std::string& external);
   std::string externalObstacle(const std::string& external) const;
   std::string callObstacle(const Call& call) const;
   std::string storeOpen(Lock& lock, const Call& call, const Context& context);

@@ -1,7 +1,7 @@
 // The broker's side that faces the workers and the clock.
 #include <fmt/format.h>
 
-#include "txn/outside/transitions.h"
+#include "txn/outside/call_text.h"
 #include "txn/service/broker.h"
 
 namespace retex::txn {
@@ -182,7 +182,7 @@ void Broker::close(const std::string& reason) {
 std::string Broker::whyUnfinished(const UndoQueue::Undo& undo) const {
   if (undo.stage == UndoStage::AwaitsAnswer) return "it waits for the answer to its call";
   if (undos_.holdsUp(undo.call.id)) return "it follows the undo of a newer call";
-  if (!roster_.serves(undo.call.name)) return fmt::format("no worker serves '{}'", undo.call.name);
+  if (!roster_.serves(undo.call.name)) return unserved(undo.call.name);
   return undo.failure.empty() ? "it is under way" : undo.failure;
 }
 

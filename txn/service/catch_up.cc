@@ -67,9 +67,7 @@ class Replay {
  private:
   void hear(std::int64_t commit, std::int64_t time, const Delta& delta) {
     Update update{.commit = static_cast<std::uint64_t>(commit), .time = time};
-    delta.forEach([&](bool added, const RowView& row) {
-      (added ? update.added : update.removed).push_back(request_.encode(row));
-    });
+    update.add(delta, request_.encode);
     if (std::exchange(restarts_, false)) {
       update = differenceTo(std::move(update));
     } else {
@@ -84,11 +82,7 @@ class Replay {
     Update before;
     held_.moveInto(before);
     held_.add(all);
-    NetChange net;
-    net.add({.added = std::move(all.added), .removed = std::move(before.added)});
-    Update difference{.commit = all.commit, .time = all.time};
-    net.moveInto(difference);
-    return difference;
+    return differenceOf(std::move(before.added), std::move(all));
   }
 
   const WatchRequest& request_;

@@ -90,12 +90,11 @@ void Historian::query(PastRequest request, Done<Update> done) {
           update.added = answersAt(archive, at, request, request.options);
           return update;
         }
-        NetChange net;
-        net.add({.removed = answersAt(archive, archive.find(*request.since), request, {})});
+        std::vector<std::string> before = answersAt(archive, archive.find(*request.since), request, {});
         QueryOptions whole = request.options;
         const std::uint64_t limit = std::exchange(whole.limit, 0);
-        net.add({.added = answersAt(archive, at, request, whole)});
-        net.moveInto(update);
+        update.added = answersAt(archive, at, request, whole);
+        update = differenceOf(std::move(before), std::move(update));
         if (limit == 0) return update;
         update.removed.resize(std::min(update.removed.size(), limit));
         update.added.resize(std::min(update.added.size(), limit - update.removed.size()));

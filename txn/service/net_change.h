@@ -3,6 +3,7 @@
 #include <map>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "txn/service/watch.h"
 
@@ -30,5 +31,14 @@ class NetChange {
  private:
   std::map<std::string, std::int64_t> copies_;
 };
+
+/// What turns the answers `before` into all those that `after` has added, as of its commit.
+inline Update differenceOf(std::vector<std::string> before, Update after) {
+  NetChange net;
+  net.add({.added = std::move(after.added), .removed = std::move(before)});
+  Update difference{.commit = after.commit, .time = after.time};
+  net.moveInto(difference);
+  return difference;
+}
 
 }  // namespace retex::txn

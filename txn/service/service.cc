@@ -8,7 +8,7 @@
 #include <deque>
 
 #include "txn/log/bytes.h"
-#include "txn/outside/transitions.h"
+#include "txn/outside/call_text.h"
 #include "txn/service/core.h"
 #include "txn/service/historian.h"
 
@@ -325,7 +325,7 @@ void Service::commit(CommitRequest request, Done<CommitReply> done) {
 void Service::query(std::string goal, RowVisitor visit, Done<std::uint64_t> done, QueryOptions options) {
   state_->read<std::uint64_t>(
       [goal = std::move(goal), visit = std::move(visit), options = std::move(options)](Committer& engine) {
-        engine.query(goal, visit, options);
+        engine.inspector().query(goal, visit, options);
         return engine.lastCommit();
       },
       std::move(done));
@@ -351,10 +351,13 @@ void Service::outline(Done<Outline> done) {
   state_->read<Outline>([](Committer& engine) { return engine.rules().compiled().outline; }, std::move(done));
 }
 
-void Service::countTokens(Done<Outline> done) { state_->read<Outline>(&Committer::countTokens, std::move(done)); }
+void Service::countTokens(Done<Outline> done) {
+  state_->read<Outline>([](Committer& engine) { return engine.inspector().countTokens(); }, std::move(done));
+}
 
 void Service::why(FactInput fact, Done<Explanation> done) {
-  state_->read<Explanation>([fact = std::move(fact)](Committer& engine) { return engine.why(fact); }, std::move(done));
+  state_->read<Explanation>([fact = std::move(fact)](Committer& engine) { return engine.inspector().why(fact); },
+                            std::move(done));
 }
 
 ServiceStatus Service::status() { return state_->status(); }

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "txn/outside/transitions.h"
+#include "txn/outside/call_text.h"
 #include "txn/service/back_off.h"
 
 namespace retex::txn {

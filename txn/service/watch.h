@@ -12,10 +12,12 @@
 
 namespace retex::txn {
 
+/// Turns an answer into the bytes that a client gets.
+using Encode = std::function<std::string(const RowView& row)>;
+
 struct WatchRequest {
   std::string goal;
-  /// Turns an answer into the bytes that the subscriber gets, on the engine's thread. It may outlive the watch.
-  std::function<std::string(const RowView& row)> encode;
+  Encode encode;     ///< Runs on the engine's thread. It may outlive the watch.
   int encoding = 0;  ///< Tells one `encode` from another. A watch resumes only in the same one.
   std::optional<std::uint64_t> resumeAfter;
   /// `Watch::next` has something, after it had nothing. Called with a lock held: it must not use the watch.
@@ -34,6 +36,9 @@ struct Update {
   std::int64_t time = 0;      ///< Of the commit, in Unix milliseconds. 0 with no history.
   bool startsClocks = false;  ///< The goal is temporal, so no earlier answers lead to these.
 
+  void add(const Delta& delta, const Encode& encode) {
+    delta.forEach([&](bool adds, const RowView& row) { (adds ? added : removed).push_back(encode(row)); });
+  }
   [[nodiscard]] std::uint64_t bytes() const {
     std::uint64_t total = sizeof(Update);
     for (const auto* rows : {&added, &removed}) {
@@ -45,7 +50,7 @@ struct Update {
 
 struct PastRequest {
   std::string goal;
-  std::function<std::string(const RowView& row)> encode;  ///< It may throw `Error` to fail the request.
+  Encode encode;  ///< It may throw `Error` to fail the request.
   Instant at;
   std::optional<Instant> since;
   QueryOptions options;

@@ -8,7 +8,6 @@
 #include <utility>
 
 #include "parser/text/byte_reader.h"
-#include "parser/text/characters.h"
 #include "retex/error.h"
 #include "tools/daemon/messages/message_facts.h"
 #include "tools/daemon/messages/relations.h"
@@ -111,11 +110,6 @@ std::string storedBytes(const SentFile& file) {
 }
 
 }  // namespace
-
-bool isDescriptorFile(std::string_view name) {
-  const std::string lower = parser::lowerCase(name);
-  return lower.ends_with(".desc") || lower.ends_with(".pb") || lower.ends_with(".binpb");
-}
 
 class DescriptorSet::Pool {
  public:

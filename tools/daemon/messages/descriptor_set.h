@@ -10,9 +10,6 @@
 
 namespace retex::daemon {
 
-/// By its ending, in any letter case.
-bool isDescriptorFile(std::string_view name);
-
 /// The message types of one serialized `FileDescriptorSet`. Thread-safe.
 class DescriptorSet {
  public:

@@ -7,6 +7,7 @@
 
 #include "parser/text/characters.h"
 #include "retex/error.h"
+#include "tools/wire/descriptor_file.h"
 
 namespace retex::daemon {
 
@@ -18,7 +19,7 @@ void MessageTypes::add(std::shared_ptr<const DescriptorSet> set) {
 void MessageTypes::follow(const std::vector<SentFile>& files) {
   MessageTypes next;
   for (const SentFile& file : files) {
-    if (!isDescriptorFile(file.name)) continue;
+    if (!wire::isDescriptorFile(file.name)) continue;
     const auto known = sets_.find(file.name);
     const bool unchanged = known != sets_.end() && known->second->file().files == file.files;
     next.add(unchanged ? known->second : std::make_shared<DescriptorSet>(file));

@@ -20,6 +20,9 @@ struct Backend {
   Quota workers{kMaxWorkers};
   Quota backups{kMaxBackups};
   TaskThread tasks;
+
+  /// Throws `Error`.
+  MessageTypes loadedTypes() { return messageTypes.typesOf(service.ruleFiles()); }
 };
 
 }  // namespace retex::daemon

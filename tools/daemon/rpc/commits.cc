@@ -44,7 +44,7 @@ void beginCommit(Backend& backend, const v1::CommitRequest& request, std::size_t
   if (!queued->share.take(size)) return done(queueIsFull());
   txn::CommitRequest commit;
   try {
-    commit = readCommitRequest(request, [&] { return backend.messageTypes.typesOf(backend.service.ruleFiles()); });
+    commit = readCommitRequest(request, [&] { return backend.loadedTypes(); });
   } catch (const Error& error) {
     return done(failedCall(grpc::INVALID_ARGUMENT, messageOf(error)));
   } catch (const std::bad_alloc&) {

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 #include <google/protobuf/unknown_field_set.h>
 
-#include <algorithm>
 #include <string_view>
 #include <utility>
 #include <vector>

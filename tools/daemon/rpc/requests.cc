@@ -9,12 +9,13 @@
 #include <optional>
 #include <utility>
 
-#include "parser/text/byte_reader.h"
+#include "parser/files.h"
 #include "parser/text/characters.h"
 #include "tools/daemon/config/digest.h"
 #include "tools/daemon/messages/message_facts.h"
 #include "tools/daemon/rpc/failures.h"
 #include "tools/daemon/rpc/limits.h"
+#include "tools/wire/descriptor_file.h"
 #include "tools/wire/facts.h"
 
 namespace retex::daemon {
@@ -38,10 +39,7 @@ std::string normalPath(const std::string& path) { return std::filesystem::path(p
 /// Rules are known by their base name. Data keeps its whole name, for messages.
 SentFile sentFileOf(const v1::File& file) {
   const std::string base = fileBaseName(file.name());
-  const std::string plain = parser::lowerCase(parser::withoutGzipEnding(base));
-  const bool holdsRules = plain.ends_with(".rules") || plain.ends_with(".meld") || plain.ends_with(".lm") ||
-                          plain.ends_with(".dyna") || plain.ends_with(".snepslog");
-  const std::string& name = holdsRules ? base : file.name();
+  const std::string& name = parser::isRuleFile(base) ? base : file.name();
   const auto files = std::make_shared<Files>();
   files->emplace(normalPath(name), file.content());
   for (const auto& [path, bytes] : file.includes()) {
@@ -83,7 +81,7 @@ class BatchReader {
 
   void changeTypes(const v1::Change& change) {
     if (change.has_unload()) types().remove(fileBaseName(change.unload()));
-    if (!change.has_load() || !isDescriptorFile(change.load().name())) return;
+    if (!change.has_load() || !wire::isDescriptorFile(change.load().name())) return;
     const auto set = std::make_shared<DescriptorSet>(fileBaseName(change.load().name()), change.load().content());
     declarations_.emplace(position_, set->file());
     types().add(set);
@@ -96,7 +94,7 @@ class BatchReader {
       case v1::Change::kWithdraw:
         return addWithItems(&Batch::withdraw, change, change.withdraw());
       case v1::Change::kLoad:
-        if (isDescriptorFile(change.load().name())) {
+        if (wire::isDescriptorFile(change.load().name())) {
           batch_.loadRules(declarations_.at(position_));
         } else {
           batch_.load(sentFileOf(change.load()));
@@ -187,8 +185,8 @@ std::uint64_t fingerprintOf(const v1::CommitRequest& request) {
 
 bool changesMessageTypes(const v1::CommitRequest& request) {
   return std::ranges::any_of(request.changes(), [](const v1::Change& change) {
-    return (change.has_load() && isDescriptorFile(change.load().name())) ||
-           (change.has_unload() && isDescriptorFile(change.unload()));
+    return (change.has_load() && wire::isDescriptorFile(change.load().name())) ||
+           (change.has_unload() && wire::isDescriptorFile(change.unload()));
   });
 }
 

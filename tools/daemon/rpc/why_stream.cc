@@ -26,7 +26,7 @@ class WhyStream final : public SharedReactor<WhyStream, WhyReactor> {
     if (!queued_.take(request_.ByteSizeLong() + kBytesPerRequest)) return Finish(queueIsFull());
     FactInput fact;
     try {
-      fact = readFact(request_.fact(), [this] { return backend_.messageTypes.typesOf(backend_.service.ruleFiles()); });
+      fact = readFact(request_.fact(), [this] { return backend_.loadedTypes(); });
     } catch (const Error& error) {
       return Finish(failedCall(grpc::INVALID_ARGUMENT, messageOf(error)));
     }
