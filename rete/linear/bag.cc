@@ -3,25 +3,28 @@
 namespace retex::rete::linear {
 
 void Bag::makeRoom() {
+  if (pinned_ != 0 && size_ != capacity_) return;
   if (live_ <= size_ - size_ / 4) compact();
-  if (size_ == capacity_) reserve(capacity_ == 0 ? nextCapacity_ : 2 * capacity_);
+  if (size_ == capacity_ || size_ > capacity_ - capacity_ / 4) reserve(capacity_ == 0 ? nextCapacity_ : 2 * capacity_);
 }
 
 void Bag::compact() {
-  if (live_ == 0) {
+  std::uint32_t kept = pinned_;
+  if (live_ == 0 && pinned_ == 0) {
     std::ranges::fill(cursors_, 0);
   } else {
+    const std::uint32_t start = std::max(first_, pinned_);
     for (std::uint32_t& cursor : cursors_) {
-      std::uint32_t passed = 0;
-      for (std::uint32_t at = first_; at < cursor; ++at) passed += *row(at) != 0 ? 1 : 0;
+      std::uint32_t passed = std::min(cursor, pinned_);
+      for (std::uint32_t at = start; at < cursor; ++at) passed += *row(at) != 0 ? 1 : 0;
       cursor = passed;
     }
-    for (std::uint32_t from = first_, to = 0; to < live_; ++from) {
-      if (*row(from) != 0) copyWords(row(from), stride_, row(to++));
+    for (std::uint32_t from = start; from < size_; ++from) {
+      if (*row(from) != 0) copyWords(row(from), stride_, row(kept++));
     }
   }
-  size_ = live_;
-  first_ = 0;
+  size_ = kept;
+  first_ = std::min(first_, pinned_);
   for (Index& index : indexes_) index.filed = 0;
   indexed_ = 0;
 }
@@ -39,7 +42,7 @@ void Bag::reserve(std::uint32_t capacity) {
 void Bag::trim() {
   constexpr std::uint32_t kKept = 32;
   constexpr std::uint32_t kLargeBurst = 1024;
-  if (capacity_ <= kKept || live_ > capacity_ / 8) return;
+  if (capacity_ <= kKept || live_ > capacity_ / 8 || pinned_ != 0) return;
   // Bursts of messages tend to come again, and growing by steps each time would cost more than firing.
   nextCapacity_ = std::bit_ceil(std::clamp(size_, kKept, kLargeBurst));
   compact();

@@ -63,6 +63,9 @@ class Bag {
   }
   /// Whether a row would have to be filed again if one of these columns changed.
   [[nodiscard]] bool hasIndexOn(Columns columns) const { return (indexed_ & columns) != 0; }
+  /// The rows that it has now keep their numbers, until `unpin` gets the result. Such pairs nest.
+  [[nodiscard]] std::uint32_t pin() { return std::exchange(pinned_, size_); }
+  void unpin(std::uint32_t before) { pinned_ = before; }
   /// Gives back memory that a burst has left.
   void trim();
 
@@ -140,12 +143,19 @@ class Bag {
   std::uint32_t nextCapacity_ = 2;  ///< For when it has none.
   std::uint32_t first_ = 0;
   std::uint32_t live_ = 0;
+  std::uint32_t pinned_ = 0;  ///< So many first rows stay, live or not.
   std::uint32_t stride_;
   Columns indexed_ = 0;
 
   boost::container::small_vector<std::uint32_t, 4> cursors_;
   const Predicate& predicate_;
   std::vector<Index> indexes_;
+};
+
+/// The row that a pattern has matched.
+struct Held {
+  Bag* bag;
+  Word* row;
 };
 
 }  // namespace retex::rete::linear

@@ -67,12 +67,13 @@ enum class Op : std::uint8_t {
   Fired,     ///< Ends a firing of rule `c`.
   Found,     ///< Ends a match of a comprehension.
   Unwind,    ///< Goes on at `a`, after a return. So a long plan cannot fill the stack where calls are not made jumps.
-  Enter,     ///< Loads the row that the plan starts from, which is one of pattern `a`.
+  Enter,     ///< Loads the row that is held for pattern `a` from the start of the plan.
   Match,     ///< Runs the rest for each row of pattern `a`. If its key is one flat column, that is `b`, with value `c`.
   Distinct,  ///< Fails if the levels `a` and `b` hold the same row.
   Consider,  ///< Ends a match of a rule with a selector. `a` is the value, and `b` its type.
+  Note,      ///< Ends a match of a rule that yields. Its `b` rows join the backlog, for the plan at `a`.
   Kill,      ///< The row at level `a`.
-  // These make a fact of predicate `a`, from operand list `b`.
+         // These make a fact of predicate `a`, from operand list `b`.
   State,   ///< In an axiom.
   Derive,  ///< With `c`, one for the rule's own node waits for the end of the firing.
   Update,  ///< Also consumes the row at `level`, whose place it takes if it can.
@@ -146,6 +147,7 @@ struct RuleCode {
 
   std::size_t source = 0;  ///< Into `Compiled::linearRules`.
   bool consumes = false;
+  bool yields = false;  ///< As in `Survey::Form`. Its plans only note their matches.
   Selector selector = Selector::None;
   std::vector<Plan> plans;
   // With a selector, the plans only lend their cursors:

@@ -52,7 +52,7 @@ class Interpreter {
   static Handler handlerFor(const Instruction& now) {
     switch (now.op) {
       case Op::Enter:
-        return enter<kWidth>;
+        return now.pattern->level == 0 ? enter<kWidth> : enterLater;
       case Op::Match:
         if (now.pattern->key.empty()) return match<kWidth, Key::None>;
         return now.b != 0 ? match<kWidth, Key::OneFlat> : match<kWidth, Key::Any>;
@@ -81,6 +81,8 @@ class Interpreter {
         return each;
       case Op::Consider:
         return consider;
+      case Op::Note:
+        return note;
       case Op::Distinct:
         return distinct;
       case Op::Kill:
@@ -168,6 +170,11 @@ class Interpreter {
     return go(now + 1, r, worker);
   }
 
+  static Outcome enterLater(At now, Word* r, Worker& worker) {
+    load<kAnyWidth>(now, worker.held_[now->pattern->level].row, r);
+    return go(now + 1, r, worker);
+  }
+
   /// Whether a live row has the known values. If so, the plan now holds it.
   template <int kWidth, Key kKey>
   [[gnu::always_inline]] static bool hold(At now, Bag& bag, Word* row, Word* r, Worker& worker) {
@@ -239,6 +246,11 @@ class Interpreter {
     return kFailed;
   }
 
+  static Outcome note(At now, Word* /*r*/, Worker& worker) {
+    worker.home_->backlog.add(worker.lastRule, now->a, std::span(worker.held_).first(now->b));
+    return kFailed;
+  }
+
   static Outcome found(At /*now*/, Word* /*r*/, Worker& worker) {
     ++worker.steps;
     return kSucceeded;
@@ -252,14 +264,14 @@ class Interpreter {
 
   // Effects
 
-  static void release(const Worker::Held& held, Worker& worker) {
+  static void release(const Held& held, Worker& worker) {
     if (isStored(*held.row)) [[unlikely]] {
       worker.consumed.push_back(*held.row);
     }
   }
 
   static Outcome kill(At now, Word* r, Worker& worker) {
-    const Worker::Held& held = worker.held_[now->a];
+    const Held& held = worker.held_[now->a];
     release(held, worker);
     held.bag->kill(held.row);
     return go(now + 1, r, worker);
@@ -314,7 +326,7 @@ class Interpreter {
   /// The row stays before the cursors that have passed it, which is right only if it cannot be part of a match.
   template <int kWidth>
   static Outcome update(At now, Word* r, Worker& worker) {
-    const Worker::Held& held = worker.held_[now->level];
+    const Held& held = worker.held_[now->level];
     release(held, worker);
     if (held.bag->hasIndexOn(now->changedColumns) || !worker.home_->lacksPartners(*now->predicate)) {
       held.bag->kill(held.row);

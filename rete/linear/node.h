@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "rete/linear/backlog.h"
 #include "rete/linear/bag.h"
 #include "rete/linear/inbox.h"
 
@@ -92,6 +93,7 @@ struct Node {
   std::optional<double> priority;  ///< Until it next runs.
   std::optional<double> defaultPriority;
   std::uint64_t ticket = 0;  ///< Of its valid entry in the queue. 0: it has none.
+  Backlog backlog;
 };
 
 inline Node& nodeOf(Word word) { return *std::bit_cast<Node*>(word); }

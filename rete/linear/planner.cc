@@ -7,6 +7,7 @@
 #include "rete/linear/interpreter.h"
 #include "rete/linear/operators.h"
 #include "rete/linear/survey.h"
+#include "rete/program/same_expr.h"
 
 namespace retex::rete::linear {
 namespace {
@@ -70,7 +71,7 @@ class Planner {
 
   /// Gives each pattern of the rule a cursor, and a plan that has no instructions yet.
   void addReader(const Survey::Form& rule) {
-    RuleCode code{rule.source, rule.consumes};
+    RuleCode code{rule.source, rule.consumes, rule.yields};
     for (const Step& step : rule.body) {
       if (!isPattern(step)) continue;
       Predicate& predicate = predicateNamed(step.name);
@@ -122,17 +123,40 @@ class Planner {
 
   std::uint32_t addPlan(const Step& driver, std::span<const std::uint32_t> cursors, bool hasRow) {
     const std::uint32_t start = beginPlan();
-    const Pattern pattern = beginPattern(driver, hasRow);
+    enter(driver, hasRow);
+    if (rule_->yields) {
+      addNoting(driver, cursors);
+    } else {
+      addConditions(rule_->body, &driver, cursors, !rule_->consumes);
+    }
+    addFiring();
+    return start;
+  }
+
+  /// For a fact that the plan has from its start.
+  void enter(const Step& step, bool hasRow) {
+    const Pattern pattern = beginPattern(step, hasRow);
     if (hasRow) {
       out_.emit(Op::Enter, std::ssize(code_.patterns));
       code_.patterns.push_back(pattern);
     }
-    for (std::size_t column = 1; column < driver.arguments.size(); ++column) {
-      out_.unify(driver.arguments[column], registerOf(pattern, column));
+    for (std::size_t column = 1; column < step.arguments.size(); ++column) {
+      out_.unify(step.arguments[column], registerOf(pattern, column));
     }
-    addConditions(rule_->body, &driver, cursors, !rule_->consumes);
-    addFiring();
-    return start;
+  }
+
+  /// Ends the plan by noting its rows, and begins the one that takes them up. A constraint that is not harmless runs
+  /// only in the second, since it may be random.
+  void addNoting(const Step& driver, std::span<const std::uint32_t> cursors) {
+    std::vector<const Step*> constraints = addPatterns(rule_->body, &driver, cursors, false);
+    addHarmless(constraints);
+    const std::vector<Level> matched = levels_;
+    out_.land({out_.emit(Op::Note, 0, std::ssize(matched))});
+    beginPlan();
+    for (const Level& level : matched) enter(*level.step, true);
+    for (const Step& step : rule_->body) {
+      if (!isPattern(step)) addConstraint(step);
+    }
   }
 
   void addSelector(RuleCode& code) {
@@ -159,6 +183,12 @@ class Planner {
   /// With a driver, the patterns that it narrows come first. `exhaustive`: every match is wanted.
   void addConditions(std::span<const Step> steps, const Step* driver, std::span<const std::uint32_t> cursors,
                      bool exhaustive) {
+    for (const Step* step : addPatterns(steps, driver, cursors, exhaustive)) addConstraint(*step);
+  }
+
+  /// Gives the constraints that have not run between the patterns.
+  std::vector<const Step*> addPatterns(std::span<const Step> steps, const Step* driver,
+                                       std::span<const std::uint32_t> cursors, bool exhaustive) {
     std::vector<const Step*> patterns;
     std::vector<const Step*> constraints;
     for (const Step& step : steps) {
@@ -171,18 +201,23 @@ class Planner {
                          [this](const Expr& argument) { return argument.isVariable() && out_.isBound(argument); });
     };
     while (!patterns.empty()) {
-      std::erase_if(constraints, [this](const Step* step) {
-        const bool ready = out_.isHarmless(step->arguments.back()) && out_.isBound(step->arguments.back());
-        if (ready) addConstraint(*step);
-        return ready;
-      });
+      addHarmless(constraints);
       auto next = std::ranges::find_if(patterns, isNarrowed);
       if (next == patterns.end()) next = patterns.begin();
       addPattern(**next, cursors.empty() ? kNone : cursors[*next - steps.data()], exhaustive);
       exhaustive = exhaustive && (*next)->kind != StepKind::Consume;
       patterns.erase(next);
     }
-    for (const Step* step : constraints) addConstraint(*step);
+    return constraints;
+  }
+
+  /// Takes out those that can run now.
+  void addHarmless(std::vector<const Step*>& constraints) {
+    std::erase_if(constraints, [this](const Step* step) {
+      const bool ready = out_.isHarmless(step->arguments.back()) && out_.isBound(step->arguments.back());
+      if (ready) addConstraint(*step);
+      return ready;
+    });
   }
 
   void addConstraint(const Step& step) {

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 
+#include "rete/linear/operators.h"
+#include "rete/program/same_expr.h"
+
 namespace retex::rete::linear {
 namespace {
 
@@ -33,6 +36,31 @@ void keepRemade(Survey::Form& rule, const std::set<std::string>& watchedForNews)
   }
 }
 
+/// Whether the head can derive one of `awaited`, consume one of `held`, or stop the program.
+bool disturbs(std::span<const Step> head, const std::set<std::string>& awaited, const std::set<std::string>& held) {
+  const auto partDisturbs = [&](const Step& part) {
+    return (part.kind == Step::Kind::Consume && held.contains(part.name)) || disturbs(part.body, awaited, held);
+  };
+  return std::ranges::any_of(head, [&](const Step& effect) {
+    if (effect.kind == Step::Kind::Direct) return effect.name == kStopProgram;
+    return effect.kind == Step::Kind::Match ? awaited.contains(effect.name)
+                                            : std::ranges::any_of(effect.body, partDisturbs);
+  });
+}
+
+void markYielding(std::span<Survey::Form> rules) {
+  std::set<std::string> readAbove;
+  for (Survey::Form& rule : rules) {
+    std::set<std::string> held;
+    for (const Step& step : rule.body) {
+      if (isPattern(step)) held.insert(step.name);
+    }
+    rule.yields = !rule.consumes && !rule.selects() && std::ranges::count_if(rule.body, isPattern) > 1 &&
+                  (disturbs(rule.head, readAbove, held) || disturbs(rule.head, rule.readByLoops, {}));
+    readAbove.merge(held);
+  }
+}
+
 std::set<std::string> fleetingIn(std::span<const Survey::Form> rules) {
   std::set<std::string> fleeting;
   std::set<std::string> lasting;
@@ -51,11 +79,6 @@ std::set<std::string> fleetingIn(std::span<const Survey::Form> rules) {
 
 }  // namespace
 
-bool isSameExpr(const Expr& left, const Expr& right) {
-  return left.kind == right.kind && left.term == right.term && left.variable == right.variable &&
-         std::ranges::equal(left.arguments, right.arguments, isSameExpr);
-}
-
 Survey surveyOf(std::span<const LinearRule> rules) {
   Survey survey;
   std::set<std::string> watchedForNews;
@@ -71,6 +94,7 @@ Survey surveyOf(std::span<const LinearRule> rules) {
     for (const Step& step : rule.body) watchedForNews.insert(step.name);
   }
   for (Survey::Form& rule : survey.rules) keepRemade(rule, watchedForNews);
+  markYielding(survey.rules);
   survey.fleeting = fleetingIn(survey.rules);
   return survey;
 }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <set>
 #include <span>
 #include <string>
@@ -12,7 +11,6 @@
 namespace retex::rete::linear {
 
 inline bool isPattern(const Step& step) { return step.kind == Step::Kind::Match || step.kind == Step::Kind::Consume; }
-bool isSameExpr(const Expr& left, const Expr& right);
 
 struct Survey {
   /// A rule with patterns. A fact that it would consume and derive again as it was is only read.
@@ -21,6 +19,8 @@ struct Survey {
     std::vector<Step> body;
     std::vector<Step> head;
     bool consumes = false;
+    /// It consumes nothing, and one firing can change what should follow it. So the matches of a row fire one by one.
+    bool yields = false;
     std::set<std::string> readByLoops;  ///< By the comprehensions and aggregates of its head, at any depth.
 
     [[nodiscard]] bool selects() const { return body[0].kind == Step::Kind::Select; }

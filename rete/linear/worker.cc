@@ -22,8 +22,7 @@ constexpr std::size_t kPadding = 16;
   if (!nodes[1]->inbox.empty()) nodes[1]->inbox.prefetchSecondChunk();
 }
 
-/// A rule that consumes nothing is left out: its rows must have their turns as they come, or one would later fire with
-/// many partners at once.
+/// A rule that consumes nothing is left out, so that its rows have their turns as they come and its backlog empties.
 bool lacksFacts(const Node& node, const RuleCode& rule) {
   return rule.consumes &&
          !std::ranges::all_of(rule.plans, [&](const RuleCode::Plan& plan) { return node.has(plan.predicate); });
@@ -193,6 +192,7 @@ void Worker::fireFirstIn(std::size_t word) {
 /// False if the rule has no match left.
 bool Worker::fire(const RuleCode& rule) {
   if (rule.selector != RuleCode::Selector::None) return fireSelected(rule);
+  if (rule.yields) return fireYielding(rule);
   if (lacksFacts(*home_, rule)) return false;
   bool fired = false;
   for (const RuleCode::Plan& plan : rule.plans) {
@@ -215,6 +215,31 @@ bool Worker::fire(const RuleCode& rule) {
 /// Whether the rule that has just fired may go on without priority being judged anew.
 bool Worker::isStillFirst() const {
   return lastRule < 64 && (*awake_ & ((std::uint64_t{1} << lastRule) - 1)) == 0 && !mustPause();
+}
+
+/// Fires once at most.
+bool Worker::fireYielding(const RuleCode& rule) {
+  for (const std::uint64_t before = steps; steps == before;) {
+    if (const std::uint32_t plan = home_->backlog.take(lastRule, held_); plan != kNone) {
+      execute(instructions_ + plan);
+    } else if (!noteMatchesOfNextRow(rule)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+/// False if every row has had its turn.
+bool Worker::noteMatchesOfNextRow(const RuleCode& rule) {
+  for (const RuleCode::Plan& plan : rule.plans) {
+    Bag* bag = bags_[plan.predicate].get();
+    if (bag == nullptr || bag->cursor(plan.cursor) == bag->size()) continue;
+    held_[0] = {bag, bag->row(bag->cursor(plan.cursor))};
+    if (*held_[0].row != 0) execute(instructions_ + plan.start);
+    ++bag->cursor(plan.cursor);
+    return true;
+  }
+  return false;
 }
 
 bool Worker::fireSelected(const RuleCode& rule) {

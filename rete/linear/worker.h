@@ -67,11 +67,6 @@ class alignas(128) Worker {
  private:
   friend class Interpreter;
 
-  struct Held {
-    Bag* bag;
-    Word* row;
-  };
-
   [[nodiscard]] bool mustPause() const {
     return steps >= shared_.stepsPerRound || heap.bytes() > shared_.heapAllowance ||
            shared_.stopped.load(std::memory_order_relaxed);
@@ -85,6 +80,8 @@ class alignas(128) Worker {
   bool fireAll();
   void fireFirstIn(std::size_t word);
   bool fire(const RuleCode& rule);
+  bool fireYielding(const RuleCode& rule);
+  bool noteMatchesOfNextRow(const RuleCode& rule);
   bool fireSelected(const RuleCode& rule);
   void consider(const Instruction& instruction);
   template <class Work>

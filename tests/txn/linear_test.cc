@@ -141,6 +141,42 @@ TEST(Linear, ARefusedCommitGivesBackAFactThatWasRemadeAMillionTimes) {
   EXPECT_THAT(factsOf(engine), testing::ElementsAre("count(@1, 1000000)."));
 }
 
+TEST(Linear, AHigherRuleInterruptsTheMatchesOfOneFact) {
+  Engine engine;
+  ASSERT_TRUE(accepted(engine.commit(meld(R"(
+    type linear start(node). type linear go(node). type linear seat(node, int). type linear offer(node, int).
+    type linear sold(node, int).
+    seat(@1, 1). seat(@1, 2). seat(@1, 3). start(@1).
+    offer(A, N), go(A) -o sold(A, N).
+    $go(A), $seat(A, N) -o offer(A, N).
+    start(A) -o go(A).)"))));
+  EXPECT_THAT(factsOf(engine), testing::ElementsAre("seat(@1, 1).", "seat(@1, 2).", "seat(@1, 3).", "sold(@1, 1)."));
+}
+
+TEST(Linear, AFiringSeesWhatTheOneBeforeDerivedFromTheSameFact) {
+  Engine engine;
+  ASSERT_TRUE(accepted(engine.commit(meld(R"(
+    type linear start(node). type go(node). type seat(node, int). type linear mark(node). type linear saw(node, int).
+    !seat(@1, 1). !seat(@1, 2). !seat(@1, 3). start(@1).
+    !go(A), !seat(A, _) -o [count => C | $mark(A) | 1 | saw(A, C)], mark(A).
+    start(A) -o !go(A).)"))));
+  EXPECT_THAT(factsOf(engine, {.only = {"saw"}}), testing::ElementsAre("saw(@1, 0).", "saw(@1, 1).", "saw(@1, 2)."));
+}
+
+TEST(Linear, InterruptedMatchesSurviveTheRemakingOfTheirFacts) {
+  Engine engine;
+  ASSERT_TRUE(accepted(engine.commit(meld(R"(
+    type linear fill(node, int). type linear go(node). type linear item(node, int). type linear seen(node, int).
+    type linear total(node, int).
+    fill(@1, 1000). total(@1, 0).
+    item(A, N), N < 0 -o 1.
+    seen(A, N), item(A, N), item(A, M), M = N - 1, total(A, T) -o total(A, T + N), item(A, -1), item(A, -2).
+    $go(A), $item(A, N) -o seen(A, N).
+    fill(A, N), N > 0 -o item(A, N), fill(A, N - 1).
+    fill(A, 0) -o go(A).)"))));
+  EXPECT_THAT(factsOf(engine), testing::ElementsAre("go(@1).", "total(@1, 250500)."));
+}
+
 TEST(Linear, ARunawayRuleStopsAtTheLimitOfSteps) {
   Engine engine({.maxSteps = 100});
   const Commit commit = engine.commit(meld("type linear t(node). t(@1). t(A) -o t(A)."));
