@@ -164,6 +164,12 @@ class PushTest(DaemonTest):
         self.assertRegex(self.fails("push", "tea.facts", "-", "gone.changes"), r"^gone.changes: error: cannot open")
         self.assertEqual(self.answers("order(?id, ?item)"), [])
 
+    def test_standard_input_is_pushed_as_the_file_that_it_is_named(self) -> None:
+        self.serve("shop.rules")
+        push = self.start("push", "-/order.csv", self.server)
+        self.assertEqual(push.communicate("id,item\n7,tea\n", TIMEOUT), ("commit 1\n", ""))
+        self.assertEqual(self.answers("order(?id, ?item)"), ['order(7, "tea").'])
+
     def test_a_pipe_gets_each_reply_before_the_next_commit(self) -> None:
         self.serve("shop.rules")
         push = self.start("push", "-", self.server)

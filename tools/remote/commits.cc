@@ -86,7 +86,7 @@ ExitStatus push(Operands files, Console& console) {
       throw tools::UsageError(fmt::format("--batch splits .facts, .nt and .nq files, not {}", file));
     }
     // A slip in a later name must not leave the earlier files committed.
-    if (file != parser::kStandardInput) requireReadable(file);
+    requireReadable(file);
   }
   return sendCommits(console,
                      [own = std::vector(files.begin(), files.end())](const Send& send) { sendFiles(own, send); });

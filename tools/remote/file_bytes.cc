@@ -5,6 +5,7 @@
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
+#include <iostream>
 #include <system_error>
 
 #include "parser/text/byte_reader.h"
@@ -15,7 +16,9 @@ namespace retex::remote {
 std::string fileBytes(const std::string& path) {
   constexpr std::size_t kBlockBytes = std::size_t{1} << 16;
   requireReadable(path);
-  std::ifstream file(path, std::ios::binary);
+  std::ifstream named;
+  if (!parser::isStandardInput(path)) named.open(path, std::ios::binary);
+  std::istream& file = parser::isStandardInput(path) ? std::cin : named;
   std::string bytes;
   while (file) {
     const std::size_t start = bytes.size();
@@ -29,6 +32,7 @@ std::string fileBytes(const std::string& path) {
 }
 
 void requireReadable(const std::string& path) {
+  if (parser::isStandardInput(path)) return;
   if (access(path.c_str(), R_OK) != 0) {
     parser::failInFile(path, "cannot open the file: " + parser::lowerCase(std::generic_category().message(errno)));
   }

@@ -20,7 +20,9 @@ namespace fs = std::filesystem;
 using ChangeKind = Batch::Change::Kind;
 
 /// A table finds its relation by it, and Turtle its base IRI.
-std::string dataName(std::string_view path) { return wire::validText(fs::absolute(path).lexically_normal()); }
+std::string dataName(std::string_view path) {
+  return wire::validText(fs::absolute(parser::withoutInputMark(path)).lexically_normal());
+}
 
 v1::File& addLoad(Outgoing& commit, const std::string& name) {
   v1::File& file = *commit.request.add_changes()->mutable_load();
