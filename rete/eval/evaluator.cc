@@ -83,6 +83,7 @@ class Evaluator::State {
   }
 
   void propagate() {
+    if (peers_ == nullptr && agenda_.empty()) return;
     while (peers_ == nullptr ? advance() : advanceWithPeers()) {
     }
     restart_.finish(moves_);
@@ -315,7 +316,9 @@ class Evaluator::State {
 
   /// Keeps those of the batch that still have to move this way, by table, and marks them.
   void markMoving(Priority priority, bool rising, Rank rank) {
-    for (const FactRef fact : batch_) store_.table(fact.table).rows().prefetch(fact.row);
+    if (batch_.size() > 1) {
+      for (const FactRef fact : batch_) store_.table(fact.table).rows().prefetch(fact.row);
+    }
     std::erase_if(batch_, [&](FactRef fact) {
       Table& table = store_.table(fact.table);
       RowState& state = table.edit(fact.row);
@@ -349,7 +352,9 @@ class Evaluator::State {
       for (const Crew::Run& run : shared ? crew_.runs() : std::span<const Crew::Run>()) visit(*run.table, run.facts);
       forEachRun(visit);
     };
-    forEachMoving([&](const Table& table, std::span<const FactRef> facts) { wiring_->weights().noteMoving(table, facts.size()); });
+    forEachMoving([&](const Table& table, std::span<const FactRef> facts) {
+      wiring_->weights().noteMoving(table, facts.size());
+    });
     useMatcher(*wiring_, rising ? 1 : -1, rank);
     if (shared) crew_.match(*wiring_);
     forEachRun([&](const Table& table, std::span<const FactRef> facts) {

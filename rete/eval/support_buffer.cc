@@ -50,6 +50,7 @@ void SupportBuffer::writeInStages(std::span<const Support> supports) {
 }
 
 void SupportBuffer::flush() {
+  if (count_ == 0) return;
   const bool onlyPairs = std::exchange(onlyPairs_, true);
   std::span<Support> supports = std::span(supports_).first(std::exchange(count_, 0));
   nextValue_ = values_.data();
@@ -64,7 +65,8 @@ void SupportBuffer::flush() {
     return onlyPairs ? writeInStages<2>(supports) : writeInStages<kAnyWidth>(supports);
   }
   for (const Support& support : supports) {
-    const RowId row = support.table->intern(support.values);
+    const RowId row =
+        change_ > 0 ? support.table->internLikelyNew(support.values) : support.table->intern(support.values);
     if (profiler != nullptr && !support.table->state(row).supported()) profiler->noteNewFact(support.table->id());
     write(support, row, change_);
   }
