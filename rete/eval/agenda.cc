@@ -47,12 +47,16 @@ std::optional<Agenda::Turn> Agenda::popMove(std::vector<FactRef>& batch) {
 Agenda::Turn Agenda::popFrom(std::size_t slot, std::vector<FactRef>& batch, std::size_t most) {
   auto& [facts, taken, kept] = queues_[slot];
   const std::span<const FactRef> next = std::span(facts).subspan(taken, std::min(most, facts.size() - taken));
-  batch.assign(next.begin(), next.end());
+  batch.resize(next.size());
+  std::ranges::copy(next, batch.begin());
   taken += next.size();
-  if (taken * 2 >= facts.size())
+  // What is taken goes when that moves little.
+  if (taken >= 4 * (facts.size() - taken))
     facts.erase(facts.begin(), facts.begin() + static_cast<std::ptrdiff_t>(std::exchange(taken, 0)));
   if (facts.empty()) {
-    if (facts.capacity() > 8 * std::max(kBatchSize, std::min(most, 16 * kBatchSize))) facts.shrink_to_fit();
+    // A large buffer is likely to be filled again in this commit, and a huge one is not.
+    if (facts.capacity() > 256 * kBatchSize) facts.shrink_to_fit();
+    if (facts.capacity() > 8 * kBatchSize && std::ranges::find(large_, slot) == large_.end()) large_.push_back(slot);
     if (slot == open_.front()) {
       std::ranges::pop_heap(open_, std::greater());
       open_.pop_back();
@@ -99,7 +103,8 @@ std::size_t Agenda::backlog() const {
   return count;
 }
 
-void Agenda::fallAsleep() {
+void Agenda::finishCommit() {
+  for (; !large_.empty(); large_.pop_back()) queues_[large_.back()].facts.shrink_to_fit();
   allWoken_ = false;
   if (!woken_.empty()) woken_.clear();
   beforeWaking_.clear();
@@ -107,7 +112,7 @@ void Agenda::fallAsleep() {
 
 void Agenda::keep() {
   for (const std::size_t slot : asleep_) queues_[slot].kept = queues_[slot].facts.size();
-  fallAsleep();
+  finishCommit();
 }
 
 void Agenda::undo() {
@@ -120,7 +125,7 @@ void Agenda::undo() {
     queues_[slot].facts = std::move(facts);
     asleep_.push_back(slot);
   }
-  fallAsleep();
+  finishCommit();
 }
 
 }  // namespace retex::rete

@@ -92,11 +92,12 @@ class Agenda {
   void open(std::size_t slot);
   Turn popFrom(std::size_t slot, std::vector<FactRef>& batch, std::size_t most = kBatchSize);
   void openWoken();
-  void fallAsleep();
+  void finishCommit();
 
   std::vector<Queue> queues_;
   std::vector<std::size_t> open_;    ///< A heap of the slots that have facts and are awake.
   std::vector<std::size_t> asleep_;  ///< The other slots that have facts.
+  std::vector<std::size_t> large_;   ///< Slots with memory to give back.
   const Dependencies::Idle* idle_ = nullptr;
   bool allWoken_ = false;
   boost::unordered_flat_set<Priority> woken_;

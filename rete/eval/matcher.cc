@@ -235,8 +235,8 @@ void Matcher::join(const Op& op, Table& table) {
     Index& index = *indexFor(op, table);
     const std::uint32_t key = keyFor(op, index);
     if (table.visibleCount() >= fewestToSpread_ && index.countAtMost(key) >= fewestToSpread_) {
-      std::vector<RowId> rows;
-      index.forEach(key, [&](RowId row) { rows.push_back(row); });
+      if (table.hasRetired()) index.forEach(key, [](RowId) {});  // It drops them, if they are many.
+      const std::vector<RowId> rows(index.bucket(key).begin(), index.bucket(key).end());
       return spreader_->spread(op, table, rows);
     }
     if (op.pairing) return derivePairs(op, table, index, key);

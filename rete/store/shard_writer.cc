@@ -65,7 +65,7 @@ template <std::size_t kWidth>
   RowSet& set = table_.set_;
   const std::size_t width = set.width<kWidth>();
   const Term* tuple = record + 1;
-  std::vector<RowId>& spare = shard_.spare;
+  SpareRows& spare = shard_.spare;
   if (change_ < 0 || spare.empty()) [[unlikely]] {
     if (const RowId row = set.find(tuple); row != kNoRow) return change<kWidth>(row, record);
     outcome_.unwritten.insert(outcome_.unwritten.end(), record, tuple + width);
@@ -73,11 +73,11 @@ template <std::size_t kWidth>
   }
   const std::uint32_t key = set.keyOf<kWidth>(tuple);
   if (lastBlock_ == nullptr || lastBlock_->key != key) lastBlock_ = &directory_.insert(key);
-  const RowId row = spare.back();
+  const RowId row = spare.next();
   if (const RowId known = set.findOrInsert<kWidth>(*lastBlock_, tuple, row); known != row) {
     return change<kWidth>(known, record);
   }
-  spare.pop_back();
+  spare.takeNext();
   const Rows::View<kWidth> rows(table_.rows_);
   const std::uint64_t support = record->bits() == 0 ? bitsOf({.firm = 1}) : bitsOf({.loose = 1});
   const std::uint64_t trailed = row < table_.firstNew_ ? bitsOf({.trailed = 1}) : 0;

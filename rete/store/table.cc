@@ -1,7 +1,6 @@
 #include "rete/store/table.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "retex/error.h"
 
@@ -61,30 +60,25 @@ void Table::reserveShards(std::span<const std::size_t, kShards> counts) {
   noteChange();
   set_.directory().split();
   shards_.resize(kShards + 1);
-  const auto handOver = [](std::vector<RowId>& from, std::vector<RowId>& to, std::size_t count) {
-    const auto first = from.end() - static_cast<std::ptrdiff_t>(std::min(count, from.size()));
-    to.insert(to.end(), first, from.end());
-    from.erase(first, from.end());
-  };
   constexpr std::size_t kToleratedSurplus = 4096;
-  std::vector<RowId>& surplus = shards_.back().spare;
+  SpareRows& surplus = shards_.back().spare;
   for (std::size_t shard = 0; shard < kShards; ++shard) {
-    std::vector<RowId>& spare = shards_[shard].spare;
-    if (spare.size() > counts[shard] + kToleratedSurplus) handOver(spare, surplus, spare.size() - counts[shard]);
+    SpareRows& spare = shards_[shard].spare;
+    if (spare.size() > counts[shard] + kToleratedSurplus) spare.handOver(surplus, spare.size() - counts[shard]);
   }
   for (std::size_t shard = 0; shard < kShards; ++shard) {
-    std::vector<RowId>& spare = shards_[shard].spare;
+    SpareRows& spare = shards_[shard].spare;
     if (spare.size() >= counts[shard]) continue;
-    handOver(surplus, spare, counts[shard] - spare.size());
+    surplus.handOver(spare, counts[shard] - spare.size());
     for (; spare.size() < counts[shard] && !reusable_.empty(); reusable_.pop_back()) {
       edit(reusable_.back());
-      spare.push_back(reusable_.back());
+      spare.add(reusable_.back(), 1);
     }
     const auto count =
         static_cast<RowId>(std::min<std::size_t>(counts[shard] - spare.size(), RowSet::kMaxRows - rows_.size()));
     rows_.reserve(count);
-    spare.insert(spare.begin(), count, 0);
-    std::iota(spare.rend() - count, spare.rend(), rows_.append(count));
+    spare.reserveOne();
+    spare.add(rows_.append(count), count);
   }
 }
 
@@ -97,12 +91,13 @@ void Table::joinShards() {
 
 std::size_t Table::releaseShards() {
   std::size_t appended = 0;
-  for (const Shard& shard : shards_) {
-    for (const RowId row : shard.spare) {
+  for (Shard& shard : shards_) {
+    for (; !shard.spare.empty(); shard.spare.takeNext()) {
+      const RowId row = shard.spare.next();
       rows_.state(row) = {.free = 1};
+      reusable_.push_back(row);
       appended += row >= firstNew_ ? 1 : 0;
     }
-    reusable_.insert(reusable_.end(), shard.spare.begin(), shard.spare.end());
   }
   shards_ = std::vector<Shard>();
   return appended;

@@ -9,6 +9,7 @@
 #include "rete/store/index.h"
 #include "rete/store/row_set.h"
 #include "rete/store/rows.h"
+#include "rete/store/spare_rows.h"
 
 namespace retex::rete {
 
@@ -48,6 +49,8 @@ class Table {
   [[nodiscard]] std::size_t visibleCount() const { return visibleCount_; }
   /// With its indexes.
   [[nodiscard]] std::size_t bytes() const;
+  /// Whether its indexes may list rows of facts that earlier commits took away.
+  [[nodiscard]] bool hasRetired() const { return !retired_.empty(); }
   [[nodiscard]] bool empty() const { return rows_.size() == reusable_.size() + retired_.size(); }
 
   [[nodiscard]] RowId find(const Term* tuple) const { return set_.find(tuple); }
@@ -153,7 +156,7 @@ class Table {
   };
 
   struct alignas(64) Shard {
-    std::vector<RowId> spare;  ///< Rows that it may fill, the next one last. They are trailed, and hold no fact.
+    SpareRows spare;  ///< They are trailed.
     std::vector<Before> before;
   };
 
