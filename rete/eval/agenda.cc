@@ -55,7 +55,7 @@ Agenda::Turn Agenda::popFrom(std::size_t slot, std::vector<FactRef>& batch, std:
     facts.erase(facts.begin(), facts.begin() + static_cast<std::ptrdiff_t>(std::exchange(taken, 0)));
   if (facts.empty()) {
     // A large buffer is likely to be filled again in this commit, and a huge one is not.
-    if (facts.capacity() > 256 * kBatchSize) facts.shrink_to_fit();
+    if (facts.capacity() > 128 * kBatchSize) facts.shrink_to_fit();
     if (facts.capacity() > 8 * kBatchSize && std::ranges::find(large_, slot) == large_.end()) large_.push_back(slot);
     if (slot == open_.front()) {
       std::ranges::pop_heap(open_, std::greater());

@@ -3,8 +3,8 @@
 namespace retex::rete {
 
 void RowSet::grow(Block& block) const {
-  // Growing reads every row again, so small sets, where room is cheap, skip a size.
-  Block larger = block.larger(block.doublings < 4 ? 2 : 1);
+  // Growing reads every row again, so the smallest sets, where room is cheap, skip a size.
+  Block larger = block.larger(block.doublings == 0 ? 2 : 1);
   larger.size = block.size;
   std::uint32_t* const target = larger.words();
   const std::uint32_t doublings = larger.doublings;
