@@ -152,10 +152,7 @@ void Crew::matchAside(std::size_t items, const MatchSlice& matchSlice) {
 void Crew::match(const Wiring& wiring) {
   if (matcher_.change() > 0) fileRisen();
   matchAside(factCount_, [&](Matcher& matcher, std::size_t slice) {
-    for (const auto& [table, facts] : slices_[slice].runs) {
-      matcher.matchMoving(wiring.outlet(*table).alpha, *table, facts);
-      if (table->predicate()) matcher.matchMoving(wiring.everyTriple().alpha, *table, facts);
-    }
+    for (const auto& [table, facts] : slices_[slice].runs) matcher.matchMoving(wiring, *table, facts);
   });
 }
 

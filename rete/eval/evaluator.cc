@@ -4,6 +4,7 @@
 #include <set>
 
 #include "rete/eval/crew.h"
+#include "rete/eval/rank_clock.h"
 #include "rete/eval/restart.h"
 #include "rete/eval/waves.h"
 #include "rete/eval/wiring.h"
@@ -21,7 +22,7 @@ class Evaluator::State {
         unit_(*store.relation(kUnit, 0)) {
     const RowId row = unit_.intern(nullptr);
     unit_.addSupport(row, true, 1);
-    unit_.rise(row, ++clock_);
+    unit_.rise(row, clock_.next());
     store.keep();
   }
 
@@ -57,7 +58,7 @@ class Evaluator::State {
     if (table.state(fact.row).queued || wiring_->isRead(table)) return agenda_.reconsider(table, fact.row, 0);
     // No match can come of it, so it need not wait for its turn.
     if (table.state(fact.row).shouldRise()) {
-      table.rise(fact.row, nextRank());
+      table.rise(fact.row, clock_.next());
       announce(table, {&fact, 1}, true);
     } else if (table.shouldFall(fact.row)) {
       table.fall(fact.row);
@@ -122,27 +123,14 @@ class Evaluator::State {
     for (const auto& [signature, memory] : wiring_->keyed()) memory->markTerms(mark);
   }
 
-  void renumberRanks() {
-    std::vector<Rank> ranks{0};
-    store_.forEachTable([&](const Table& table) {
-      for (RowId row = 0; row < table.rows().size(); ++row) {
-        if (table.state(row).rank != ranks.back()) ranks.push_back(table.state(row).rank);
-      }
-    });
-    std::ranges::sort(ranks);
-    ranks.erase(std::unique(ranks.begin(), ranks.end()), ranks.end());
-    store_.forEachTable([&](Table& table) {
-      table.renumberRanks([&](Rank rank) { return std::ranges::lower_bound(ranks, rank) - ranks.begin(); });
-    });
-    clock_ = ranks.size();
-  }
+  void renumberRanks() { clock_.renumber(store_); }
 
   void keep() {
     agenda_.keep();
     restart_.keep();
     for (KeyedMemory* memory : changedKeyed_) memory->keep();
     finishCommit();
-    if (clock_ > kRenumberFrom) renumberRanks();
+    if (clock_.isRunningOut()) renumberRanks();
   }
 
   void undo() {
@@ -160,13 +148,6 @@ class Evaluator::State {
   }
 
  private:
-  static constexpr Rank kRenumberFrom = Rank{1} << 31;
-
-  Rank nextRank() {
-    if (++clock_ == 0) throw Error("the commit has more than two billion rounds");
-    return clock_;
-  }
-
   /// Takes one turn, if there is any.
   bool advance() {
     if (search_ == nullptr) chooseMethod();
@@ -208,7 +189,7 @@ class Evaluator::State {
 
   bool advanceWithPeers() {
     peers_->exchange([this](const Derivation& derivation) {
-      clock_ = std::max(clock_, derivation.premises);
+      clock_.pass(derivation.premises);
       supports_.write(derivation);
     });
     const std::optional<Agenda::Turn> turn = peers_->earliest(agenda_.earliest());
@@ -340,7 +321,7 @@ class Evaluator::State {
   }
 
   void move(Priority priority, bool rising) {
-    const Rank rank = nextRank();
+    const Rank rank = clock_.next();
     const std::uint64_t stepsBefore = budget_.totalSteps();
     const std::size_t size = batch_.size();
     const bool shared = crew_.isWorthIt(size) && mayShare();
@@ -357,10 +338,8 @@ class Evaluator::State {
     });
     useMatcher(*wiring_, rising ? 1 : -1, rank);
     if (shared) crew_.match(*wiring_);
-    forEachRun([&](const Table& table, std::span<const FactRef> facts) {
-      matcher_.matchMoving(wiring_->outlet(table).alpha, table, facts);
-      if (table.predicate()) matcher_.matchMoving(wiring_->everyTriple().alpha, table, facts);
-    });
+    forEachRun(
+        [&](const Table& table, std::span<const FactRef> facts) { matcher_.matchMoving(*wiring_, table, facts); });
     supports_.flush();
     restart_.noteMatches(budget_.totalSteps() - stepsBefore, rising ? 1 : -1);
     if (!rising) restart_.noteFalls(priority, size, budget_.totalSteps() - stepsBefore);
@@ -418,7 +397,7 @@ class Evaluator::State {
                                                              Plans::KeyedMemories(), std::span<const Step>());
   std::unique_ptr<Wiring> previous_;  ///< During a commit that changes the rules.
   std::vector<FactRef> batch_;
-  Rank clock_ = 0;
+  RankClock clock_;
   std::uint64_t fallCount_ = 0;
   std::uint64_t questionCount_ = 0;
 };

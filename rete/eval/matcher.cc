@@ -155,7 +155,12 @@ void Matcher::charged(const Op& start, const Work& work) {
   if (budget_.profiler() != nullptr) supports_.flush();
 }
 
-void Matcher::matchMoving(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts) {
+void Matcher::matchMoving(const Wiring& wiring, const Table& table, std::span<const FactRef> facts) {
+  startAt(wiring.outlet(table).alpha, table, facts);
+  if (table.predicate()) startAt(wiring.everyTriple().alpha, table, facts);
+}
+
+void Matcher::startAt(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts) {
   const auto start = [&](const Op& op, RowId row) {
     if (op.predicateIs == Op::Predicate::Free) registers_[op.predicate] = table.predicate();
     visitRow(op, table, row);

@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
-#include "rete/eval/alpha.h"
 #include "rete/eval/faults.h"
 #include "rete/eval/support_buffer.h"
+#include "rete/eval/wiring.h"
 #include "rete/eval/yield.h"
 
 namespace retex::rete {
@@ -44,7 +44,7 @@ class alignas(64) Matcher {
   void useAside(const Matcher& leader);
   [[nodiscard]] int change() const { return change_; }
   /// The matches that these facts of `table` take part in. The caller flushes the supports.
-  void matchMoving(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts);
+  void matchMoving(const Wiring& wiring, const Table& table, std::span<const FactRef> facts);
   /// `plan` is from `Plans::whole`.
   void matchAll(const Op& plan);
 
@@ -59,6 +59,7 @@ class alignas(64) Matcher {
  private:
   struct Pairs;
 
+  void startAt(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts);
   bool rulesOut(const Op& start, Term predicate);
   template <class Work>
   void charged(const Op& start, const Work& work);

@@ -13,7 +13,6 @@ namespace retex::rete {
 /// The words that belong to one key. Two fit in place, so a key with few rows costs one cache line.
 struct Block {
   static constexpr std::uint32_t kInPlace = 2;
-  static constexpr std::uint32_t kMaxSize = (1U << 27) - 1;
 
   std::uint32_t key;  ///< 0: this entry of the directory is empty.
   std::uint32_t size : 27;

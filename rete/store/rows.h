@@ -36,6 +36,17 @@ struct RowState {
   std::uint32_t free : 1 = 0;        ///< The row holds no fact.
   std::uint32_t unanswered : 1 = 0;  ///< A group that is on the agenda for its keyed node.
 
+  /// It does nothing, and gives false, if the counts are or would be too wide to stand here.
+  bool tryToCount(bool isFirm, int change) {
+    const std::uint32_t count = (isFirm ? firm : loose) + change;
+    if (count >= kWide - 1) return false;
+    if (isFirm) {
+      firm = count;
+    } else {
+      loose = count;
+    }
+    return true;
+  }
   [[nodiscard]] bool supported() const { return firm != 0 || loose != 0; }
   [[nodiscard]] bool shouldRise() const { return !visible && supported() && !suppressed; }
 };

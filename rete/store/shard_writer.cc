@@ -40,21 +40,16 @@ void ShardWriter::guessRows(const Term* records, std::span<RowId> guesses) const
 template <std::size_t kWidth>
 [[gnu::noinline]] void ShardWriter::change(RowId row, const Term* record) {
   RowState& state = table_.rows_.state(row);
-  const bool firm = isFirm(record, state);
-  const std::uint32_t count = (firm ? state.firm : state.loose) + change_;
-  if (count >= RowState::kWide - 1) {
+  RowState counted = state;
+  if (!counted.tryToCount(isFirm(record, state), change_)) {
     outcome_.unwritten.insert(outcome_.unwritten.end(), record, record + 1 + table_.set_.width<kWidth>());
     return;
   }
   if (!table_.isTrailed(row)) {
     shard_.before.push_back({row, state, {state.firm, state.loose}});
-    state.trailed = 1;
+    counted.trailed = 1;
   }
-  if (firm) {
-    state.firm = count;
-  } else {
-    state.loose = count;
-  }
+  state = counted;
   if (state.queued || !(state.visible ? table_.shouldFall(row) : state.shouldRise())) return;
   (state.visible ? outcome_.toFall : outcome_.toRise).push_back({table_.id(), row});
   state.queued = 1;

@@ -92,14 +92,7 @@ class Table {
   /// Then `edit` changes nothing but the row, so threads may call it for different rows.
   [[nodiscard]] bool isTrailed(RowId row) const { return row >= firstNew_ || state(row).trailed; }
   void addSupport(RowId row, bool firm, int change) {
-    RowState& state = edit(row);
-    const std::uint32_t count = (firm ? state.firm : state.loose) + change;
-    if (count >= RowState::kWide - 1) return addWideSupport(row, firm, change);
-    if (firm) {
-      state.firm = count;
-    } else {
-      state.loose = count;
-    }
+    if (!edit(row).tryToCount(firm, change)) addWideSupport(row, firm, change);
   }
   [[nodiscard]] Supports supports(RowId row) const;
   [[nodiscard]] bool shouldFall(RowId row) const {

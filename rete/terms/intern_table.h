@@ -45,19 +45,19 @@ class InternTable {
   static std::uint32_t hashOf(const Key& key);
   // A lookup in stages, each of which fetches what the next one reads. Keys that go through the stages together miss
   // the cache at the same time.
-  void prefetchSlot(std::uint32_t hash) const { fetch(&slots()[hash & slotMask()]); }
+  void prefetchSlot(std::uint32_t hash) const { fetchAhead(&slots()[hash & slotMask()]); }
   /// The index of some key with this hash, or 0.
   [[nodiscard]] std::uint32_t guess(std::uint32_t hash) const {
     std::size_t position = hash & slotMask();
     while (slots()[position].hash != hash && slots()[position].index != 0) position = (position + 1) & slotMask();
-    fetch(&entries()[slots()[position].index]);
+    fetchAhead(&entries()[slots()[position].index]);
     return slots()[position].index;
   }
   void prefetchBytes(std::uint32_t index) const {
     const Entry& entry = entries()[index];
     if (entry.size == 0) return;
-    fetch(entry.data);
-    fetch(entry.data + entry.size - 1);
+    fetchAhead(entry.data);
+    fetchAhead(entry.data + entry.size - 1);
   }
   /// `index` is not 0.
   [[nodiscard]] bool holds(std::uint32_t index, const Key& key) const {
@@ -94,10 +94,6 @@ class InternTable {
     std::size_t used_ = 0;  ///< Of the last.
   };
 
-  static void fetch(const void* address) {
-    __builtin_prefetch(address);
-    asm volatile("");  // Without it, GCC drops the calls of a function that does nothing else.
-  }
   static std::span<Slot> slotsIn(const FlatBytes& bytes) { return {bytes.at<Slot>(0), bytes.size() / sizeof(Slot)}; }
   static void place(std::span<Slot> slots, Slot slot);
   [[nodiscard]] std::span<Slot> slots() const { return slotsIn(slots_); }

@@ -110,7 +110,7 @@ def parse_arguments() -> argparse.Namespace:
                         help=f"some of {','.join(ENGINES)}; default: all that are installed")
     parser.add_argument("--retex", type=Path, default=HERE.parents[1] / "build/bin/retex", help="the program to time")
     parser.add_argument("--scale", type=float, default=1, help="of the inputs; default: 1")
-    parser.add_argument("--threads", type=int, default=1, help="for Retex's linear rules; default: 1")
+    parser.add_argument("--threads", type=int, default=1, help="for Retex and Soufflé; default: 1")
     parser.add_argument("--runs", type=int, default=1, help="the fastest counts; default: 1")
     parser.add_argument("--limit", type=float, default=300, help="seconds for one run; default: 300")
     parser.add_argument("--json", action="store_true", help="one JSON object a row")

@@ -48,24 +48,25 @@ def prepare(command: Command) -> None:
 
 def retex(job: Job) -> Command:
     inputs = [job.data / name for name in ("data.nt", "start.facts") if (job.data / name).exists()]
+    run: Command = [installed(job.retex), "run", f"--threads={job.threads}"]
     if job.is_linear:
-        program = job.programs / "program.meld"
-        return [installed(job.retex), "run", program, *inputs, "--only=answer", f"--threads={job.threads}"]
+        return [*run, job.programs / "program.meld", *inputs, "--only=answer"]
     changes = [f"--changes={job.changes}"] if job.changes else []
-    return [installed(job.retex), "run", job.programs / "program.rules", *inputs, *changes, "--output=count"]
+    return [*run, job.programs / "program.rules", *inputs, *changes, "--output=count"]
 
 
 def souffle(job: Job) -> Command | None:
     if job.changes or job.is_linear:
         return None
-    return [installed("souffle"), "-w", "-j1", "-F", job.data, job.programs / "souffle.dl"]
+    return [installed("souffle"), "-w", f"-j{job.threads}", "-F", job.data, job.programs / "souffle.dl"]
 
 
 def souffle_compiled(job: Job) -> Command | None:
     if job.changes or job.is_linear:
         return None
-    prepare([installed("souffle"), "-w", "-j1", "-o", job.data / "souffle_compiled", job.programs / "souffle.dl"])
-    return [job.data / "souffle_compiled", "-F", job.data]
+    program, threads = job.data / "souffle_compiled", f"-j{job.threads}"
+    prepare([installed("souffle"), "-w", threads, "-o", program, job.programs / "souffle.dl"])
+    return [program, threads, "-F", job.data]
 
 
 def gringo(job: Job) -> Command | None:
