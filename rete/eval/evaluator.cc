@@ -78,10 +78,7 @@ class Evaluator::State {
 
   void consult(std::function<void(FactRef)> answer) { source_ = std::move(answer); }
 
-  void share(Peers* peers) {
-    peers_ = peers;
-    supports_.share(peers);
-  }
+  void share(Peers* peers) { peers_ = peers; }
 
   void propagate() {
     if (peers_ == nullptr && agenda_.empty()) return;
@@ -166,6 +163,7 @@ class Evaluator::State {
 
   void useMatcher(Wiring& wiring, int change, Rank risingRank) {
     matcher_.use(wiring.plans(), change, risingRank);
+    supports_.share(peers_);
     matcher_.spreadJoins(mayShare() ? &crew_ : nullptr, thresholds_.sharedJoin);
   }
 
@@ -188,10 +186,13 @@ class Evaluator::State {
   }
 
   bool advanceWithPeers() {
+    supports_.share(nullptr);
+    supports_.start(1, 0);
     peers_->exchange([this](const Derivation& derivation) {
       clock_.pass(derivation.premises);
-      supports_.write(derivation);
+      supports_.receive(derivation);
     });
+    supports_.flush();
     const std::optional<Agenda::Turn> turn = peers_->earliest(agenda_.earliest());
     if (turn && agenda_.hasUpTo(*turn)) take(agenda_.pop(batch_));
     return turn.has_value();

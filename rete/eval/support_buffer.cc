@@ -22,6 +22,15 @@ void SupportBuffer::write(const Derivation& derivation) {
         derivation.table->intern(derivation.values), derivation.change);
 }
 
+void SupportBuffer::receive(const Derivation& derivation) {
+  const std::size_t width = derivation.table->rows().arity();
+  if (derivation.change != change_ || values_.size() < (width + 1) * kCapacity) {
+    flush();
+    start(derivation.change, width + 1);
+  }
+  std::copy_n(derivation.values, width, add(*derivation.table, width, derivation.premises, derivation.priority));
+}
+
 template <std::size_t kWidth>
 void SupportBuffer::writeInStages(std::span<const Support> supports) {
   const auto hasNewKey = [&](std::size_t at) {

@@ -28,6 +28,8 @@ class SupportBuffer {
   void flush();
 
   void share(Peers* peers) { peers_ = peers; }
+  /// Like `add`, for a support that need not have the change given to `start`.
+  void receive(const Derivation& derivation);
   /// At once, and here.
   void write(const Derivation& derivation);
 
