@@ -83,7 +83,7 @@ struct Op {
   Table* table = nullptr;
   ColumnMask mask = 0;
   mutable Index* index = nullptr;  ///< Of a fixed table, from its first probe on.
-  mutable float weight = 1;  ///< Below a choice: about how many operations each row that passes it leads to.
+  mutable float weight = 1;        ///< Below a choice: about how many operations each row that passes it leads to.
   Registers inputs;
   Unifier unifier;
   boost::container::small_vector<const Op*, 2> next;

@@ -7,7 +7,7 @@ namespace retex::rete {
 /// The sizes from which the evaluator changes its method. No answer depends on them.
 struct Thresholds {
   std::size_t sharedBatch = 512;   ///< Facts that move together.
-  std::size_t sharedJoin = 4096;  ///< Rows that one token meets.
+  std::size_t sharedJoin = 4096;   ///< Rows that one token meets.
   std::size_t shardedWrite = 256;  ///< Supports that one batch has for one table.
   std::size_t triesPerSlice = 1 << 15;
   std::size_t waves = 4096;       ///< Facts that wait to rise in one recursion.

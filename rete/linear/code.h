@@ -73,12 +73,12 @@ enum class Op : std::uint8_t {
   Consider,  ///< Ends a match of a rule with a selector. `a` is the value, and `b` its type.
   Note,      ///< Ends a match of a rule that yields. Its `b` rows join the backlog, for the plan at `a`.
   Kill,      ///< The row at level `a`.
-         // These make a fact of predicate `a`, from operand list `b`.
-  State,   ///< In an axiom.
-  Derive,  ///< With `c`, one for the rule's own node waits for the end of the firing.
-  Update,  ///< Also consumes the row at `level`, whose place it takes if it can.
-  Pass,    ///< Also ends a firing of rule `c`. The fact is fleeting, and is left in the registers.
-  Direct,  ///< Directive `a`, for node `b`, with value `c`.
+             // These make a fact of predicate `a`, from operand list `b`.
+  State,     ///< In an axiom.
+  Derive,    ///< With `c`, one for the rule's own node waits for the end of the firing.
+  Update,    ///< Also consumes the row at `level`, whose place it takes if it can.
+  Pass,      ///< Also ends a firing of rule `c`. The fact is fleeting, and is left in the registers.
+  Direct,    ///< Directive `a`, for node `b`, with value `c`.
   NewNode,
   // These go to `a`.
   Each,  ///< First runs the rest until it ends.
