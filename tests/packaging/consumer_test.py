@@ -17,16 +17,18 @@ class ConsumerTest(OutsideTest):
                   f"-DHOTEL_SOURCE={SAMPLE / 'hotel.cc'}", *options, CXXFLAGS="", CMAKE_BUILD_TYPE="")
         return build
 
+    def check_flags(self, build: Path) -> None:
+        """Retex must have given the sample the public headers and the standard, and nothing else."""
+        [entry] = json.loads((build / "compile_commands.json").read_text())
+        flags = [word for word in shlex.split(entry["command"]) if word.startswith("-")]
+        self.assertEqual(flags, ["-isystem", "-std=gnu++20", "-o", "-c"])
+        output_of(*shlex.split(entry["command"]), folder=build)
+
     def check_hotel(self, build: Path) -> None:
-        """Builds and runs it. Retex must have given it the public headers and the standard, and nothing else."""
         jobs = os.environ.get("CMAKE_BUILD_PARALLEL_LEVEL") or str(len(os.sched_getaffinity(0)))
         output_of("cmake", "--build", build, "--parallel", jobs)
         shown = first_console_block(SAMPLE / "README.md").split("\n", 1)[1]
         self.assertEqual(output_of(build / "hotel", SAMPLE / "hotel.rules"), shown)
-
-        [entry] = json.loads((build / "compile_commands.json").read_text())
-        flags = [word for word in shlex.split(entry["command"]) if word.startswith("-")]
-        self.assertEqual(flags, ["-isystem", "-std=gnu++20", "-o", "-c"])
         self.assertNotRegex(output_of("ldd", build / "hotel"), "grpc|protobuf|libmpi|gvc|gflags")
 
     def commit_sources(self) -> Path:
@@ -41,6 +43,7 @@ class ConsumerTest(OutsideTest):
     def test_find_package(self) -> None:
         build = self.configure(f"-DCMAKE_PREFIX_PATH={installed()}", f"-DRETEX_WANTED={package_field('Version')}")
         self.assertIn(f"Retex_DIR:PATH={installed()}/", (build / "CMakeCache.txt").read_text())
+        self.check_flags(build)
         self.check_hotel(build)
 
     def test_find_package_refuses_another_version(self) -> None:
@@ -53,7 +56,9 @@ class ConsumerTest(OutsideTest):
         cache = (build / "CMakeCache.txt").read_text()
         self.assertIn("\nCMAKE_BUILD_TYPE:STRING=\n", cache)
         self.assertNotRegex(cache, r"(?im)^\w*(grpc|protobuf|_mpi|graphviz|gflags|gtest|python3)\w*:")
-        self.check_hotel(build)
+        self.check_flags(build)
+        if os.environ.get("RETEX_BUILD_FETCHED"):  # It compiles the whole library once more.
+            self.check_hotel(build)
 
         output_of("cmake", "--install", build, "--prefix", self.folder / "prefix")
         self.assertFalse((self.folder / "prefix").exists())
