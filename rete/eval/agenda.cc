@@ -50,8 +50,7 @@ Agenda::Turn Agenda::popFrom(std::size_t slot, std::vector<FactRef>& batch, std:
   batch.resize(next.size());
   std::ranges::copy(next, batch.begin());
   taken += next.size();
-  // What is taken goes when that moves little.
-  if (taken >= 4 * (facts.size() - taken))
+  if (taken * 2 >= facts.size())
     facts.erase(facts.begin(), facts.begin() + static_cast<std::ptrdiff_t>(std::exchange(taken, 0)));
   if (facts.empty()) {
     // A large buffer is likely to be filled again in this commit, and a huge one is not.
