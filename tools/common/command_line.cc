@@ -44,7 +44,6 @@ const Flag& knownFlag(const Program& program, const std::string& name) {
     if (const Flag* flag = findFlag(command, name)) return *flag;
     for (const Flag& flag : command.flags) known.push_back(fmt::format("--{}", flag.name));
   }
-  if (contains(program.futureFlags, name)) throw UsageError(fmt::format("--{} is not supported yet", name));
   throw UsageError(fmt::format("unknown flag '--{}'{}", name, rete::suggestion("--" + name, known)));
 }
 

@@ -41,7 +41,6 @@ struct Program {
   std::string_view name;
   std::string_view summary;
   std::vector<Command> commands;
-  std::vector<std::string> futureFlags;
   std::string_view notes;  ///< The end of the help.
 };
 
