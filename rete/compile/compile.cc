@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <map>
 
 #include "rete/compile/linear.h"
@@ -127,7 +128,7 @@ class Compiler {
     for (const Rule& rule : program.rules) {
       if (std::ranges::any_of(rule.nested, &Rule::backward)) hybrid.insert(rule.place.source.get());
     }
-    std::map<std::string, int> copies;
+    boost::unordered_flat_map<std::string, int> copies;
     std::shared_ptr<const Origin> origin;
     std::ranges::copy(program.questions, std::back_inserter(compiled_.outline.questions));
     for (const Rule& rule : program.rules) {
@@ -206,7 +207,7 @@ class Compiler {
 
   void noteDemand(Demand& demand, std::span<const Goal> goals) {
     std::map<std::string_view, std::set<Priority>> priorities;
-    for (const Clause& clause : compiled_.circuit.clauses) {
+    for (const Clause& clause : goals.empty() ? std::span<const Clause>() : compiled_.circuit.clauses) {
       for (const Clause::Head& head : clause.heads) priorities[head.fact.name].insert(head.priority);
     }
     for (const KeyedNode& node : compiled_.circuit.keyedNodes) {
@@ -243,7 +244,7 @@ class Compiler {
     const auto owned = std::make_shared<Network>(context_.terms, context_.schema);
     Network& network = *owned;
     compiled_.network = owned;
-    std::map<const Origin*, std::size_t> shownAt;
+    boost::unordered_flat_map<const Origin*, std::size_t> shownAt;
     std::vector<Outline::Rule>& shown = compiled_.outline.rules;
     std::vector<CheckedRule*> unseen;
     const auto add = [&](CheckedRule& rule) {

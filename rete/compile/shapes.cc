@@ -29,43 +29,44 @@ ShapeIndex::Shape ShapeIndex::shapeOf(const Step& pattern) {
 }
 
 std::size_t ShapeIndex::add(const Step& pattern) {
-  Group& group = groups_[pattern.name];
+  const std::uint32_t relation = relations_.try_emplace(pattern.name, relations_.size()).first->second;
+  byRelation_.resize(relations_.size());
   Shape shape = shapeOf(pattern);
-  const auto [entry, isNew] = group.numbers.try_emplace(shape, shapes_.size());
+  const auto [entry, isNew] = numbers_.try_emplace({relation, shape}, shapes_.size());
   if (isNew) {
-    group.byColumn.resize(shape.size());
-    for (std::size_t column = 0; column < shape.size(); ++column) {
-      group.byColumn[column][shape[column]].push_back(entry->second);
+    byRelation_[relation].push_back(entry->second);
+    for (std::uint32_t column = 0; column < shape.size(); ++column) {
+      byValue_[{relation, column, shape[column]}].push_back(entry->second);
     }
     shapes_.push_back(std::move(shape));
   }
   return entry->second;
 }
 
+std::span<const std::uint32_t> ShapeIndex::having(std::uint32_t relation, std::uint32_t column,
+                                                  std::uint32_t value) const {
+  const auto found = byValue_.find({relation, column, value});
+  if (found == byValue_.end()) return {};
+  return {found->second.data(), found->second.size()};
+}
+
 std::vector<std::size_t> ShapeIndex::overlapping(const Step& pattern) const {
-  const auto found = groups_.find(pattern.name);
-  if (found == groups_.end()) return {};
-  const Group& group = found->second;
+  const auto found = relations_.find(pattern.name);
+  if (found == relations_.end()) return {};
+  const std::uint32_t relation = found->second;
   const Shape shape = shapeOf(pattern);
-  const auto having = [&](std::size_t column, std::uint32_t value) {
-    const auto list = group.byColumn[column].find(value);
-    return list == group.byColumn[column].end() ? std::span<const std::size_t>() : std::span(list->second);
-  };
 
   // Start from the column that leaves the fewest candidates.
-  std::size_t best = shape.size();
-  std::size_t fewest = group.numbers.size();
-  for (std::size_t column = 0; column < shape.size(); ++column) {
-    const std::size_t count = having(column, 0).size() + having(column, shape[column]).size();
-    if (shape[column] != 0 && count < fewest) std::tie(best, fewest) = std::pair(column, count);
+  std::span<const std::uint32_t> open(byRelation_[relation].data(), byRelation_[relation].size());
+  std::span<const std::uint32_t> equal;
+  for (std::uint32_t column = 0; column < shape.size(); ++column) {
+    if (shape[column] == 0) continue;
+    const std::pair candidates(having(relation, column, 0), having(relation, column, shape[column]));
+    if (candidates.first.size() + candidates.second.size() < open.size() + equal.size())
+      std::tie(open, equal) = candidates;
   }
-  std::vector<std::size_t> numbers;
-  if (best == shape.size()) {
-    for (const auto& [other, number] : group.numbers) numbers.push_back(number);
-  } else {
-    for (const std::uint32_t value : {0U, shape[best]})
-      std::ranges::copy(having(best, value), std::back_inserter(numbers));
-  }
+  std::vector<std::size_t> numbers(open.begin(), open.end());
+  numbers.insert(numbers.end(), equal.begin(), equal.end());
   const auto agree = [](std::uint32_t left, std::uint32_t right) { return left == 0 || right == 0 || left == right; };
   std::erase_if(numbers, [&](std::size_t number) { return !std::ranges::equal(shape, shapes_[number], agree); });
   return numbers;

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <array>
+#include <boost/container/small_vector.hpp>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <cstdint>
-#include <map>
+#include <span>
 #include <string>
-#include <unordered_map>
 #include <vector>
 
 #include "rete/program/program.h"
@@ -29,15 +31,19 @@ class ShapeIndex {
   [[nodiscard]] std::vector<std::size_t> overlapping(const Step& pattern) const;
 
  private:
-  using Shape = std::vector<std::uint32_t>;  ///< Values by column. 0: a variable.
-  struct Group {
-    std::map<Shape, std::size_t> numbers;
-    std::vector<std::unordered_map<std::uint32_t, std::vector<std::size_t>>> byColumn;
-  };
+  using Shape = boost::container::small_vector<std::uint32_t, 4>;  ///< Values by column. 0: a variable.
+  using Numbers = boost::container::small_vector<std::uint32_t, 2>;
 
   static Shape shapeOf(const Step& pattern);
 
-  std::map<std::string, Group, std::less<>> groups_;
+  [[nodiscard]] std::span<const std::uint32_t> having(std::uint32_t relation, std::uint32_t column,
+                                                      std::uint32_t value) const;
+
+  boost::unordered_flat_map<std::string, std::uint32_t> relations_;
+  std::vector<Numbers> byRelation_;
+  boost::unordered_flat_map<std::pair<std::uint32_t, Shape>, std::uint32_t> numbers_;
+  /// By relation, column and value.
+  boost::unordered_flat_map<std::array<std::uint32_t, 3>, Numbers> byValue_;
   std::vector<Shape> shapes_;
 };
 

@@ -2,6 +2,7 @@
 
 #include <boost/container/small_vector.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
+#include <span>
 #include <vector>
 
 #include "rete/eval/plan.h"
@@ -14,10 +15,10 @@ class AlphaNodes {
   void add(const Op& start, Plans& plans);
 
   /// Those that every fact of the table may match.
-  [[nodiscard]] const std::vector<const Op*>& general() const { return general_; }
+  [[nodiscard]] std::span<const Op* const> general() const { return {general_.data(), general_.size()}; }
   [[nodiscard]] bool empty() const { return general_.empty() && special_.empty(); }
   [[nodiscard]] bool hasSpecial() const { return !special_.empty(); }
-  /// Visits those whose constants hash as the row's values do.
+  /// Visits the lists of those whose constants hash as the row's values do.
   template <class Visit>
   void forEachSpecial(const Term* row, Visit visit) const {
     for (const Special& special : special_) {
@@ -25,17 +26,17 @@ class AlphaNodes {
       for (const std::uint32_t column : special.columns) hash = mixHash(hash, row[column].value());
       const auto found = special.byHash.find(hash);
       if (found == special.byHash.end()) continue;
-      for (const Op* start : found->second) visit(*start);
+      visit(std::span(found->second.data(), found->second.size()));
     }
   }
 
  private:
   struct Special {
     std::vector<std::uint32_t> columns;
-    boost::unordered_flat_map<std::uint64_t, boost::container::small_vector<const Op*, 1>> byHash;
+    boost::unordered_flat_map<std::uint64_t, boost::container::small_vector<const Op*, 2>> byHash;
   };
 
-  std::vector<const Op*> general_;
+  boost::container::small_vector<const Op*, 2> general_;
   std::vector<Special> special_;
 };
 

@@ -156,16 +156,18 @@ void Matcher::charged(const Op& start, const Work& work) {
 }
 
 void Matcher::matchMoving(const Wiring& wiring, const Table& table, std::span<const FactRef> facts) {
-  startAt(wiring.outlet(table).alpha, table, facts);
-  if (table.predicate()) startAt(wiring.everyTriple().alpha, table, facts);
+  startAt(wiring.outlet(table).alpha, wiring.footprints(), table, facts);
+  if (table.predicate()) startAt(wiring.everyTriple().alpha, wiring.footprints(), table, facts);
 }
 
-void Matcher::startAt(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts) {
+void Matcher::startAt(const AlphaNodes& alpha, const Footprints& footprints, const Table& table,
+                      std::span<const FactRef> facts) {
   const auto start = [&](const Op& op, RowId row) {
     if (op.predicateIs == Op::Predicate::Free) registers_[op.predicate] = table.predicate();
     visitRow(op, table, row);
   };
   for (const Op* op : alpha.general()) {
+    footprints.fetch(*op);
     if (op->predicateIs == Op::Predicate::Free && facts.size() > 1 && rulesOut(*op, table.predicate())) continue;
     if (op->predicateIs == Op::Predicate::Free) registers_[op->predicate] = table.predicate();
     if (yieldPairsOf(*op, table, facts)) continue;
@@ -178,7 +180,11 @@ void Matcher::startAt(const AlphaNodes& alpha, const Table& table, std::span<con
     // A start may add rows and so move this one.
     const Tuple tuple = table.rows().tuple(fact.row);
     const Values row(tuple.begin(), tuple.end());
-    alpha.forEachSpecial(row.data(), [&](const Op& op) { charged(op, [&] { start(op, fact.row); }); });
+    alpha.forEachSpecial(row.data(), [&](std::span<const Op* const> ops) {
+      for (const Op* op : ops) fetchAhead(op);
+      for (const Op* op : ops) footprints.fetch(*op);
+      for (const Op* op : ops) charged(*op, [&] { start(*op, fact.row); });
+    });
   }
 }
 

@@ -59,7 +59,8 @@ class alignas(64) Matcher {
  private:
   struct Pairs;
 
-  void startAt(const AlphaNodes& alpha, const Table& table, std::span<const FactRef> facts);
+  void startAt(const AlphaNodes& alpha, const Footprints& footprints, const Table& table,
+               std::span<const FactRef> facts);
   bool rulesOut(const Op& start, Term predicate);
   template <class Work>
   void charged(const Op& start, const Work& work);

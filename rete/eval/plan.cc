@@ -139,17 +139,21 @@ class Plans::Path {
   [[nodiscard]] std::optional<std::size_t> bestPattern() const {
     const auto merit = [this](std::size_t at) {
       const Step& step = clause_.body[at];
-      const auto joined =
-          std::ranges::count_if(step.arguments, [this](const Expr& expr) { return expr.isVariable() && known(expr); });
-      const auto open = std::ranges::count_if(step.arguments, [this](const Expr& expr) { return !known(expr); });
+      int joined = 0;
+      int open = 0;
+      for (const Expr& expr : step.arguments) {
+        if (expr.isVariable()) ++(known(expr) ? joined : open);
+      }
       const bool oneTable = !step.name.empty() || known(step.arguments[1]);
       // A variable predicate only picks the table, so a bound subject or object narrows more.
       const bool onlyPredicate = step.name.empty() && joined == 1 && step.arguments[1].isVariable() && oneTable;
       return std::tuple(open == 0, joined > 0, oneTable, !onlyPredicate, joined, -open);
     };
     std::optional<std::size_t> best;
+    decltype(merit(0)) highest;
     for (const std::size_t at : left_) {
-      if (clause_.body[at].kind == Step::Kind::Match && (!best || merit(at) > merit(*best))) best = at;
+      if (clause_.body[at].kind != Step::Kind::Match) continue;
+      if (const auto own = merit(at); !best || own > highest) std::tie(best, highest) = std::pair(at, own);
     }
     return best;
   }
@@ -272,9 +276,10 @@ class Plans::Path {
   std::optional<std::size_t> moving_;
   std::vector<std::size_t> left_;
   std::vector<std::uint32_t> depthOf_;
-  std::map<std::string, std::size_t> definer_;  ///< The step that binds each variable first in the rule's order.
-  Variables defined_;                           ///< Those whose definer has been taken.
-  std::map<std::string, Register> bound_;
+  boost::unordered_flat_map<std::string, std::size_t>
+      definer_;        ///< The step that binds each variable first in the rule's order.
+  Variables defined_;  ///< Those whose definer has been taken.
+  boost::unordered_flat_map<std::string, Register> bound_;
   Register registerCount_ = 0;
   Op* last_ = nullptr;
 };
@@ -288,6 +293,7 @@ Plans::Plans(const Terms& terms, Store& store, const Circuit& circuit, const Key
     variableCount_ = std::max(variableCount_, needed);
   }
   registers_.resize(variableCount_);
+  sharedOps_.reserve(2 * circuit.clauses.size());
   for (const Clause& clause : circuit.clauses) {
     for (std::size_t at = 0; at < clause.body.size(); ++at) {
       if (clause.body[at].kind == Step::Kind::Match) Path(*this, clause).add(at);
@@ -311,28 +317,33 @@ Register Plans::constant(Term term) {
   return entry->second;
 }
 
-Op& Plans::merge(Op* parent, Op op, bool shared) {
+const std::vector<std::uint64_t>& Plans::keyOf(const Op* parent, const Op& op) {
   const auto address = [](const void* pointer) { return reinterpret_cast<std::uintptr_t>(pointer); };
-  std::vector<std::uint64_t> key{address(parent),
-                                 address(apart_ ? op.origin : nullptr),
-                                 address(op.table),
-                                 address(op.step == nullptr ? nullptr : op.step->functor),
-                                 static_cast<std::uint64_t>(op.kind),
-                                 static_cast<std::uint64_t>(op.predicateIs),
-                                 op.skipsMoving ? 1U : 0U,
-                                 op.predicate,
-                                 op.mask,
-                                 op.arity,
-                                 op.inputs.size()};
-  key.insert(key.end(), op.inputs.begin(), op.inputs.end());
+  key_ = {address(parent),
+          address(apart_ ? op.origin : nullptr),
+          address(op.table),
+          address(op.step == nullptr ? nullptr : op.step->functor),
+          static_cast<std::uint64_t>(op.kind),
+          static_cast<std::uint64_t>(op.predicateIs),
+          op.skipsMoving ? 1U : 0U,
+          op.predicate,
+          op.mask,
+          op.arity,
+          op.inputs.size()};
+  key_.insert(key_.end(), op.inputs.begin(), op.inputs.end());
   for (const Unifier::Pairs* pairs : {&op.unifier.checks, &op.unifier.binds, &op.unifier.repeats}) {
-    key.push_back(pairs->size());
-    for (const Unifier::Pair& pair : *pairs) key.insert(key.end(), {pair.column, pair.reg});
+    key_.push_back(pairs->size());
+    for (const Unifier::Pair& pair : *pairs) key_.insert(key_.end(), {pair.column, pair.reg});
   }
-  if (const auto found = sharedOps_.find(key); shared && found != sharedOps_.end()) return *found->second;
+  return key_;
+}
+
+Op& Plans::merge(Op* parent, Op op, bool shared) {
+  Op** known = shared ? &sharedOps_[keyOf(parent, op)] : nullptr;
+  if (known != nullptr && *known != nullptr) return **known;
 
   Op& added = ops_.emplace_back(std::move(op));
-  if (shared) sharedOps_.emplace(std::move(key), &added);
+  if (known != nullptr) *known = &added;
   if (parent == nullptr) {
     starts_.push_back(&added);
   } else {

@@ -77,6 +77,7 @@ struct Op {
   /// facts is then met once, from the first of them.
   bool skipsMoving = false;
   bool quiet = false;
+  mutable std::uint32_t footprint = 0;  ///< Of a start: its place in the `Footprints`, if it has one.
   Register predicate = 0;
   std::uint32_t depth = 0;          ///< Its place on the path from `Start`.
   std::uint32_t liveRegisters = 0;  ///< Those of the variables that it and its ancestors bind are below this.
@@ -106,7 +107,7 @@ struct Op {
 /// Turns clauses into trees of operations. The clauses must outlive it.
 class Plans {
  public:
-  using KeyedMemories = std::map<std::string, std::shared_ptr<KeyedMemory>>;
+  using KeyedMemories = boost::unordered_flat_map<std::string, std::shared_ptr<KeyedMemory>>;
 
   /// `apart`: no two rules share an operation, so that all below a start is the work of its `origin`.
   Plans(const Terms& terms, Store& store, const Circuit& circuit, const KeyedMemories& keyed, bool apart);
@@ -130,6 +131,7 @@ class Plans {
   class Path;
 
   Register constant(Term term);
+  const std::vector<std::uint64_t>& keyOf(const Op* parent, const Op& op);
   /// Gives the child of `parent` that equals `op`, or adds `op` as one.
   Op& merge(Op* parent, Op op, bool shared);
 
@@ -140,10 +142,11 @@ class Plans {
   std::list<Cases> cases_;
   std::vector<const Op*> starts_;
   std::map<const Clause*, const Op*> wholes_;
-  std::map<std::vector<std::uint64_t>, Op*> sharedOps_;
+  boost::unordered_flat_map<std::vector<std::uint64_t>, Op*> sharedOps_;  ///< By all that tells them apart.
+  std::vector<std::uint64_t> key_;
   std::size_t variableCount_ = 1;
   std::vector<Term> registers_;
-  std::map<std::uint32_t, Register> constants_;
+  boost::unordered_flat_map<std::uint32_t, Register> constants_;
 };
 
 }  // namespace retex::rete

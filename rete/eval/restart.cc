@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "rete/eval/evaluator.h"
-
 namespace retex::rete {
 
 void Restart::noteFalls(Priority priority, std::size_t facts, std::uint64_t matches) {
@@ -48,15 +46,8 @@ bool Restart::isPossible(const Wiring& wiring) const {
   return possible;
 }
 
-void Restart::run(Wiring& wiring, Matcher& matcher, const Announce& announce, std::size_t moves) {
+void Restart::run(const Wiring& wiring, const Announce& announce) {
   ++count_;
-  firstMove_ = moves;
-  for (const Clause& clause : wiring.circuit().clauses) {
-    if (clause.tally.empty()) continue;
-    const Op& plan = wiring.plans().whole(clause);
-    matcher.use(wiring.plans(), -1, 0);
-    matcher.matchAll(plan);
-  }
   std::vector<FactRef> fallen;
   store_.forEachTable([&](Table& table) {
     const bool isWritten = wiring.isWritten(table);
@@ -77,25 +68,15 @@ void Restart::run(Wiring& wiring, Matcher& matcher, const Announce& announce, st
   matches_ = 0;
 }
 
-void Restart::finish(std::vector<Move>& moves) {
+void Restart::finish() {
   spent_ = 0;
   sample_ = {};
   decided_ = false;
-  if (!firstMove_) return;
-  const auto first = moves.begin() + static_cast<std::ptrdiff_t>(*std::exchange(firstMove_, std::nullopt));
-  boost::unordered_flat_map<std::uint64_t, int> net;
-  for (const Move& move : std::span(first, moves.end())) net[move.fact.bits()] += move.rose ? 1 : -1;
-  // A fact's moves alternate, so its first is its net move.
-  moves.erase(std::remove_if(first, moves.end(),
-                             [&](const Move& move) { return std::exchange(net[move.fact.bits()], 0) == 0; }),
-              moves.end());
 }
 
 void Restart::undo() {
   matches_ = matchesAtStart_;
-  firstMove_.reset();
-  std::vector<Move> none;
-  finish(none);
+  finish();
 }
 
 }  // namespace retex::rete

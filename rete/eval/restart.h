@@ -2,12 +2,9 @@
 
 #include <functional>
 
-#include "rete/eval/matcher.h"
 #include "rete/eval/wiring.h"
 
 namespace retex::rete {
-
-struct Move;
 
 /// Ends a large deletion by deriving everything again, once that promises to be less work than taking the matches back
 /// one by one. It makes all facts invisible without a join, so the evaluator's invariant holds with no match at all.
@@ -21,10 +18,10 @@ class Restart {
   void noteFalls(Priority priority, std::size_t facts, std::uint64_t matches);
   /// Before the falls of this priority. It says so at most once in a propagation, and never for less than `leastWork`.
   bool isDue(const Wiring& wiring, Priority priority, std::size_t leastWork);
-  /// Between batches. `moves` is how many have been recorded so far.
-  void run(Wiring& wiring, Matcher& matcher, const Announce& announce, std::size_t moves);
-  /// At the end of a propagation: forgets the moves of facts that only the restart took away for a while.
-  void finish(std::vector<Move>& moves);
+  /// Between batches, and after the matches that keyed nodes count have been taken back.
+  void run(const Wiring& wiring, const Announce& announce);
+  /// At the end of a propagation.
+  void finish();
 
   [[nodiscard]] std::uint64_t count() const { return count_; }
   void keep() { matchesAtStart_ = matches_; }
@@ -49,7 +46,6 @@ class Restart {
   std::uint64_t spent_ = 0;
   Sample sample_;
   bool decided_ = false;
-  std::optional<std::size_t> firstMove_;
 };
 
 }  // namespace retex::rete

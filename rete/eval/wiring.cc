@@ -37,6 +37,7 @@ Wiring::Wiring(Terms& terms, Store& store, std::shared_ptr<const Circuit> circui
                       : store.relation(pattern.name, pattern.arguments.size()))
         .observed = true;
   }
+  footprints_ = Footprints(*this);
 }
 
 Wiring::Outlet& Wiring::edit(const Table* table) {

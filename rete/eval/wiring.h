@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "rete/eval/alpha.h"
+#include "rete/eval/footprints.h"
 #include "rete/eval/join_weights.h"
 #include "rete/eval/keyed_memory.h"
 #include "rete/eval/plan.h"
@@ -31,6 +32,8 @@ class Wiring {
   [[nodiscard]] const Circuit& circuit() const { return *circuit_; }
   [[nodiscard]] const Plans::KeyedMemories& keyed() const { return keyed_; }
   [[nodiscard]] Plans& plans() { return plans_; }
+  [[nodiscard]] const Plans& plans() const { return plans_; }
+  [[nodiscard]] const Footprints& footprints() const { return footprints_; }
   [[nodiscard]] JoinWeights& weights() { return weights_; }
   [[nodiscard]] const Outlet& outlet(const Table& table) const {
     return table.id() < outlets_.size() ? outlets_[table.id()] : unused_;
@@ -62,6 +65,7 @@ class Wiring {
   std::vector<Outlet> outlets_;  ///< By table.
   Outlet everyTriple_;
   Outlet unused_;
+  Footprints footprints_;
 };
 
 }  // namespace retex::rete

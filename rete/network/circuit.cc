@@ -1,7 +1,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <set>
+#include <boost/unordered/unordered_flat_set.hpp>
+#include <map>
 
 #include "rete/network/network.h"
 #include "rete/program/steps.h"
@@ -150,10 +151,10 @@ class Cutter {
   const Network::Graph& graph_;
   Circuit circuit_;
   std::vector<Dependencies::Unit> keyedUnits_;
-  std::set<Vertex> stored_;
-  std::set<Vertex> keyed_;
-  std::set<std::size_t> essential_;               ///< Clauses.
-  std::map<std::string, std::size_t> weighings_;  ///< Keyed nodes, by signature.
+  boost::unordered_flat_set<Vertex> stored_;
+  boost::unordered_flat_set<Vertex> keyed_;
+  boost::unordered_flat_set<std::size_t> essential_;  ///< Clauses.
+  std::map<std::string, std::size_t> weighings_;      ///< Keyed nodes, by signature.
 };
 
 }  // namespace

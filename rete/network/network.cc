@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <map>
 
 #include "rete/compile/shapes.h"
 #include "rete/demand/names.h"
@@ -181,7 +182,7 @@ class Network::Chain {
     if (isNew) {
       node.origin = rule_.origin;
       node.stratum = rule_.stratum;
-      boost::add_vertex(node, graph_);
+      graph_[boost::add_vertex(graph_)] = std::move(node);
       if (left) boost::add_edge(*left, vertex, Side::Left, graph_);
       for (const Vertex alpha : right) boost::add_edge(alpha, vertex, Side::Right, graph_);
     }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <boost/graph/adjacency_list.hpp>
-#include <map>
+#include <boost/unordered/unordered_flat_map.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -55,7 +55,7 @@ class Network {
   const Terms& terms_;
   Schema schema_;  ///< For labels.
   Graph graph_;
-  std::map<std::string, Vertex> bySignature_;
+  boost::unordered_flat_map<std::string, Vertex> bySignature_;
 };
 
 bool isKeyed(const Step& step);

@@ -11,6 +11,12 @@ inline void fetchAhead(const void* address) {
   asm volatile("");
 }
 
+inline void fetchAhead(const void* address, std::size_t bytes) {
+  constexpr std::size_t kLine = 64;
+  for (std::size_t at = 0; at < bytes; at += kLine) fetchAhead(static_cast<const std::byte*>(address) + at);
+  fetchAhead(static_cast<const std::byte*>(address) + bytes - 1);
+}
+
 /// Zeroed bytes that grow without a copy: large sizes are mapped, remapped and backed by huge pages.
 class FlatBytes {
  public:

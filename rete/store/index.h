@@ -39,13 +39,11 @@ class Index {
   template <class Visit>
   void forEach(std::uint32_t key, Visit visit) {
     if (!unfiled_.empty()) fileAll();
-    Block* block = directory_.find(key);
-    if (block == nullptr) return;
-    const std::span<const RowId> bucket(block->words(), block->size);
+    const std::span<const RowId> rows = bucket(key);
     std::size_t stale = 0;
     {
       const Scan scan(scans_);
-      rows_.forEachAhead(bucket, [&](RowId row) {
+      rows_.forEachAhead(rows, [&](RowId row) {
         if (rows_.state(row).visible) {
           visit(row);
         } else {
@@ -53,7 +51,7 @@ class Index {
         }
       });
     }
-    if (stale > kToleratedStale && stale * 2 > bucket.size() && scans_ == 0) dropStale(*block);
+    if (stale > kToleratedStale && stale * 2 > rows.size() && scans_ == 0) dropStale(*directory_.find(key));
   }
 
   /// Whether `bucket` has every visible row. Threads may call these two at once, while nothing changes.

@@ -87,6 +87,8 @@ class Rows {
   [[nodiscard]] Term* columns(RowId row) const { return bytes_.at<Term>(row * stride_ + sizeof(RowState)); }
   [[nodiscard]] Tuple tuple(RowId row) const { return {columns(row), arity_}; }
   void prefetch(RowId row) const { fetchAhead(&state(row)); }
+  /// Where the next row goes.
+  void prefetchEnd() const { fetchAhead(bytes_.at<std::byte>(bytes())); }
   /// Visits the rows, and fetches each some time before.
   template <class Visit>
   void forEachAhead(std::span<const RowId> rows, const Visit& visit) const {

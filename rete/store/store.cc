@@ -74,6 +74,11 @@ FactRef Store::intern(Relation relation, Tuple tuple) {
   return {table.id(), table.intern(std::array{tuple[0], tuple[2]}.data())};
 }
 
+FactRef Store::internLikelyNew(Relation relation, Tuple tuple) {
+  return relation == kTriples ? intern(relation, tuple)
+                              : FactRef{relation->id(), relation->internLikelyNew(tuple.data())};
+}
+
 FactRef Store::find(Relation relation, Tuple tuple) const {
   if (relation != kTriples) return {relation->id(), relation->find(tuple.data())};
   const Table* table = findPredicateTable(tuple[1]);

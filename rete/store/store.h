@@ -39,6 +39,8 @@ class Store final : public Trail::Part {
 
   // These take and give triples as subject, predicate and object.
   FactRef intern(Relation relation, Tuple tuple);
+  /// As `Table::internLikelyNew`.
+  FactRef internLikelyNew(Relation relation, Tuple tuple);
   [[nodiscard]] FactRef find(Relation relation, Tuple tuple) const;
   [[nodiscard]] Values read(FactRef fact) const;
   /// Appends the visible facts that equal `pattern` wherever it has a term.

@@ -12,7 +12,7 @@ Error tableIsFull() { return Error("a relation or predicate has more than 134 mi
 }  // namespace
 
 Table::Table(TableId id, std::string name, Term predicate, std::size_t arity, std::vector<Table*>& changed)
-    : rows_(arity), changed_(changed), id_(id), name_(std::move(name)), predicate_(predicate) {}
+    : rows_(arity), changed_(changed), id_(id), predicate_(predicate), name_(std::move(name)) {}
 
 Index* Table::findIndex(ColumnMask mask) const {
   for (const auto& index : indexes_) {

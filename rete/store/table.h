@@ -49,6 +49,8 @@ class Table {
   [[nodiscard]] std::size_t visibleCount() const { return visibleCount_; }
   /// With its indexes.
   [[nodiscard]] std::size_t bytes() const;
+  /// How much of the object a small commit reads, from its start.
+  static constexpr std::size_t hotBytes() { return sizeof(Table) - sizeof wide_; }
   /// Whether its indexes may list rows of facts that earlier commits took away.
   [[nodiscard]] bool hasRetired() const { return !retired_.empty(); }
   [[nodiscard]] bool empty() const { return rows_.size() == reusable_.size() + retired_.size(); }
@@ -165,21 +167,21 @@ class Table {
 
   Rows rows_;
   RowSet set_{rows_};
+  std::vector<Table*>& changed_;
+  bool listedAsChanged_ = false;
+  TableId id_;
+  Term predicate_;
   RowId firstNew_ = 0;  ///< Rows from here on were appended by this commit.
   std::size_t visibleCount_ = 0;
   std::size_t visibleAtStart_ = 0;
   std::size_t unindexedWork_ = 0;  ///< The greatest value, once the first column has an index.
   std::vector<std::unique_ptr<Index>> indexes_;
-  boost::unordered_flat_map<RowId, Supports> wide_;
   std::vector<Before> before_;
   std::vector<Shard> shards_;   ///< Until the end of the commit. One more holds the rows that no shard needs.
   std::vector<RowId> retired_;  ///< Free, but an index may still list them.
   std::vector<RowId> reusable_;
-  std::vector<Table*>& changed_;
-  bool listedAsChanged_ = false;
-  TableId id_;
   std::string name_;
-  Term predicate_;
+  boost::unordered_flat_map<RowId, Supports> wide_;  ///< Last, because few commits read it.
 };
 
 }  // namespace retex::rete

@@ -18,7 +18,10 @@ std::uint8_t& Audit::doubtsOf(InstanceId id) {
 
 void Audit::doubt(InstanceId id, Doubt why) {
   std::uint8_t& doubts = doubtsOf(id);
-  if ((doubts & kListed) == 0) doubted_.push_back(id);
+  if ((doubts & kListed) == 0) {
+    doubted_.push_back(id);
+    instances_.prefetchRecords(id);
+  }
   doubts |= why | kListed;
 }
 

@@ -27,6 +27,12 @@ std::vector<InstanceId> Instances::all() const {
   return ids;
 }
 
+void Instances::prefetchRecords(InstanceId id) const {
+  const Instance& instance = pool_[id];
+  watches.prefetch(instance.watches);
+  for (const EffectId effect : instance.effects) ledger.prefetch(effect);
+}
+
 InstanceId Instances::create(FactRef key, std::uint64_t serial) {
   serial_ = serial == 0 ? serial_ + 1 : std::max(serial_, serial);
   const InstanceId id = pool_.create({.key = key, .serial = serial == 0 ? serial_ : serial});

@@ -63,6 +63,9 @@ class Instances final : public rete::Trail::Part {
   [[nodiscard]] bool holds(InstanceId id) const { return pool_.contains(id) && pool_[id].holding; }
   [[nodiscard]] bool exists(InstanceId id) const { return pool_.contains(id); }
   [[nodiscard]] InstanceId find(FactRef key) const { return byKey_[key]; }
+  void prefetch(InstanceId id) const { pool_.prefetch(id); }
+  /// Asks at once for the scattered records that a rollback reads.
+  void prefetchRecords(InstanceId id) const;
   [[nodiscard]] std::vector<InstanceId> all() const;
   [[nodiscard]] std::size_t size() const { return pool_.size(); }
   /// With a new serial, unless one is given.

@@ -49,6 +49,12 @@ void Ledger::removeForGood(FactRef fact) {
   open_.forEach(fact, [&](EffectId support) { events_.push_back({Happened::Lost, fact, footing(support)}); });
 }
 
+void Ledger::prefetchFact(EffectId effect) const {
+  const FactRef fact = effects_[effect].fact;
+  world_.store.table(fact.table).rows().prefetch(fact.row);
+  open_.prefetch(fact);
+}
+
 Footing Ledger::footing(EffectId support) const {
   return effects_[support].kind == Kind::Push ? footingOfPush(effects_[support].fact) : footingOf(support);
 }

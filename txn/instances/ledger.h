@@ -70,6 +70,9 @@ class Ledger final : public rete::Trail::Part {
   /// Whether a `del` took a support whose supplier is lifted.
   [[nodiscard]] bool tookFromLifted(EffectId effect) const;
 
+  void prefetch(EffectId effect) const { effects_.prefetch(effect); }
+  /// The same for what the effect's fact has.
+  void prefetchFact(EffectId effect) const;
   [[nodiscard]] FactRef factOf(EffectId effect) const { return effects_[effect].fact; }
   [[nodiscard]] InstanceId takerOf(EffectId support) const;
   [[nodiscard]] InstanceId takerOfPush(FactRef fact) const {

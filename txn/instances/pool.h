@@ -50,7 +50,7 @@ class Pool {
 
   const T& operator[](RecordId id) const { return slot(id).value; }
   void prefetch(RecordId id) const {
-    if (id != 0) rete::fetchAhead(&slot(id));
+    if (id != 0) rete::fetchAhead(&slot(id), sizeof(Slot));
   }
   T& edit(RecordId id) {
     Slot& target = slot(id);
@@ -166,6 +166,10 @@ class RecordsByFact {
   [[nodiscard]] RecordId get(Key fact) const {
     return fact.table < records_.size() && fact.row < records_[fact.table].size() ? records_[fact.table][fact.row] : 0;
   }
+  void prefetch(Key fact) const {
+    if (fact.table < records_.size() && fact.row < records_[fact.table].size())
+      rete::fetchAhead(&records_[fact.table][fact.row]);
+  }
   RecordId exchange(Key fact, RecordId id) {
     if (fact.table >= records_.size()) records_.resize(std::size_t{fact.table} + 1);
     std::vector<RecordId>& byRow = records_[fact.table];
@@ -184,6 +188,7 @@ class RecordMap {
   using Key = typename Records::Key;
 
   RecordId operator[](Key key) const { return records_.get(key); }
+  void prefetch(Key key) const { records_.prefetch(key); }
   /// Gives the record that it replaces. 0 removes the key.
   RecordId set(Key key, RecordId id) {
     RecordId& old = before_.emplace_back(key, 0).second;
@@ -211,6 +216,7 @@ class Lists {
   explicit Lists(Pool<T>& pool) : pool_(pool) {}
 
   [[nodiscard]] RecordId first(Key key) const { return heads_[key]; }
+  void prefetch(Key key) const { heads_.prefetch(key); }
   /// `visit` may unlink the record that it is given.
   template <class Visit>
   void forEach(Key key, Visit visit) const {

@@ -122,6 +122,7 @@ void Scheduler::noteKeys() {
       }
     }
     if (id == 0) continue;
+    instances_.prefetch(id);
     if (!instances_[id].holding) {
       audit_.woken.push_back(id);
     } else if (instances_.scriptOf(id).covered != 0) {
@@ -150,6 +151,7 @@ bool Scheduler::rollBackDoomed() {
 
 void Scheduler::rollBack(InstanceId id) {
   const rete::Budget::Charge charge(world_.budget, &instances_.scriptOf(id).origin());
+  for (const EffectId effect : instances_[id].effects) instances_.ledger.prefetchFact(effect);
   undoOrder_.noteRollback(id);
   endPause(id);
   abandonCalls(id);
@@ -271,7 +273,7 @@ void Scheduler::hold(InstanceId id) {
   const bool readsOrChanges = !result.interests.empty() || !result.effects.empty();
   for (const Action& head : complete ? std::span(script.head) : std::span<const Action>()) {
     result.effects.push_back(
-        instances_.ledger.addHead(id, world_.store.intern(head.relation, view(head.in(result.bindings)))));
+        instances_.ledger.addHead(id, world_.store.internLikelyNew(head.relation, view(head.in(result.bindings)))));
   }
   world_.evaluator.propagate();
 

@@ -171,8 +171,10 @@ Search::Flow Search::change(const Action& action, std::size_t next) {
   const std::size_t effects = result_.effects.size();
   const std::size_t events = ledger.events().size();
   const std::size_t suppliers = result_.suppliers.size();
-  const FactRef fact = world_.store.intern(action.relation, view(action.in(result_.bindings)));
-  result_.effects.push_back(action.kind == Kind::Insert ? ledger.insert(id_, fact) : ledger.take(id_, fact));
+  const Values values = action.in(result_.bindings);
+  result_.effects.push_back(action.kind == Kind::Insert
+                                ? ledger.insert(id_, world_.store.internLikelyNew(action.relation, view(values)))
+                                : ledger.take(id_, world_.store.intern(action.relation, view(values))));
   if (const InstanceId supplier =
           action.kind == Kind::Delete ? ledger.soleSupplierOfTaken(result_.effects.back()) : 0) {
     result_.suppliers.push_back(supplier);

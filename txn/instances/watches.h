@@ -60,6 +60,7 @@ class Watches final : public rete::Trail::Part {
   [[nodiscard]] std::vector<InstanceId> watchers(WatchKey key) const;
   [[nodiscard]] bool isWatched(WatchKey key) const { return lists_.first(key) != 0; }
 
+  void prefetch(RecordId first) const { watches_.prefetch(first); }
   /// Replaces the watches that start at `first`, and gives the start of the new ones.
   RecordId replace(RecordId first, InstanceId instance, std::span<const Interest> interests);
   [[nodiscard]] std::vector<Interest> interestsFrom(RecordId first) const;
