@@ -97,8 +97,7 @@ class Plans::Path {
   [[nodiscard]] bool isPlainProbe(std::size_t at) const {
     const Step& step = clause_.body[at];
     if (step.kind != Step::Kind::Match || (step.name.empty() && step.arguments[1].isVariable())) return false;
-    const std::vector<Expr> columns =
-        step.name.empty() ? std::vector{step.arguments[0], step.arguments[2]} : step.arguments;
+    const std::vector<Expr> columns = columnsOf(step);
     const auto isKnown = [this](const Expr& expr) { return known(expr); };
     return columns.size() <= kMaskColumns && std::ranges::all_of(columns, &Expr::isVariable) &&
            std::ranges::any_of(columns, isKnown) && !known(columns);
@@ -196,7 +195,7 @@ class Plans::Path {
       op.predicateIs = Op::Predicate::Free;
       op.predicate = bound_[predicate.variable] = registerCount_++;
     }
-    return {fact.arguments[0], fact.arguments[2]};
+    return columnsOf(fact);
   }
 
   Op matching(std::size_t at) {

@@ -79,6 +79,9 @@ void Waves::feedTurn(Agenda::Turn turn, std::size_t fewestWaiting) {
   }
   lastWave_ = next_ - first;
   moved_ = 0;
+  // Memory peaks at the last waves.
+  if (2 * next_ > held_.size())
+    held_ = std::vector(held_.begin() + static_cast<std::ptrdiff_t>(std::exchange(next_, 0)), held_.end());
 }
 
 void Waves::clear() {

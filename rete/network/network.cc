@@ -126,8 +126,8 @@ class Network::Chain {
       if (part.isVariable()) node.shown.key.push_back(printVariable(part.variable));
     }
     // Each rule makes its own calls, so nothing below a transition is shared.
-    node.signature =
-        fmt::format("{}, {}{}", signature(), print(network_.terms_, node.step), acts ? " by " + rule_.identity : "");
+    node.signature = fmt::format("{}, {}", signature(), print(network_.terms_, node.step));
+    if (acts && !std::exchange(hasActed_, true)) node.signature += " by " + rule_.identity;
     last_ = place(std::move(node), last_, alphas);
   }
 
@@ -204,6 +204,7 @@ class Network::Chain {
   const CheckedRule& rule_;
 
   bool followed_;
+  bool hasActed_ = false;
   Numbering numbering_;
   std::optional<Vertex> last_;
   std::vector<Vertex> path_;

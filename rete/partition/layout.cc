@@ -40,10 +40,6 @@ std::optional<std::string> tableKey(const Terms& terms, const Step& pattern) {
   return tableKey(terms, {}, pattern.arguments[1].term);
 }
 
-std::vector<Expr> columnsOf(const Step& pattern) {
-  return pattern.name.empty() ? std::vector{pattern.arguments[0], pattern.arguments[2]} : pattern.arguments;
-}
-
 RankList Placement::ranksOf(const Terms& terms, const Term* row) const {
   RankList ranks{0};
   unsigned stride = 1;

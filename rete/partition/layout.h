@@ -19,8 +19,6 @@ std::uint64_t hashOfValue(const Terms& terms, Term term);
 std::string tableKey(const Terms& terms, std::string_view relation, Term predicate);
 /// None for a variable predicate.
 std::optional<std::string> tableKey(const Terms& terms, const Step& pattern);
-/// The arguments that the pattern's table stores: all, or a subject and an object.
-std::vector<Expr> columnsOf(const Step& pattern);
 
 using RankList = boost::container::small_vector<unsigned, 4>;
 

@@ -28,6 +28,10 @@ Step pattern(std::string relation, std::vector<Expr> arguments, Place place) {
   return {.name = std::move(relation), .arguments = std::move(arguments), .place = std::move(place)};
 }
 
+std::vector<Expr> columnsOf(const Step& pattern) {
+  return pattern.name.empty() ? std::vector{pattern.arguments[0], pattern.arguments[2]} : pattern.arguments;
+}
+
 std::vector<Expr> variableExprs(std::span<const std::string> names) {
   std::vector<Expr> exprs;
   for (const std::string& name : names) exprs.push_back(Expr::named(name));

@@ -19,6 +19,8 @@ inline bool isHidden(std::string_view name) { return name.find(' ') != std::stri
 bool isTransition(const Step& step);
 /// A `Match` step.
 Step pattern(std::string relation, std::vector<Expr> arguments, Place place = {});
+/// The arguments that a pattern's table stores: all, or a subject and an object.
+std::vector<Expr> columnsOf(const Step& pattern);
 std::vector<Expr> variableExprs(std::span<const std::string> names);
 
 /// Each occurrence, in order. A step's `body` comes after its arguments.

@@ -63,6 +63,10 @@ class LimitsTest(ProgramTest):
                 self.assertEqual(status, 1)
                 self.assertRegex(errors, rf"\A\S+:\d+(:\d+)?: error: .*{cause}")
 
+    def test_the_longest_transaction_runs_in_little_memory(self) -> None:
+        self.write("p.rules", f"{RELATIONS}@relation b(x) . [-> a(1)] [a(?x) & {listed('ins:b(#)', 499, ' & ')} ->]")
+        self.assertEqual(self.within(256, "run", "p.rules", "--only=b", "--output=count"), (0, "499\n", ""))
+
     def test_a_runaway_rule_runs_out_of_address_space_cleanly(self) -> None:
         self.write("p.rules", f"{RELATIONS}[-> a(0)] [a(?x), addOne(?x, ?y) -> a(?y)]")
         status, results, errors = self.within(160, "run", "p.rules")

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "tests/txn/harness.h"
 #include "txn/engine/committer.h"
 
@@ -92,6 +94,24 @@ TEST(Bulk, ACommitThatIsRefusedHalfWayLeavesNoTrace) {
     EXPECT_THAT(errorsOf(engine.commit(resize(tooMany, 1500, 120, dice))), testing::HasSubstr("max-steps"));
     ASSERT_TRUE(factsOf(engine) == fromScratch(edges)) << size << " edges";
   }
+}
+
+/// So many that their plans are fetched ahead.
+TEST(Bulk, EachOfManyRulesFollowsItsOwnFacts) {
+  std::string text = "@relation event(kind, id) . @relation block(kind, id) . @relation out(kind, id) .\n";
+  for (int kind = 0; kind < 400; ++kind) {
+    text += fmt::format(
+        fmt::runtime(kind % 2 == 0 ? "[event({0}, ?id), noValue(block({0}, ?id)) -> out({0}, ?id)]\n"
+                                   : "[event({0}, ?id) & noValue(block({0}, ?id)) & ins:out({0}, ?id) ->]\n"),
+        kind);
+  }
+  Engine engine;
+  ASSERT_TRUE(accepted(engine.commit(rules(text))));
+  for (const int kind : {0, 7, 398, 399, 400})
+    ASSERT_TRUE(accepted(engine.commit(Batch().push(Fact{"event", {kind, 1}}))));
+  for (const int kind : {7, 398}) ASSERT_TRUE(accepted(engine.commit(Batch().push(Fact{"block", {kind, 1}}))));
+  EXPECT_THAT(engine.facts({.only = {"out"}}),
+              testing::UnorderedElementsAre(Fact{"out", {0, 1}}, Fact{"out", {399, 1}}));
 }
 
 }  // namespace
