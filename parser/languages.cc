@@ -14,22 +14,20 @@ namespace {
 
 rete::Program parseInItsLanguage(rete::Terms& terms, const Batch::Change& change, const MeldSettings& settings) {
   using Kind = Batch::Change::Kind;
+  const bool isText = change.kind == Kind::LoadText && !change.files;
   if (isMeldFile(change.name)) {
-    const bool isText = change.kind == Kind::LoadText && !change.files;
     const std::string key = std::filesystem::path(change.name).lexically_normal();
     return readMeldFile(terms, change.name, isText ? std::make_shared<Files>(Files{{key, change.text}}) : change.files,
                         settings);
   }
   if (isDynaFile(change.name) || isSnepslogFile(change.name)) {
-    const bool isText = change.kind == Kind::LoadText && !change.files;
     rete::Program program = (isDynaFile(change.name) ? parseDyna : parseSnepslog)(
         terms, isText ? makeSource(change.name, change.text) : readSource(change.name, change.files.get()));
     program.files = change.files;
     return program;
   }
   if (change.files) return readRuleFile(terms, SentFile{change.name, change.files});
-  if (change.kind == Kind::Load) return readRuleFile(terms, change.name);
-  return parseRules(terms, change.name, change.text);
+  return isText ? parseRules(terms, change.name, change.text) : readRuleFile(terms, change.name);
 }
 
 }  // namespace

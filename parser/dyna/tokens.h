@@ -10,11 +10,7 @@ namespace retex::parser::dyna {
 constexpr bool inWord(char c) { return isLetterOrDigit(c) || c == '_' || !isAscii(c); }
 constexpr bool startsVariable(char c) { return (c >= 'A' && c <= 'Z') || c == '_'; }
 
-inline std::string_view takeWord(Scanner& scanner) {
-  const std::size_t start = scanner.offset();
-  while (inWord(scanner.peek()) && !scanner.lookingAt(kNoBreakSpace)) scanner.advance();
-  return scanner.since(start);
-}
+inline std::string_view takeWord(Scanner& scanner) { return scanner.takeWord(inWord); }
 
 /// Skips spaces, line ends and comments.
 inline void skipSpace(Scanner& scanner) {

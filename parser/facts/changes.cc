@@ -51,7 +51,7 @@ class ChangesReader::State {
         batch.push(factAt(scanner));
       } else if (scanner.accept('-')) {
         batch.withdraw(factAt(scanner));
-      } else if (const std::string_view word = scanner.takeWhile(isNameCharacter); word != "commit") {
+      } else if (const std::string_view word = scanner.takeWord(isNameCharacter); word != "commit") {
         addInstruction(word, scanner, batch);
       } else if (atLineEnd(scanner)) {
         return true;

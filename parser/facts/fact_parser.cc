@@ -7,6 +7,7 @@
 
 #include "parser/snepslog/snepslog.h"
 #include "parser/text/literals.h"
+#include "rete/program/items.h"
 #include "rete/terms/vocabulary.h"
 
 namespace retex::parser {
@@ -38,7 +39,7 @@ class FactParser {
     if (isProposition_) return;
     if (hasValue() && index + 1 == fact_.arguments.size()) return scanner_.seek(valueOffset_);
     scanner_.accept('!');
-    scanner_.takeWhile(isNameCharacter);
+    takeFactWord(scanner_);
     for (std::size_t passed = 0;; ++passed) {
       scanner_.skipBlanks();
       scanner_.advance();  // The bracket or a comma.
@@ -68,7 +69,7 @@ class FactParser {
     const char first = scanner_.peek();
     if (first == '<' || isQuote(first) || scanner_.lookingAt("_:")) return false;
     const bool marked = scanner_.accept('!');
-    const std::string_view name = takeWord();
+    const std::string_view name = takeFactWord(scanner_);
     if (marked && !isName(name)) scanner_.failAt(start, "expected a relation's name after '!'");
     if (!isName(name)) {
       scanner_.seek(start);
@@ -77,7 +78,7 @@ class FactParser {
     scanner_.skipBlanks();
     if (scanner_.peek() == '(') {
       parseArguments();
-    } else if (scanner_.peek() != '=' && !isItem(schema, name)) {
+    } else if (scanner_.peek() != '=' && !rete::isItem(schema, name)) {
       if (name.find(':') != std::string_view::npos && schema.find(name) == nullptr) {
         scanner_.failAt(start, "fact lines have no prefixes; write a triple with whole IRIs in '<' and '>'");
       }
@@ -98,11 +99,6 @@ class FactParser {
     }
     fact_.relation = name;
     return true;
-  }
-
-  static bool isItem(const rete::Schema& schema, std::string_view name) {
-    const rete::Declaration* declaration = schema.find(name);
-    return declaration != nullptr && declaration->valued;
   }
 
   void parseTriple() {
@@ -131,7 +127,7 @@ class FactParser {
 
   Term parseWord() {
     const std::size_t start = scanner_.offset();
-    const std::string_view word = takeWord();
+    const std::string_view word = takeFactWord(scanner_);
     if (const Term number = numberTerm(terms_, word)) return number;
     if (word.starts_with("_:") && word.size() > 2) return terms_.blank(word.substr(2));
     scanner_.skipBlanks();
@@ -139,14 +135,6 @@ class FactParser {
     if (const Term truth = booleanTerm(terms_, word)) return truth;
     scanner_.seek(start);
     failAtWord(word);
-  }
-
-  /// A word does not end in a full stop, since that ends the fact.
-  std::string_view takeWord() {
-    const std::size_t start = scanner_.offset();
-    const std::string_view word = scanner_.takeWhile([](char c) { return isNameCharacter(c) || c == '+'; });
-    if (scanner_.peek() != '(') scanner_.seek(start + (word.find_last_not_of('.') + 1));
-    return scanner_.since(start);
   }
 
   Term parseLiteral() {
@@ -204,6 +192,13 @@ std::optional<std::string> faultOfValue(const rete::Declaration& relation, bool 
 }
 
 }  // namespace
+
+std::string_view takeFactWord(Scanner& scanner) {
+  const std::size_t start = scanner.offset();
+  const std::string_view word = scanner.takeWord([](char c) { return isNameCharacter(c) || c == '+'; });
+  if (scanner.peek() != '(') scanner.seek(start + (word.find_last_not_of('.') + 1));
+  return scanner.since(start);
+}
 
 Term parseValue(rete::Terms& terms, Scanner& scanner) {
   ParsedFact stack;

@@ -11,6 +11,9 @@ inline bool atLineEnd(Scanner& scanner) {
   return scanner.atEnd() || scanner.peek() == '#';
 }
 
+/// A name, a number or a blank node. It does not end in a full stop, since that ends the line.
+std::string_view takeFactWord(Scanner& scanner);
+
 /// One argument as a fact line writes it. Throws `Error`.
 rete::Term parseValue(rete::Terms& terms, Scanner& scanner);
 

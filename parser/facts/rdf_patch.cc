@@ -15,14 +15,6 @@ namespace {
 /// Older patches have `TB` for `TX`.
 constexpr std::array kRowCodes{"A", "D", "TX", "TB", "TC", "TA", "H", "PA", "PD"};
 
-/// Without the full stops at its end, one of which ends the row.
-std::string_view takeBareWord(Scanner& scanner) {
-  const std::size_t start = scanner.offset();
-  const std::string_view word = scanner.takeWhile([](char c) { return isNameCharacter(c) || c == '+'; });
-  scanner.seek(start + (word.find_last_not_of('.') + 1));
-  return scanner.since(start);
-}
-
 std::string blankNodeText(std::string_view label) {
   if (std::ranges::all_of(label, isNameCharacter) && !label.ends_with('.')) return fmt::format("_:{}", label);
   return Value::blank(std::string(label)).toString();
@@ -121,7 +113,7 @@ std::string PatchReader::takeNode(std::string_view role, bool mayBeLiteral) {
   }
   if (mayBeLiteral && isQuote(scanner_.peek())) return takeLiteral();
   rejectCurlyQuote(scanner_);
-  const std::string_view word = takeBareWord(scanner_);
+  const std::string_view word = takeFactWord(scanner_);
   if (word.starts_with("_:") && word.size() > 2) return blankNodeText(word.substr(2));
   if (const std::string_view datatype = datatypeOfWord(word); mayBeLiteral && !datatype.empty()) {
     return fmt::format("\"{}\"^^<{}>", word, datatype);
@@ -151,7 +143,7 @@ void PatchReader::skipHeaderOrPrefix(std::string_view code) {
   scanner_.skipBlanks();
   if (isQuote(scanner_.peek())) {
     takeLiteral();
-  } else if (takeBareWord(scanner_).empty()) {
+  } else if (takeFactWord(scanner_).empty()) {
     scanner_.failExpecting(code == "H" ? "the name of a header" : "a prefix");
   }
   if (code != "PD") takeNode(code == "H" ? "the header's value" : "the prefix's IRI", true);

@@ -13,14 +13,12 @@
 namespace retex::parser::jena {
 namespace {
 
-bool inIdentifier(char c) { return isNameCharacter(c) && c != ':' && c != '.'; }
-
 /// In angle brackets, in quotes or bare, on this line.
 std::string_view parseTarget(Scanner& scanner, std::string_view what) {
   scanner.skipBlanks();
   const char open = scanner.peek();
   if (open != '<' && !isQuote(open)) {
-    std::string_view target = scanner.takeWhile([](char c) { return !isSpace(c); });
+    std::string_view target = scanner.takeWord([](char c) { return !isSpace(c); });
     if (target.ends_with('.')) target.remove_suffix(1);
     if (!target.empty()) return target;
     scanner.failExpecting(what);
@@ -35,7 +33,7 @@ std::string_view parseTarget(Scanner& scanner, std::string_view what) {
 rete::ColumnType parseType(Scanner& scanner) {
   skipSpace(scanner);
   const std::size_t start = scanner.offset();
-  const std::string_view name = scanner.takeWhile([](char c) { return isNameCharacter(c) && c != '.'; });
+  const std::string_view name = scanner.takeWord([](char c) { return isNameCharacter(c) && c != '.'; });
   if (name.empty()) scanner.failExpecting("a type");
   if (const std::optional<rete::ColumnType> type = rete::typeNamed(name)) return *type;
   scanner.failAt(start,
@@ -53,13 +51,13 @@ void checkColumnName(const Scanner& scanner, std::size_t start, const rete::Colu
 rete::Column parseColumn(Scanner& scanner, const rete::Declaration& declaration) {
   rete::Column column;
   std::size_t start = scanner.offset();
-  column.name = scanner.takeWhile(inIdentifier);
+  column.name = scanner.takeWord(isPlainNameCharacter);
   skipSpace(scanner);
-  if (column.name == "out" && inIdentifier(scanner.peek())) {
+  if (column.name == "out" && isPlainNameCharacter(scanner.peek())) {
     if (!declaration.external) scanner.failAt(start, "only an @external has 'out' columns");
     column.output = true;
     start = scanner.offset();
-    column.name = scanner.takeWhile(inIdentifier);
+    column.name = scanner.takeWord(isPlainNameCharacter);
     skipSpace(scanner);
   }
   checkColumnName(scanner, start, column, declaration);
@@ -71,7 +69,7 @@ rete::Column parseColumn(Scanner& scanner, const rete::Declaration& declaration)
 /// It stays on its line, whose end may end the directive.
 rete::Column parseValueColumn(Scanner& scanner, const rete::Declaration& declaration) {
   const std::size_t start = scanner.offset();
-  rete::Column column{std::string(scanner.takeWhile(inIdentifier))};
+  rete::Column column{std::string(scanner.takeWord(isPlainNameCharacter))};
   checkColumnName(scanner, start, column, declaration);
   scanner.skipBlanks();
   if (scanner.accept(':')) column.type = parseType(scanner);
@@ -81,7 +79,7 @@ rete::Column parseValueColumn(Scanner& scanner, const rete::Declaration& declara
 std::string parseRelationName(Scanner& scanner) {
   const std::size_t start = scanner.offset();
   scanner.accept('~');
-  const std::string_view name = scanner.takeWhile(isNameCharacter);
+  const std::string_view name = scanner.takeWord(isNameCharacter);
   if (!isName(name)) {
     scanner.seek(start);
     scanner.failExpecting("a name");
@@ -113,7 +111,7 @@ rete::Declaration parseDeclaration(Scanner& scanner, bool external) {
     return declaration;
   }
   const std::size_t start = scanner.offset();
-  const std::string_view mark = scanner.takeWhile(inIdentifier);
+  const std::string_view mark = scanner.takeWord(isPlainNameCharacter);
   declaration.async = mark == "async";
   declaration.logical = mark == "proposition" && !external;
   if (!declaration.async && !declaration.logical) scanner.seek(start);
@@ -125,7 +123,7 @@ rete::Declaration parseDeclaration(Scanner& scanner, bool external) {
 
 void parsePrefix(Scanner& scanner, rete::Prefixes& prefixes) {
   scanner.skipBlanks();
-  const std::string_view name = scanner.takeWhile([](char c) { return isNameCharacter(c) && c != ':'; });
+  const std::string_view name = scanner.takeWord([](char c) { return isNameCharacter(c) && c != ':'; });
   scanner.skipBlanks();
   if (!scanner.accept(':') && name.empty()) scanner.failExpecting("a prefix such as 'ex:'");
   prefixes.insert_or_assign(std::string(name), parseTarget(scanner, "an IRI in '<' and '>'"));
@@ -154,7 +152,7 @@ rete::MemoDirective parseMemo(Scanner& scanner) {
   memo.relation = parseRelationName(scanner);
   scanner.skipBlanks();
   const std::size_t start = scanner.offset();
-  const std::string_view policy = scanner.takeWhile(inIdentifier);
+  const std::string_view policy = scanner.takeWord(isPlainNameCharacter);
   if (policy == "lazy") {
     memo.policy = MemoPolicy::Lazy;
   } else if (policy == "none") {

@@ -11,11 +11,7 @@ constexpr bool inWord(char c) {
   return !isSpace(c) && c != ',' && c != '(' && c != ')' && c != '[' && c != ']' && c != '\0';
 }
 
-inline std::string_view takeWord(Scanner& scanner) {
-  const std::size_t start = scanner.offset();
-  while (inWord(scanner.peek()) && !scanner.lookingAt(kNoBreakSpace)) scanner.advance();
-  return scanner.since(start);
-}
+inline std::string_view takeWord(Scanner& scanner) { return scanner.takeWord(inWord); }
 
 /// Skips spaces, line ends and comments.
 inline void skipSpace(Scanner& scanner) {

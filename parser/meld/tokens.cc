@@ -130,11 +130,7 @@ void Tokens::skipSpaceAndComments() {
     if (scanner_.accept('\n')) continue;
     if (scanner_.lookingAt("//")) {
       scanner_.skipLine();
-    } else if (scanner_.lookingAt("/*")) {
-      const std::size_t end = scanner_.rest().find("*/", 2);
-      if (end == std::string_view::npos) scanner_.fail("this comment has no '*/' to end it");
-      scanner_.advance(end + 2);
-    } else {
+    } else if (!acceptBlockComment(scanner_)) {
       return;
     }
   }
@@ -146,12 +142,7 @@ void Tokens::scanNodeName() {
     scanQuoted(scanner_, Quoting::Strict, buffer);
     return;
   }
-  const std::size_t start = scanner_.offset();
-  while (isNameCharacter(scanner_.peek()) && scanner_.peek() != '.' && scanner_.peek() != ':' &&
-         !scanner_.lookingAt(kNoBreakSpace)) {
-    scanner_.advance();
-  }
-  if (scanner_.offset() == start) scanner_.failExpecting("a node's number or name after '@'");
+  if (scanner_.takeWord(isPlainNameCharacter).empty()) scanner_.failExpecting("a node's number or name after '@'");
 }
 
 void Tokens::scanName() {
@@ -163,10 +154,8 @@ void Tokens::scanName() {
 void Tokens::scanNumber() {
   scanner_.takeWhile(isDigit);
   if (isDigit(scanner_.peek(1)) && scanner_.accept('.')) scanner_.takeWhile(isDigit);
-  if (scanner_.peek() != 'e' && scanner_.peek() != 'E') return;
-  const std::size_t digits = scanner_.peek(1) == '-' || scanner_.peek(1) == '+' ? 2 : 1;
-  if (!isDigit(scanner_.peek(digits))) return;
-  scanner_.advance(digits);
+  if (!atExponent(scanner_)) return;
+  scanner_.advance(2);
   scanner_.takeWhile(isDigit);
 }
 

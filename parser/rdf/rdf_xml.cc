@@ -7,17 +7,12 @@
 #include <new>
 
 #include "parser/rdf/xml_guard.h"
+#include "rete/base/owned.h"
 
 namespace retex::parser {
 namespace {
 
 using rete::Term;
-
-template <typename T>
-std::unique_ptr<T, void (*)(T*)> owned(T* object, void (*release)(T*)) {
-  if (object == nullptr) throw std::bad_alloc();
-  return {object, release};
-}
 
 const unsigned char* bytesOf(std::string_view text) { return reinterpret_cast<const unsigned char*>(text.data()); }
 
@@ -37,16 +32,16 @@ class RdfXmlReader {
   RdfXmlReader(TextReader& reader, TripleBuilder& builder) : reader_(reader), builder_(builder) {}
 
   void read(const std::string& baseIri) {
-    const auto world = owned(raptor_new_world(), raptor_free_world);
+    const auto world = rete::own(raptor_new_world(), raptor_free_world);
     raptor_world_set_flag(world.get(), RAPTOR_WORLD_FLAG_WWW_SKIP_INIT_FINISH, 1);
     raptor_world_set_log_handler(world.get(), this, onMessage);
     raptor_world_set_generate_bnodeid_handler(world.get(), this, onBlank);
-    const auto parser = owned(raptor_new_parser(world.get(), "rdfxml"), raptor_free_parser);
+    const auto parser = rete::own(raptor_new_parser(world.get(), "rdfxml"), raptor_free_parser);
     raptor_parser_set_option(parser.get(), RAPTOR_OPTION_NO_NET, nullptr, 1);
     raptor_parser_set_option(parser.get(), RAPTOR_OPTION_NO_FILE, nullptr, 1);
     raptor_parser_set_option(parser.get(), RAPTOR_OPTION_LOAD_EXTERNAL_ENTITIES, nullptr, 0);
     raptor_parser_set_statement_handler(parser.get(), this, onStatement);
-    const auto base = owned(raptor_new_uri(world.get(), bytesOf(baseIri)), raptor_free_uri);
+    const auto base = rete::own(raptor_new_uri(world.get(), bytesOf(baseIri)), raptor_free_uri);
     check(raptor_parser_parse_start(parser.get(), base.get()));
     XmlGuard guard;
     std::string line;

@@ -4,17 +4,9 @@
 #include <utility>
 
 #include "parser/text/limits.h"
+#include "parser/text/literals.h"
 
 namespace retex::parser {
-namespace {
-
-bool atExponent(const Scanner& scanner, std::size_t ahead) {
-  if (scanner.peek(ahead) != 'e' && scanner.peek(ahead) != 'E') return false;
-  const bool sign = scanner.peek(ahead + 1) == '+' || scanner.peek(ahead + 1) == '-';
-  return isDigit(scanner.peek(ahead + (sign ? 2 : 1)));
-}
-
-}  // namespace
 
 char TurtleFeed::nextAfterPlainRun() {
   if (!insertions_.empty()) {

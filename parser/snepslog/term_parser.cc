@@ -31,11 +31,7 @@ void skipSpace(Scanner& scanner) {
     scanner.skipBlanks();
     if (scanner.peek() == ';') {
       scanner.skipLine();
-    } else if (scanner.lookingAt("/*")) {
-      const std::size_t end = scanner.rest().find("*/", 2);
-      if (end == std::string_view::npos) scanner.fail("this comment has no closing '*/'");
-      scanner.advance(end + 2);
-    } else if (scanner.takeWhile(isSpace).empty()) {
+    } else if (!acceptBlockComment(scanner) && scanner.takeWhile(isSpace).empty()) {
       return;
     }
   }
@@ -43,10 +39,7 @@ void skipSpace(Scanner& scanner) {
 
 std::string_view takeWord(Scanner& scanner) {
   rejectCurlyQuote(scanner);
-  const std::size_t start = scanner.offset();
-  const std::string_view word = scanner.takeWhile(rete::isWordCharacter);
-  scanner.seek(start + std::min(word.size(), word.find(kNoBreakSpace)));
-  return scanner.since(start);
+  return scanner.takeWord(rete::isWordCharacter);
 }
 
 std::vector<Expr> TermParser::parseArguments() {

@@ -19,8 +19,7 @@ bool inPrefix(char c) { return inVariable(c) || c == '-' || c == '.'; }
 
 /// How many bytes at the start of the text belong. A no-break space never does.
 std::size_t runLength(std::string_view text, bool (*belongs)(char)) {
-  const auto length = static_cast<std::size_t>(std::ranges::find_if_not(text, belongs) - text.begin());
-  return std::min(length, text.substr(0, length).find(kNoBreakSpace));
+  return Scanner({}, 1, text).takeWord(belongs).size();
 }
 
 /// The prefix of the prefixed name that starts the text, with its colon. Empty if there is none.
@@ -163,21 +162,16 @@ bool Tokens::atNumber() const {
 }
 
 rete::Term Tokens::takeNumber() {
-  const auto exponentAt = [this](std::size_t ahead) {
-    const char next = scanner_.peek(ahead + 1);
-    return (scanner_.peek(ahead) == 'e' || scanner_.peek(ahead) == 'E') &&
-           isDigit(next == '+' || next == '-' ? scanner_.peek(ahead + 2) : next);
-  };
   const std::size_t start = scanner_.offset();
   std::string_view datatype = rete::xsd::kInteger;
   if (peek() == '+' || peek() == '-') scanner_.advance();
   scanner_.takeWhile(isDigit);
-  if (peek() == '.' && (isDigit(scanner_.peek(1)) || exponentAt(1))) {
+  if (peek() == '.' && (isDigit(scanner_.peek(1)) || atExponent(scanner_, 1))) {
     datatype = rete::xsd::kDecimal;
     scanner_.advance();
     scanner_.takeWhile(isDigit);
   }
-  if (exponentAt(0)) {
+  if (atExponent(scanner_)) {
     datatype = rete::xsd::kDouble;
     scanner_.advance(2);
     scanner_.takeWhile(isDigit);

@@ -3,12 +3,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <numeric>
 #include <optional>
+#include <set>
 #include <utility>
 
 #include "parser/table/cells.h"
+#include "parser/table/headings.h"
 #include "parser/text/characters.h"
 #include "parser/text/limits.h"
 
@@ -19,18 +20,6 @@ using rete::ColumnType;
 
 /// How many rows with text may stand above a header.
 constexpr std::size_t kMostTitleRows = 20;
-
-/// So that `Unit Price` names the column `unit_price`, and `GRÖSSE` the column `grösse`.
-std::string comparable(std::string_view name) {
-  std::string key = lowerCase(trimmed(name));
-  std::erase_if(key, [](char c) { return isSpace(c) || c == '_' || c == '-'; });
-  for (std::size_t index = 1; index < key.size(); ++index) {
-    const auto byte = static_cast<unsigned char>(key[index]);
-    const bool latinCapital = key[index - 1] == '\xC3' && byte <= 0x9E && byte != 0x97;
-    if (latinCapital) key[index] = static_cast<char>(byte + 0x20);
-  }
-  return key;
-}
 
 std::string_view separatorName(char separator) {
   if (separator == ',') return "commas";
@@ -45,14 +34,6 @@ bool hasUnnamedColumn(const rete::Declaration& relation) {
     if (relation.columns[index].name == fmt::format("c{}", index + 1)) return true;
   }
   return false;
-}
-
-/// What the columns of a graph are usually called.
-bool isUsualHeading(std::string_view text) {
-  constexpr std::array<std::string_view, 18> kWords = {
-      "from", "to",     "source", "target", "src",   "dst",    "dest",  "destination", "origin",
-      "node", "vertex", "id",     "name",   "label", "parent", "child", "neighbor",    "neighbour"};
-  return std::ranges::find(kWords, comparable(text)) != kWords.end();
 }
 
 /// A row that names some columns.
@@ -73,7 +54,7 @@ class LayoutFinder {
     // Excel's way to state the separator.
     const std::string first = rows.sample().empty() ? "" : lowerCase(rows.sample()[0]);
     if (first.size() == 5 && first.starts_with("sep=")) {
-      separators_ = first.substr(4);
+      separators_ = rows.sample()[0].substr(4);
       start_ = 1;
     }
   }
@@ -87,18 +68,6 @@ class LayoutFinder {
   }
 
  private:
-  /// The cells that name a column. A name as it was declared beats one that is only alike.
-  static std::vector<std::size_t> cellsNaming(const Row& row, const rete::Column& column) {
-    std::vector<std::size_t> exact;
-    std::vector<std::size_t> alike;
-    const std::string key = comparable(column.name);
-    for (std::size_t cell = 0; cell < row.cells.size(); ++cell) {
-      if (row.cells[cell].text == column.name) exact.push_back(cell);
-      if (comparable(row.cells[cell].text) == key) alike.push_back(cell);
-    }
-    return exact.empty() ? alike : exact;
-  }
-
   /// No cells if its quotes are wrong, as they may be in a title or with the wrong separator.
   Row rowAt(std::size_t line, char separator) {
     Row row;
@@ -125,8 +94,7 @@ class LayoutFinder {
       ++tried;
       for (const char separator : separators_) {
         Row row = rowAt(line, separator);
-        const auto named = static_cast<std::size_t>(std::ranges::count_if(
-            relation_.columns, [&](const rete::Column& column) { return !cellsNaming(row, column).empty(); }));
+        const std::size_t named = Headings(row).namedColumns(relation_);
         if (named > best.namedColumns) best = {std::move(row), separator, rows_.position(), named};
         if (named == relation_.columns.size()) return best;
       }
@@ -139,8 +107,9 @@ class LayoutFinder {
     for (const Cell& cell : header.row.cells) layout.header.push_back(cell.text);
     while (layout.header.back().empty()) layout.header.pop_back();
     layout.width = layout.header.size();
+    const Headings headings(header.row);
     for (const rete::Column& column : relation_.columns) {
-      const std::vector<std::size_t> cells = cellsNaming(header.row, column);
+      const std::vector<std::size_t> cells = headings.cellsNaming(column);
       if (cells.size() > 1) header.row.fail(cells[1], fmt::format("the header names column '{}' twice", column.name));
       if (std::ranges::find(layout.cellOf, cells[0]) != layout.cellOf.end()) {
         header.row.fail(cells[0], fmt::format("this could name either of two columns of {}", relation_.signature()));
@@ -162,12 +131,14 @@ class LayoutFinder {
   }
 
   [[noreturn]] void failAtMissingColumn(const Row& header) const {
-    const auto missing = std::ranges::find_if(
-        relation_.columns, [&](const rete::Column& column) { return cellsNaming(header, column).empty(); });
+    const Headings headings(header);
+    const auto missing =
+        std::ranges::find_if(relation_.columns, [&](const rete::Column& column) { return !headings.names(column); });
+    std::set<std::string> declared;
+    for (const rete::Column& column : relation_.columns) declared.insert(headingKey(column.name));
     for (std::size_t cell = 0; cell < header.cells.size(); ++cell) {
       const std::string& text = header.cells[cell].text;
-      const auto names = [&](const rete::Column& column) { return comparable(column.name) == comparable(text); };
-      if (std::ranges::any_of(relation_.columns, names)) continue;
+      if (declared.contains(headingKey(text))) continue;
       const std::string nearest = rete::suggestion(text, std::span(&missing->name, 1));
       if (nearest.empty()) continue;
       header.fail(cell, fmt::format("{} has no column {}{}", relation_.signature(), inQuotes(text), nearest));
@@ -209,10 +180,11 @@ class LayoutFinder {
   /// A header's words do not come back as values.
   bool recursBelow(const Row& first, char separator) {
     rowAt(first.source.firstLine - 1, separator);
+    std::set<std::string_view> words;
+    for (const Cell& cell : first.cells) words.insert(cell.text);
+    words.erase("");
     for (Row row; rows_.next(row);) {
-      for (const Cell& cell : first.cells) {
-        if (!cell.text.empty() && std::ranges::find(row.cells, cell.text, &Cell::text) != row.cells.end()) return true;
-      }
+      if (std::ranges::any_of(row.cells, [&](const Cell& cell) { return words.contains(cell.text); })) return true;
     }
     return false;
   }
@@ -293,7 +265,7 @@ class LayoutFinder {
   /// The same for an item, whose first row is all words.
   bool isItemHeader(const Row& first, const Layout& layout) {
     const std::size_t last = layout.width - 1;
-    if (comparable(first.cells[last].text) == relation_.columns[last].name) return true;
+    if (headingKey(first.cells[last].text) == relation_.columns[last].name) return true;
     rowAt(first.source.firstLine - 1, layout.separator);
     Row next;
     while (rows_.next(next) && next.filledCells() == 0) continue;
@@ -307,9 +279,9 @@ class LayoutFinder {
   Layout underFreeHeader(const Row& header, Layout layout) {
     rowAt(header.source.firstLine - 1, layout.separator);
     layout.firstLine = rows_.position();
-    const auto isNamed = [&](const rete::Column& column) { return !cellsNaming(header, column).empty(); };
-    if (std::ranges::all_of(relation_.columns, isNamed))
+    if (Headings(header).namedColumns(relation_) == relation_.columns.size()) {
       return layoutUnder({header, layout.separator, layout.firstLine});
+    }
     for (std::size_t cell = 0; cell < layout.width; ++cell) layout.header.push_back(header.cells[cell].text);
     return layout;
   }
@@ -337,8 +309,11 @@ void checkWidth(const Row& row, const Layout& layout, const rete::Declaration& r
   while (width > layout.width && row.cells[width - 1].text.empty()) --width;
   if (width == layout.width) return;
   const std::string standard = layout.header.empty() ? relation.signature() : "the header";
+  // With one column, a spreadsheet that separates by semicolons writes none, and does not quote its commas.
+  const bool commaMayBeText = layout.width == 1 && layout.separator == ',';
   row.fail(layout.width,
-           fmt::format("this row has {} cell{}, but {} has {}", width, width == 1 ? "" : "s", standard, layout.width));
+           fmt::format("this row has {} cell{}, but {} has {}{}", width, width == 1 ? "" : "s", standard, layout.width,
+                       commaMayBeText ? "; if commas belong to the values, start the file with the line sep=;" : ""));
 }
 
 }  // namespace retex::parser

@@ -6,11 +6,6 @@
 #include "rete/terms/byte_lanes.h"
 
 namespace retex::parser {
-namespace {
-
-bool isContinuation(char c) { return (static_cast<unsigned char>(c) & 0xC0) == 0x80; }
-
-}  // namespace
 
 bool isName(std::string_view text) {
   if (text.empty() || text.starts_with("_:")) return false;
@@ -45,7 +40,7 @@ std::string lowerCase(std::string_view text) {
 std::string inQuotes(std::string_view text) {
   constexpr std::size_t kLongest = 60;
   std::size_t length = std::min(text.size(), kLongest);
-  while (length > 0 && length < text.size() && isContinuation(text[length])) --length;
+  while (length > 0 && length < text.size() && !rete::startsCharacter(text[length])) --length;
   std::string out = "'";
   out += text.substr(0, length);
   out += length < text.size() ? "...'" : "'";
@@ -74,7 +69,7 @@ std::size_t characterLength(std::string_view text) {
   if (text.size() < length) return 0;
   char32_t code = lead & (0x7FU >> length);
   for (const char c : text.substr(1, length - 1)) {
-    if (!isContinuation(c)) return 0;
+    if (rete::startsCharacter(c)) return 0;
     code = code << 6 | (static_cast<unsigned char>(c) & 0x3FU);
   }
   constexpr std::array<char32_t, 5> kSmallest = {0, 0, 0x80, 0x800, 0x10000};
@@ -91,14 +86,6 @@ std::size_t validUtf8Length(std::string_view text) {
     valid += length;
   }
   return valid;
-}
-
-void appendUtf8(std::string& out, char32_t codePoint) {
-  constexpr std::array<unsigned, 4> kLead = {0, 0xC0, 0xE0, 0xF0};
-  unsigned following = 0;
-  for (const char32_t limit : {0x80U, 0x800U, 0x10000U}) following += codePoint >= limit ? 1 : 0;
-  out += static_cast<char>(kLead[following] | codePoint >> (6 * following));
-  while (following-- > 0) out += static_cast<char>(0x80 | (codePoint >> (6 * following) & 0x3F));
 }
 
 }  // namespace retex::parser

@@ -4,6 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "rete/base/utf8.h"
+
 // Tests and conversions of UTF-8 text. None depends on the locale.
 namespace retex::parser {
 
@@ -19,6 +21,8 @@ constexpr bool isQuote(char c) { return c == '"' || c == '\''; }
 constexpr bool isNameCharacter(char c) {
   return isLetterOrDigit(c) || !isAscii(c) || c == '_' || c == '-' || c == ':' || c == '.';
 }
+/// In the name of a column or a node, after which a `:` or a `.` may follow.
+constexpr bool isPlainNameCharacter(char c) { return isNameCharacter(c) && c != ':' && c != '.'; }
 bool isName(std::string_view text);
 
 inline constexpr std::string_view kNoBreakSpace = "\u00A0";
@@ -37,6 +41,6 @@ bool isPlainAscii(std::string_view text);
 std::size_t characterLength(std::string_view text);
 /// How many bytes at the start of `text` are well-formed UTF-8.
 std::size_t validUtf8Length(std::string_view text);
-void appendUtf8(std::string& out, char32_t codePoint);
+using rete::appendUtf8;
 
 }  // namespace retex::parser

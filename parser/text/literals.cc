@@ -151,7 +151,7 @@ rete::Term scanNode(rete::Terms& terms, Scanner& scanner) {
     std::string buffer;
     return nodeTerm(terms, terms.string(scanQuoted(scanner, Quoting::Strict, buffer)));
   }
-  const std::string_view word = scanner.takeWhile([](char c) { return isNameCharacter(c) && c != '.' && c != ':'; });
+  const std::string_view word = scanner.takeWord(isPlainNameCharacter);
   if (word.empty()) scanner.failExpecting("a node's number or name after '@'");
   if (isName(word)) return nodeTerm(terms, terms.string(word));
   const rete::Term number = numberTerm(terms, word);
@@ -182,6 +182,20 @@ rete::Term numberTerm(rete::Terms& terms, std::string_view text) {
 
 rete::Term booleanTerm(rete::Terms& terms, std::string_view text) {
   return text == "true" || text == "false" ? terms.boolean(text == "true") : rete::Term();
+}
+
+bool atExponent(const Scanner& scanner, std::size_t ahead) {
+  if (scanner.peek(ahead) != 'e' && scanner.peek(ahead) != 'E') return false;
+  const bool sign = scanner.peek(ahead + 1) == '+' || scanner.peek(ahead + 1) == '-';
+  return isDigit(scanner.peek(ahead + (sign ? 2 : 1)));
+}
+
+bool acceptBlockComment(Scanner& scanner) {
+  if (!scanner.lookingAt("/*")) return false;
+  const std::size_t end = scanner.rest().find("*/", 2);
+  if (end == std::string_view::npos) scanner.fail("this comment has no closing '*/'");
+  scanner.advance(end + 2);
+  return true;
 }
 
 void rejectCurlyQuote(const Scanner& scanner) {

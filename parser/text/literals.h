@@ -35,6 +35,12 @@ rete::Term numberTerm(rete::Terms& terms, std::string_view text);
 /// `true` or `false`, else no term.
 rete::Term booleanTerm(rete::Terms& terms, std::string_view text);
 
+/// Whether `e3`, `E-3` or the like stands so many bytes after the cursor.
+bool atExponent(const Scanner& scanner, std::size_t ahead = 0);
+
+/// Skips `/* a comment */`, if one starts at the cursor.
+bool acceptBlockComment(Scanner& scanner);
+
 /// Rejects curly quotes at the cursor, which a word processor puts in place of straight ones.
 void rejectCurlyQuote(const Scanner& scanner);
 

@@ -51,6 +51,14 @@ class Scanner {
     offset_ = end;
     return since(start);
   }
+  /// As `takeWhile`, but a no-break space ends a word as any other space does.
+  template <typename Predicate>
+  std::string_view takeWord(Predicate belongs) {
+    const std::size_t start = offset_;
+    while (!atEnd() && belongs(peek()) && (isAscii(peek()) || !lookingAt(kNoBreakSpace))) ++offset_;
+    return since(start);
+  }
+
   /// Stays on the line.
   void skipBlanks() {
     do {

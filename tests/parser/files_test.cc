@@ -3,8 +3,11 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <map>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "tests/parser/scratch_folder.h"
 #include "tests/parser/transcript.h"
@@ -25,6 +28,27 @@ TEST(Files, TheBaseIriIsTheFile) {
   const ScratchFolder folder;
   EXPECT_THAT(Transcript().read(folder.write("my é/d.ttl", "<> <urn:p> <./a/../b#c> .")),
               testing::MatchesRegex("<file:///.*/my%20%C3%A9/d.ttl> <urn:p> <file:///.*/my%20%C3%A9/b#c> .\n"));
+}
+
+TEST(Files, ANoBreakSpaceSeparatesWords) {
+  const ScratchFolder folder;
+  const std::vector<std::pair<std::string, std::string>> files = {
+      {"declarations.rules",
+       "@prefix ex : urn:x: .\n@relation v ( x , y : any ) .\n@relation w ( ) = z : int .\n"
+       "@external book ( id , out ticket : int ) async .\n@memo v lazy .\n[ v ( @a , ?y ) -> v ( ex:b , _:c ) ]\n"},
+      {"d.facts", "v ( @a , _:b ) .\nv ( 1 , true ) .\nw = 2 .\n_:b <urn:p> _:c .\n"},
+      {"c.changes", "unload x.rules\ncommit # now\n"},
+      {"p.meld", "type linear a ( node , int ) .\na ( @x , 1 ) .\n"},
+      {"p.dyna", "total += price ( X ) for X > 1 .\n"},
+  };
+  Transcript plain;
+  Transcript pasted;
+  for (const auto& [name, text] : files) {
+    const std::string expected = plain.read(folder.write(name, text));
+    EXPECT_THAT(expected, testing::Not(testing::HasSubstr("error")));
+    EXPECT_EQ(pasted.read(folder.write(name, boost::replace_all_copy(text, " ", "\u00A0"))), expected);
+  }
+  EXPECT_EQ(pasted.read(folder.write("v.csv", "y\u00A0_,x\n1,2\n")), "v(2, 1).\n");
 }
 
 TEST(Files, WhatTheSinkThrowsStopsTheReaderAndReachesTheCaller) {

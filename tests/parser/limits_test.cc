@@ -107,6 +107,18 @@ TEST_F(Limits, CellsOfARowAreBounded) {
   EXPECT_THAT(read("v.csv", wide + "3,4\n"), EndsWith("error: this row has more than 100000 cells\n"));
 }
 
+TEST_F(Limits, TheWidestRelationFindsItsColumnsByName) {
+  std::string columns = "first";
+  std::string header;
+  for (std::size_t column = 1; column < kMaxColumns; ++column) {
+    columns += ", column_" + std::to_string(column);
+    header += "Column " + std::to_string(column) + ';';
+  }
+  read("p.rules", "@relation v(" + columns + ") .");
+  EXPECT_THAT(read("v.csv", header + "First\n" + repeated("0;", kMaxColumns - 1) + "7\n"),
+              HasSubstr("v(7" + repeated(", 0", kMaxColumns - 1) + ")."));
+}
+
 TEST_F(Limits, XmlDepthCountsOnlyOpenElements) {
   const std::string root = "<e:A xmlns:e='urn:'>";
   const std::string closed = "<e:p\ne:q='/>'/><!-- <a> --><e:p><![CDATA[<a>]]>it's 5%</e:p>\n";
