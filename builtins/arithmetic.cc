@@ -28,7 +28,7 @@ class Operation {
     if (terms_.kind(left_) == TermKind::Integer && terms_.kind(right_) == TermKind::Integer) {
       return terms_.integer(onIntegers(terms_.asInteger(left_), terms_.asInteger(right_)));
     }
-    if (!isNumber(left_) || !isNumber(right_)) return {};
+    if (!isNumeric(terms_, left_) || !isNumeric(terms_, right_)) return {};
     return terms_.floating(onFloats(toFloat(left_), toFloat(right_)));
   }
 
@@ -75,12 +75,6 @@ class Operation {
     }
     if (std::isinf(result) && std::isfinite(left) && std::isfinite(right)) fail("floating-point overflow");
     return result;
-  }
-
-  [[nodiscard]] bool isNumber(Term term) const {
-    const TermKind kind = terms_.kind(term);
-    if (kind == TermKind::Literal) return rete::xsd::Decimal::of(terms_.text(term), terms_.datatype(term)).has_value();
-    return kind == TermKind::Integer || kind == TermKind::Float;
   }
 
   /// A decimal with too many digits is rounded, as every result on floats is.

@@ -4,12 +4,11 @@
 #include <string_view>
 
 #include "builtins/topics.h"
+#include "rete/base/utf8.h"
 
 // The functions on text of weighted rules. They count code points, from 0.
 namespace retex::builtins {
 namespace {
-
-bool startsCharacter(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) != 0x80; }
 
 /// The first operand. The others must be whole numbers.
 std::string_view subjectOf(const rete::Terms& terms, std::string_view functor, rete::Tuple operands) {
@@ -27,7 +26,7 @@ std::string_view subjectOf(const rete::Terms& terms, std::string_view functor, r
 /// The bytes that the first `count` characters take, or `npos` if there are not so many.
 std::size_t bytesOfFirst(std::string_view text, std::int64_t count) {
   for (std::size_t at = 0; at <= text.size(); ++at) {
-    if ((at == text.size() || startsCharacter(text[at])) && count-- == 0) return at;
+    if ((at == text.size() || rete::startsCharacter(text[at])) && count-- == 0) return at;
   }
   return std::string_view::npos;
 }
@@ -48,7 +47,7 @@ void addFormulaStrings(rete::Functors& functors) {
   using rete::Terms;
   using rete::Tuple;
   functors["fn:strlen"] = function(2, 2, [](Terms& terms, Tuple in) {
-    return terms.integer(std::ranges::count_if(subjectOf(terms, "fn:strlen", in), startsCharacter));
+    return terms.integer(rete::characterCount(subjectOf(terms, "fn:strlen", in)));
   });
   functors["fn:char"] =
       function(3, 3, [](Terms& terms, Tuple in) { return pieceOf(terms, subjectOf(terms, "fn:char", in), in[1], 1); });

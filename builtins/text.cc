@@ -15,9 +15,6 @@ using rete::TermKind;
 using rete::Terms;
 using rete::Tuple;
 
-/// A rule that doubles a text would fill the memory in too few steps for the limits of a commit to notice.
-constexpr std::size_t kLongestTextMiB = 64;
-
 std::string textOf(const Terms& terms, Term term) {
   const TermKind kind = terms.kind(term);
   if (kind == TermKind::Compound) return printTerm(terms, term);
@@ -28,8 +25,8 @@ std::string concatenate(const Terms& terms, Tuple parts) {
   std::string text;
   for (const Term part : parts) {
     text += textOf(terms, part);
-    if (text.size() > kLongestTextMiB << 20) {
-      throw EvaluationError(fmt::format("the joined text is longer than {} MiB", kLongestTextMiB));
+    if (text.size() > kLongestText) {
+      throw EvaluationError(fmt::format("the joined text is longer than {} MiB", kLongestText >> 20));
     }
   }
   return text;

@@ -29,6 +29,13 @@ void addFormulaStrings(rete::Functors& functors);
 /// A call of one of those as a weighted rule writes it: `1 / 0` or `sqrt(-1)`.
 std::string printOperation(const rete::Terms& terms, std::string_view functor, rete::Tuple operands);
 
+/// A computed text may be no longer. A rule that doubles a text would fill the memory in too few steps for the limits
+/// of a commit to notice.
+inline constexpr std::size_t kLongestText = std::size_t{64} << 20;
+
+/// Whether it is a number, even one with too many digits for a machine's.
+bool isNumeric(const rete::Terms& terms, rete::Term term);
+
 /// Ordered for two numbers, two strings, or two moments of a kind.
 std::partial_ordering compareValues(const rete::Terms& terms, rete::Term left, rete::Term right);
 /// Jena's `equal`: the same term, equal numbers, or the same instant.

@@ -92,6 +92,12 @@ auto hasKind(TermKind kind) {
 
 }  // namespace
 
+bool isNumeric(const Terms& terms, rete::Term term) {
+  const TermKind kind = terms.kind(term);
+  if (kind == TermKind::Literal) return xsd::Decimal::of(terms.text(term), terms.datatype(term)).has_value();
+  return kind == TermKind::Integer || kind == TermKind::Float;
+}
+
 void addTypeTests(rete::Functors& functors) {
   // A compound passes neither of these two, as in Jena.
   functors["isLiteral"] = filter(1, [](const Terms& terms, Tuple in) {

@@ -16,6 +16,7 @@
 #include <utility>
 
 #include "builtins/regex/java_syntax.h"
+#include "rete/base/owned.h"
 #include "rete/program/functor.h"
 
 namespace retex::builtins {
@@ -30,14 +31,8 @@ constexpr std::size_t kSearchStepsPerByte = 100;
 constexpr std::size_t kShortText = 1024;
 constexpr std::size_t kCachedPatterns = 256;
 
-template <typename T>
-using Owned = std::unique_ptr<T, void (*)(T*)>;
-
-template <typename T>
-Owned<T> own(T* made, void (*release)(T*)) {
-  if (made == nullptr) throw std::bad_alloc();
-  return {made, release};
-}
+using rete::own;
+using rete::Owned;
 
 PCRE2_SPTR unitsOf(std::string_view text) { return reinterpret_cast<PCRE2_SPTR>(text.empty() ? "" : text.data()); }
 
@@ -152,11 +147,13 @@ std::uint32_t optionsOf(std::string_view flags) {
   return (options & PCRE2_LITERAL) != 0 ? options & (PCRE2_LITERAL | PCRE2_CASELESS) : options;
 }
 
-void appendReplacement(std::string& out, std::string_view replacement, const std::vector<std::string_view>& groups) {
+/// Stops once `out` is past `longest` bytes.
+void appendReplacement(std::string& out, std::string_view replacement, const std::vector<std::string_view>& groups,
+                       std::size_t longest) {
   const auto isDigitAt = [&](std::size_t at) {
     return at < replacement.size() && replacement[at] >= '0' && replacement[at] <= '9';
   };
-  for (std::size_t at = 0; at < replacement.size(); ++at) {
+  for (std::size_t at = 0; at < replacement.size() && out.size() <= longest; ++at) {
     const std::string_view next = replacement.substr(at, 2);
     if (next == "\\\\" || next == "\\$") {
       out += replacement[++at];
@@ -203,7 +200,7 @@ std::string replaceAll(std::string_view pattern, std::string_view flags, std::st
     if ((options & PCRE2_LITERAL) != 0) {
       out += replacement;
     } else {
-      appendReplacement(out, replacement, *groups);
+      appendReplacement(out, replacement, *groups, longest);
     }
     if (out.size() > longest) throw rete::EvaluationError("the text with its replacements is too long");
     done = start + whole.size();

@@ -33,8 +33,8 @@ Term castToNumber(Terms& terms, Term value, std::string_view datatype) {
 
 /// A date and a time are the parts of a `dateTime`, and a date starts at midnight.
 std::string momentAs(std::string_view form, const rete::Moment& moment, std::string_view type) {
-  const std::size_t end = form.size() - (!moment.zoned ? 0 : (form.ends_with('Z') ? 1 : 6));
-  const std::string zone(form.substr(end));
+  const std::string zone(zoneOf(moment, form));
+  const std::size_t end = form.size() - zone.size();
   if (moment.type == "date" && type == "dateTime") return std::string(form.substr(0, end)) + "T00:00:00" + zone;
   if (moment.type == "dateTime" && type == "date") return std::string(form.substr(0, form.find('T'))) + zone;
   if (moment.type == "dateTime" && type == "time") return std::string(form.substr(form.find('T') + 1));

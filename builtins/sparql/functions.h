@@ -3,6 +3,8 @@
 #include <cstddef>
 #include <optional>
 
+#include "builtins/topics.h"
+#include "rete/terms/moment.h"
 #include "rete/terms/sparql_operators.h"
 #include "rete/terms/terms.h"
 
@@ -15,13 +17,13 @@ using rete::Terms;
 using rete::Tuple;
 using rete::sparql::Operator;
 
-/// A longer text is an error.
-inline constexpr std::size_t kLongestText = std::size_t{64} << 20;
-
 Term onNumbers(Terms& terms, Operator op, Tuple operands);
 Term onStrings(Terms& terms, Operator op, Tuple operands);
 Term onMoment(Terms& terms, Operator op, Term moment);
 Term cast(Terms& terms, Term value, std::string_view datatype);
+
+/// `Z`, `+01:00` or nothing, from the end of the trimmed text that was read as `moment`.
+std::string_view zoneOf(const rete::Moment& moment, std::string_view form);
 
 inline bool isLiteral(TermKind kind) { return kind < TermKind::Iri; }
 /// What `STR` gives. Nothing for a blank node.

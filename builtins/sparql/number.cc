@@ -4,6 +4,8 @@
 #include <cmath>
 #include <cstdlib>
 
+#include "builtins/topics.h"
+
 namespace retex::builtins::sparql {
 namespace {
 
@@ -32,12 +34,6 @@ BigInteger scaledTo(const Number& number, std::int64_t scale) {
 }  // namespace
 
 BigInteger powerOfTen(std::int64_t exponent) { return pow(BigInteger(10), static_cast<unsigned>(exponent)); }
-
-bool isNumeric(const rete::Terms& terms, rete::Term term) {
-  const rete::TermKind kind = terms.kind(term);
-  if (kind == rete::TermKind::Literal) return xsd::Decimal::of(terms.text(term), terms.datatype(term)).has_value();
-  return kind == rete::TermKind::Integer || kind == rete::TermKind::Float;
-}
 
 Type numberType(const rete::Terms& terms, rete::Term term) {
   const std::string_view datatype = terms.datatype(term);

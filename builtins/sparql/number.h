@@ -41,7 +41,6 @@ struct Number {
 BigInteger powerOfTen(std::int64_t exponent);
 /// Of a term that is a number.
 Number::Type numberType(const rete::Terms& terms, rete::Term term);
-bool isNumeric(const rete::Terms& terms, rete::Term term);
 
 Number operator+(const Number& left, const Number& right);
 Number operator-(Number number);

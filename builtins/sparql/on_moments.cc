@@ -10,12 +10,6 @@
 namespace retex::builtins::sparql {
 namespace {
 
-/// `Z`, `+01:00` or nothing.
-std::string_view zoneOf(const rete::Moment& moment, std::string_view form) {
-  if (!moment.zoned) return {};
-  return form.substr(form.size() - (form.ends_with('Z') ? 1 : 6));
-}
-
 int minutesOf(std::string_view zone) {
   if (zone.size() <= 1) return 0;
   const int minutes = std::stoi(std::string(zone.substr(1, 2))) * 60 + std::stoi(std::string(zone.substr(4)));
@@ -38,6 +32,11 @@ std::int64_t partOfDate(Operator op, std::int64_t days) {
 }
 
 }  // namespace
+
+std::string_view zoneOf(const rete::Moment& moment, std::string_view form) {
+  if (!moment.zoned) return {};
+  return form.substr(form.size() - (form.ends_with('Z') ? 1 : 6));
+}
 
 Term onMoment(Terms& terms, Operator op, Term moment) {
   if (terms.kind(moment) != TermKind::Literal) return {};

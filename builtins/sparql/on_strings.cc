@@ -9,6 +9,7 @@
 #include "builtins/regex/match.h"
 #include "builtins/sparql/functions.h"
 #include "builtins/sparql/number.h"
+#include "rete/base/utf8.h"
 #include "rete/program/functor.h"
 
 namespace retex::builtins::sparql {
@@ -18,19 +19,8 @@ bool isText(const Terms& terms, Term term) {
   return terms.kind(term) == TermKind::String || terms.kind(term) == TermKind::LangString;
 }
 
-bool continuesCharacter(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) == 0x80; }
-
 bool sameLanguage(const Terms& terms, Term left, Term right) {
   return terms.language(left.withSpelling(0)) == terms.language(right.withSpelling(0));
-}
-
-/// The UTF-8 of a character has this many bytes after its first.
-int trailingBytes(wint_t code) { return (code >= 0x80 ? 1 : 0) + (code >= 0x800 ? 1 : 0) + (code >= 0x10000 ? 1 : 0); }
-
-void appendCharacter(std::string& out, wint_t code) {
-  int trailing = trailingBytes(code);
-  out += static_cast<char>(trailing == 0 ? code : (0xFF80U >> trailing) | (code >> (6 * trailing)));
-  while (trailing-- > 0) out += static_cast<char>(0x80U | ((code >> (6 * trailing)) & 0x3FU));
 }
 
 /// By Unicode's tables, whatever the user's locale. Without them, only ASCII changes.
@@ -42,13 +32,13 @@ std::string inCase(std::string_view text, bool upper) {
   std::string out;
   for (std::size_t at = 0; at < text.size();) {
     const std::size_t first = at++;
-    while (at < text.size() && at - first < 4 && continuesCharacter(text[at])) ++at;
+    while (at < text.size() && at - first < 4 && !rete::startsCharacter(text[at])) ++at;
     wint_t code = static_cast<unsigned char>(text[first]) & (at - first == 1 ? 0xFFU : 0x7FU >> (at - first));
     for (const char byte : text.substr(first + 1, at - first - 1)) code = code << 6 | (byte & 0x3FU);
     if (upper && code == U'ß') {
       out += "SS";
     } else {
-      appendCharacter(out, upper ? towupper_l(code, unicode) : towlower_l(code, unicode));
+      rete::appendUtf8(out, upper ? towupper_l(code, unicode) : towlower_l(code, unicode));
     }
   }
   return out;
@@ -75,7 +65,7 @@ Term substring(Terms& terms, Tuple operands) {
   std::string piece;
   double position = 0;
   for (const char byte : terms.text(operands[0])) {
-    position += continuesCharacter(byte) ? 0 : 1;
+    position += rete::startsCharacter(byte) ? 1 : 0;
     if (position >= *start && position < *start + *length) piece += byte;
   }
   return terms.langString(piece, terms.language(operands[0]));
@@ -133,7 +123,7 @@ Term onStrings(Terms& terms, Operator op, Tuple operands) {
   const std::string_view text = terms.text(operands[0]);
   switch (op) {
     case Operator::StrLen:
-      return terms.integer(std::ssize(text) - std::ranges::count_if(text, continuesCharacter));
+      return terms.integer(rete::characterCount(text));
     case Operator::UCase:
     case Operator::LCase:
       return terms.langString(inCase(text, op == Operator::UCase), terms.language(operands[0]));

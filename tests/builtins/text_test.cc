@@ -20,6 +20,14 @@ TEST(Concatenation, HasALongestResult) {
   EXPECT_EQ(call("strConcat", parts), "error: the joined text is longer than 64 MiB");
 }
 
+TEST(Regex, OneReplacementStopsAtTheLongestResult) {
+  const std::string text(std::size_t{1} << 20, 'a');
+  std::string terabyte;
+  for (std::size_t copy = 0; copy < text.size(); ++copy) terabyte += "$0";
+  EXPECT_EQ(replaceAll("a+", "", text, "$0$0", 2 * text.size()), text + text);
+  EXPECT_THROW(replaceAll("a+", "", text, terabyte, 2 * text.size()), rete::EvaluationError);
+}
+
 TEST(Regex, MatchesTheWholeText) {
   EXPECT_TRUE(matches("ab", "a|ab"));
   EXPECT_TRUE(matches("", ""));
