@@ -36,6 +36,14 @@ class Processes(RanksTest):
         self.addCleanup(process.terminate)
         return process
 
+    def test_an_rdf_file_shares_no_blank_node_with_rules_or_earlier_facts(self) -> None:
+        self.write("p.rules", "@relation v(x) .\n[(_:a <urn:p> ?x) -> v(?x)]\n")
+        # So many terms that rank 0 forgets those that it does not need.
+        self.write("v.facts", "v(f(_:b)).\n" + "".join(f'v("{at}").\n' for at in range(40_000)))
+        self.write("d.nt", "_:a <urn:p> _:b .\n")
+        together = self.assert_as_one_process("p.rules", "v.facts", "d.nt", "--output=all", ranks=2)
+        self.assertIn("_:a_2 <urn:p> _:b_2 .", together.stdout.splitlines())
+
     def test_a_lost_rank_ends_the_run_without_an_answer(self) -> None:
         self.write("ring.nt", "".join(edge(at, (at + 1) % 50) for at in range(50)))
         for rank in (0, 2):

@@ -76,6 +76,19 @@ Hand Dealer::deal(const Batch& batch, const rete::Schema& schema, World& world) 
   return std::move(hand_);
 }
 
+void Dealer::keepBlanks(const rete::Terms& terms, Term value) {
+  if (!value || value.isInline()) return;
+  const rete::TermKind kind = terms.kind(value);
+  if (kind == rete::TermKind::Compound) {
+    for (const Term part : terms.arguments(value)) keepBlanks(terms, part);
+  }
+  if (kind != rete::TermKind::Blank) return;
+  const Term blank = &terms == &scratch_ ? value : scratch_.blank(terms.text(value));
+  if (blank.value() >= isListedBlank_.size()) isListedBlank_.resize(2 * std::size_t{blank.value()} + 1);
+  if (!isListedBlank_[blank.value()]) blanks_.push_back(blank);
+  isListedBlank_[blank.value()] = true;
+}
+
 void Dealer::read(const Batch& batch, const rete::Schema& schema) {
   for (const Batch::Change& change : batch.changes()) {
     if (concernsAllRanks(change)) continue;
@@ -106,12 +119,7 @@ std::pair<const Dealer::Source&, unsigned> Dealer::locate(std::string_view relat
     }
   }
   if (pushed) source.sample->add(scratch_, view(row));
-  for (const Term value : values) {
-    if (value.isInline() || scratch_.kind(value) != rete::TermKind::Blank) continue;
-    if (value.value() >= isListedBlank_.size()) isListedBlank_.resize(2 * std::size_t{value.value()} + 1);
-    if (!isListedBlank_[value.value()]) blanks_.push_back(value);
-    isListedBlank_[value.value()] = true;
-  }
+  for (const Term value : values) keepBlanks(scratch_, value);
   return {source, source.home.ranksOf(scratch_, row.data()).front()};
 }
 

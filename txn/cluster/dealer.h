@@ -34,6 +34,8 @@ class Dealer {
 
   /// All ranks call it together, and each gets its hand in its own `terms`. Only the batch of rank 0 counts.
   Hand deal(const Batch& batch, const rete::Schema& schema, World& world);
+  /// Keeps later RDF files from using the labels of the blank nodes in a value. It does so itself for what it deals.
+  void keepBlanks(const rete::Terms& terms, Term value);
   /// All ranks call it together, and get the census of all that was ever dealt.
   const rete::Census& shareCensus();
 

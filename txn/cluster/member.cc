@@ -50,6 +50,10 @@ void Member::prepare(const Batch& batch) {
   const rete::Compiled next = engine_.rules().preview(batch);
   rete::checkPartitionable(next);
   checkRulesAgree(next);
+  const rete::Terms::Marker keepBlanks = [this](Term term) { dealer_.keepBlanks(engine_.world().terms, term); };
+  for (const auto& program : next.programs) {
+    for (const rete::Rule& rule : program->rules) rete::markTerms(rule, keepBlanks);
+  }
   hand_ = dealer_.deal(*whole_, next.schema, engine_.world());
   census_ = &dealer_.shareCensus();
 }
