@@ -10,6 +10,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -102,38 +103,54 @@ def compare(name: str, data: Path, args: argparse.Namespace) -> bool:
     return retex_seconds is not None or "retex" not in args.engines
 
 
-def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(prog="tools/bench/run", description=__doc__,
-                                     epilog="See also tools/bench/run daemon --help, and tools/bench/run why --help.")
-    parser.add_argument("workloads", nargs="*", metavar="WORKLOAD", help=f"{', '.join(WORKLOADS)}; default: all")
-    parser.add_argument("--engines", type=lambda names: names.split(","), default=list(ENGINES),
-                        help=f"some of {','.join(ENGINES)}; default: all that are installed")
+def workload_parser(prog: str, description: str | None, usual: str) -> argparse.ArgumentParser:
+    """With the arguments that `parse_workloads` checks."""
+    parser = argparse.ArgumentParser(prog=prog, description=description)
+    parser.add_argument("workloads", nargs="*", metavar="WORKLOAD", help=f"{', '.join(WORKLOADS)}; default: {usual}")
     parser.add_argument("--retex", type=Path, default=HERE.parents[1] / "build/bin/retex", help="the program to time")
     parser.add_argument("--scale", type=float, default=1, help="of the inputs; default: 1")
+    return parser
+
+
+def require_known(parser: argparse.ArgumentParser, kind: str, names: list[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            parser.error(f"unknown {kind} '{name}'; choose from {', '.join(known)}")
+
+
+def parse_workloads(parser: argparse.ArgumentParser) -> argparse.Namespace:
+    args = parser.parse_args()
+    require_known(parser, "workload", args.workloads, WORKLOADS)
+    if not SMALLEST_SCALE <= args.scale <= LARGEST_SCALE:
+        parser.error(f"--scale must be from {SMALLEST_SCALE} to {LARGEST_SCALE}")
+    return args
+
+
+def run_workloads(passes: Callable[[str, Path, argparse.Namespace], bool], usual: Collection[str],
+                  args: argparse.Namespace) -> int:
+    """Each in an empty folder, also after one has failed. Gives the exit status."""
+    passed = True
+    for name in args.workloads or usual:
+        with tempfile.TemporaryDirectory(prefix="retex-bench-") as data:
+            passed &= passes(name, Path(data), args)
+    return 0 if passed else 1
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = workload_parser("tools/bench/run", __doc__, "all")
+    parser.epilog = "See also tools/bench/run daemon --help, and tools/bench/run why --help."
+    parser.add_argument("--engines", type=lambda names: names.split(","), default=list(ENGINES),
+                        help=f"some of {','.join(ENGINES)}; default: all that are installed")
     parser.add_argument("--threads", type=int, default=1, help="for Retex and Soufflé; default: 1")
     parser.add_argument("--runs", type=int, default=1, help="the fastest counts; default: 1")
     parser.add_argument("--limit", type=float, default=300, help="seconds for one run; default: 300")
     parser.add_argument("--json", action="store_true", help="one JSON object a row")
-    args = parser.parse_args()
-    for kind, names, known in (("workload", args.workloads, list(WORKLOADS)), ("engine", args.engines, list(ENGINES))):
-        for name in names:
-            if name not in known:
-                parser.error(f"unknown {kind} '{name}'; choose from {', '.join(known)}")
-    if not SMALLEST_SCALE <= args.scale <= LARGEST_SCALE:
-        parser.error(f"--scale must be from {SMALLEST_SCALE} to {LARGEST_SCALE}")
+    args = parse_workloads(parser)
+    require_known(parser, "engine", args.engines, ENGINES)
     if args.threads < 1 or args.runs < 1 or args.limit <= 0:
         parser.error("--threads, --runs and --limit must be positive")
     return args
 
 
-def main() -> int:
-    args = parse_arguments()
-    passed = True
-    for name in args.workloads or WORKLOADS:
-        with tempfile.TemporaryDirectory(prefix="retex-bench-") as data:
-            passed &= compare(name, Path(data), args)
-    return 0 if passed else 1
-
-
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_workloads(compare, WORKLOADS, parse_arguments()))

@@ -8,12 +8,11 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
 import engines
-from compare import HERE, answer_in, measure
+from compare import HERE, answer_in, measure, parse_workloads, run_workloads, workload_parser
 from engines import Command, Job
 from workloads import WORKLOADS
 
@@ -72,25 +71,16 @@ def report(name: str, data: Path, args: argparse.Namespace) -> bool:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="tools/bench/run ranks", description=__doc__)
-    parser.add_argument("workloads", nargs="*", metavar="WORKLOAD", help=f"default: {', '.join(USUAL)}")
+    parser = workload_parser("tools/bench/run ranks", __doc__, ", ".join(USUAL))
     parser.add_argument("--ranks", type=lambda text: list(map(int, text.split(","))), default=[4],
                         help="numbers of ranks, with commas between them; default: 4")
-    parser.add_argument("--scale", type=float, default=1, help="of the inputs; default: 1")
-    parser.add_argument("--retex", type=Path, default=HERE.parents[1] / "build/bin/retex", help="the program to run")
-    args = parser.parse_args()
-    if unknown := set(args.workloads) - set(WORKLOADS):
-        parser.error(f"unknown workload '{unknown.pop()}'; choose from {', '.join(WORKLOADS)}")
+    args = parse_workloads(parser)
     if min(args.ranks) < 2:
         parser.error("--ranks must be 2 or more")
     print(f"{'':20} {'seconds':^15} {'MiB for facts':^26} {'fullest rank':^18} {'sent by all':^19} {'most':>8}")
     print(f"{'workload':14} {'ranks':>5} {'alone':>7} {'ranks':>7} {'alone':>9} {'fullest':>9} {'share':>6} "
           f"{'table MiB':>9} {'terms':>8} {'tokens':>10} {'MiB':>8} {'MiB in':>8} {'rounds':>7} 40% on 4")
-    passed = True
-    for name in args.workloads or USUAL:
-        with tempfile.TemporaryDirectory(prefix="retex-bench-") as data:
-            passed &= report(name, Path(data), args)
-    return 0 if passed else 1
+    return run_workloads(report, USUAL, args)
 
 
 if __name__ == "__main__":
