@@ -23,11 +23,9 @@ namespace {
 
 constexpr std::size_t kRollbacksForWhy = 1'000'000;
 
-bool namesRuleFile(const std::string& word) { return parser::isRuleFile(word); }
-
 /// Whether a goal or a fact is missing before the files. Every pattern has a bracket, and file names seldom do.
 bool lacksQuestion(std::span<const std::string> operands) {
-  return operands.empty() || (operands.front().find('(') == std::string::npos && namesRuleFile(operands.front()));
+  return operands.empty() || (operands.front().find('(') == std::string::npos && parser::isRuleFile(operands.front()));
 }
 
 void rejectFlagsBesideWatch() {
@@ -72,13 +70,11 @@ ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
   const std::vector<std::string> files = inputFiles(operands);
   if (flagWasGiven("watch")) return watchGoal(files, console);
 
-  const bool followsCommits = FLAGS_output == "deltas" || FLAGS_output == "patch";
-  const Selection selection{.includePushed = FLAGS_output == "all" || followsCommits,
-                            .only = splitOnlyList(FLAGS_only)};
+  const Selection selection = selectionFlags();
   Runner runner(runSettings(), console);
   Engine& engine = runner.engine();
   PatchPrinter patch(console);
-  if (followsCommits) {
+  if (printsCommits()) {
     engine.subscribe(selection, [&](const Commit& commit, const Delta& delta) {
       if (!commit.accepted() && commit.number == 0) return;
       FLAGS_output == "patch" ? patch.print(commit, delta) : printCommit(console, commit, delta);
@@ -97,7 +93,7 @@ ExitStatus runLocally(std::span<const std::string> operands, Console& console) {
   }
   if (FLAGS_output == "count") {
     console.print(std::to_string(engine.count(selection)));
-  } else if (!followsCommits) {
+  } else if (!printsCommits()) {
     engine.forEachFact(selection, [&console](const RowView& row) { printRow(console, row); });
   }
   console.report(onlyCheck.warnings());

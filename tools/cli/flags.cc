@@ -43,6 +43,8 @@ DEFINE_validator(batch, [](const char*, std::uint64_t lines) { return lines > 0;
 
 namespace retex::tools {
 
+bool printsCommits() { return FLAGS_output == "deltas" || FLAGS_output == "patch"; }
+
 std::optional<Strategy> strategyFlag() {
   if (FLAGS_strategy.empty()) return std::nullopt;
   if (FLAGS_strategy == "cost") return Strategy::Cost;

@@ -31,6 +31,8 @@ DECLARE_uint32(reconnect);
 
 namespace retex::tools {
 
+/// Whether `--output` asks for the changes of each commit.
+bool printsCommits();
 std::optional<Strategy> strategyFlag();
 /// None for text.
 std::optional<AnswerFormat> answerFormatFlag();

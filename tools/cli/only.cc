@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "rete/program/place.h"
+#include "tools/cli/flags.h"
 #include "tools/common/program.h"
 
 namespace retex::tools {
@@ -19,8 +20,7 @@ std::string bareName(std::string_view name) {
   return std::string(name);
 }
 
-}  // namespace
-
+/// A comma inside `<...>` belongs to the IRI.
 std::vector<std::string> splitOnlyList(std::string_view list) {
   std::vector<std::string> names;
   if (list.empty()) return names;
@@ -34,6 +34,12 @@ std::vector<std::string> splitOnlyList(std::string_view list) {
   }
   names.push_back(bareName(list.substr(start)));
   return names;
+}
+
+}  // namespace
+
+Selection selectionFlags() {
+  return {.includePushed = FLAGS_output == "all" || printsCommits(), .only = splitOnlyList(FLAGS_only)};
 }
 
 OnlyCheck::OnlyCheck(std::vector<std::string> names) : unknown_(std::move(names)) {

@@ -8,8 +8,8 @@
 
 namespace retex::tools {
 
-/// The names in `--only`. A comma inside `<...>` belongs to the IRI. Throws `UsageError` for an empty name.
-std::vector<std::string> splitOnlyList(std::string_view list);
+/// The facts that `--output` and `--only` ask for. Throws `UsageError` for an empty name.
+Selection selectionFlags();
 
 /// Finds the names in `--only` that can select nothing: neither an IRI, nor a relation at any time in the run.
 class OnlyCheck {

@@ -39,8 +39,10 @@ std::optional<std::uint64_t> commitNumber(std::string_view flag, const std::stri
 
 Snapshot snapshotOf(Engine& engine, const std::string& goal, Console& console) {
   const bool isText = !answerFormatFlag();
-  Snapshot snapshot{.columns = isText ? Columns() : engine.columns(goal)};
-  engine.query(goal, queryOptions(console), [&](const RowView& row) {
+  Snapshot snapshot;
+  QueryOptions options = queryOptions(console);
+  if (!isText) options.columns = [&](const Columns& columns) { snapshot.columns = columns; };
+  engine.query(goal, options, [&](const RowView& row) {
     isText ? row.appendTo(snapshot.lines.emplace_back()) : snapshot.facts.push_back(row.toFact());
   });
   return snapshot;
@@ -81,9 +83,10 @@ void printSurplus(const Snapshot& snapshot, const Snapshot& other, bool added, C
 
 bool printAnswers(Engine& engine, const std::string& goal, Console& console) {
   std::optional<AnswerPrinter> printer;
-  if (const std::optional<AnswerFormat> format = answerFormatFlag())
-    printer.emplace(console, *format, engine.columns(goal));
-  const QueryOptions options = queryOptions(console);
+  QueryOptions options = queryOptions(console);
+  if (const std::optional<AnswerFormat> format = answerFormatFlag()) {
+    options.columns = [&, chosen = *format](const Columns& columns) { printer.emplace(console, chosen, columns); };
+  }
   bool any = false;
   engine.query(goal, options, [&](const RowView& row) {
     any = true;

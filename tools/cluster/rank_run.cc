@@ -10,8 +10,6 @@
 namespace retex::tools {
 namespace {
 
-bool printsCommits() { return FLAGS_output == "deltas" || FLAGS_output == "patch"; }
-
 RunSettings settingsOfRank() {
   rejectFlags({{"watch"}, {"profile"}, {"first"}, {"strategy"}, {"trace"}}, "needs one process, not several ranks");
   RunSettings settings = runSettings();
@@ -28,7 +26,7 @@ RankRun::RankRun(txn::Rounds& rounds, std::span<const std::string> operands, Con
       console_(console),
       settings_(settingsOfRank()),
       files_(inputFiles(operands)),
-      selection_{.includePushed = FLAGS_output == "all" || printsCommits(), .only = splitOnlyList(FLAGS_only)},
+      selection_(selectionFlags()),
       onlyCheck_(selection_.only),
       member_(rounds, settings_.engine) {}
 

@@ -29,7 +29,7 @@ using tools::ExitStatus;
 /// Unwinds the producer when nobody is left to take its commits.
 struct StreamEnded : std::exception {};
 
-bool wantsDeltas() { return FLAGS_output == "deltas" || FLAGS_output == "patch" || FLAGS_dry_run; }
+bool wantsDeltas() { return tools::printsCommits() || FLAGS_dry_run; }
 
 Commit commitOf(const v1::CommitReply& reply, const Origins& origins) {
   Commit commit{.number = reply.number(), .printed = {reply.printed().begin(), reply.printed().end()}};
