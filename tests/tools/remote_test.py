@@ -156,6 +156,17 @@ class PushTest(DaemonTest):
         self.assertEqual(commit[1:], local[1:])
         self.assertIn("+ sold(4).", commit)
 
+    def test_odd_files_mean_what_they_do_in_a_local_run(self) -> None:
+        (self.folder / "more.rules").write_bytes('-> stock("thé") .\r\n'.encode("utf-16"))
+        (self.folder / "ORDER.CSV").write_bytes("Août;\r\n\r\nItem;ID\r\nthé;4,0\r\n".encode("cp1252"))
+        (self.folder / "à la.nt.gz").write_bytes(gzip.compress('<urn:a> <urn:p> "é" .\r'.encode("utf-16")))
+        files = ("more.rules", "ORDER.CSV", "à la.nt.gz")
+        self.serve("shop.rules")
+        [commit] = commits_of(self.passes("load", *files, "--output=deltas"))
+        [local] = commits_of(self.retex("run", "shop.rules", *files, "--output=deltas").stdout)
+        self.assertEqual(commit[1:], local[1:])
+        self.assertLessEqual({'+ order(4, "thé").', "+ sold(4).", '+ <urn:a> <urn:p> "é" .'}, set(commit))
+
     def test_data_files_are_all_or_nothing(self) -> None:
         self.write("bad.facts", '\norder("one", "tea").\n')
         self.serve("shop.rules")
