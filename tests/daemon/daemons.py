@@ -65,7 +65,8 @@ def with_listen(words: list[str], address: str) -> list[str]:
 class Daemon:
     """One command line, which can be run again and again on the same port."""
 
-    def __init__(self, folder: Path, words: Iterable[str]) -> None:
+    def __init__(self, folder: Path, words: Iterable[str], wrapper: Iterable[str] = ()) -> None:
+        self._wrapper = list(wrapper)
         self._folder = folder
         self.words = list(words)
         # A socket that is bound but does not listen keeps the port from other processes between two runs.
@@ -77,7 +78,7 @@ class Daemon:
         self.log: list[str] = []
 
     def start(self) -> None:
-        command = [str(BIN / "retexd"), *with_listen(self.words, self.address)]
+        command = [*self._wrapper, str(BIN / "retexd"), *with_listen(self.words, self.address)]
         self.process = subprocess.Popen(command, cwd=self._folder, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE,
                                         stderr=subprocess.PIPE, encoding="utf-8")
         self._log_read = in_background(lambda: self._read_log(self.process.stderr))
@@ -160,8 +161,8 @@ class DaemonTest(unittest.TestCase):
         path.write_text(text, encoding="utf-8")
         return path
 
-    def launch(self, *words: str) -> Daemon:
-        daemon = Daemon(self.folder, words)
+    def launch(self, *words: str, wrapper: Iterable[str] = ()) -> Daemon:
+        daemon = Daemon(self.folder, words, wrapper)
         self._daemons.append(daemon)
         self.addCleanup(lambda: self.assertIn(daemon.close(), (0, -signal.SIGKILL), self.last_logs()))
         try:
@@ -177,9 +178,9 @@ class DaemonTest(unittest.TestCase):
         self.daemon = self.launch("main.rules", "--back-off=10ms", *flags)
         self.client = self.connect(self.daemon)
 
-    def refusal(self, *words: str) -> str:
+    def refusal(self, *words: str, wrapper: Iterable[str] = ()) -> str:
         """What a daemon says that must not start."""
-        command = [str(BIN / "retexd"), *with_listen(list(words), "127.0.0.1:0")]
+        command = [*wrapper, str(BIN / "retexd"), *with_listen(list(words), "127.0.0.1:0")]
         done = subprocess.run(command, cwd=self.folder, text=True, capture_output=True, timeout=TIMEOUT, check=False)
         self.assertIn(done.returncode, (1, 2), done.stderr)
         self.assertNotIn("listening on", done.stdout)

@@ -71,13 +71,6 @@ std::uint64_t usableMemory() {
   return std::min(pages * pageBytes, controlGroupLimit());
 }
 
-std::uint64_t residentMemory() {
-  std::uint64_t mappedPages = 0;
-  std::uint64_t residentPages = 0;
-  std::ifstream("/proc/self/statm") >> mappedPages >> residentPages;
-  return residentPages * static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
-}
-
 std::uint64_t peakMemory() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);

@@ -14,9 +14,6 @@ std::optional<std::uint64_t> parseSize(std::string_view text);
 /// The machine's memory, or the tightest limit of the process's control groups if that is less.
 std::uint64_t usableMemory();
 
-/// The resident memory that the process has now, in bytes.
-std::uint64_t residentMemory();
-
 /// The most resident memory that the process has had, in bytes.
 std::uint64_t peakMemory();
 

@@ -7,6 +7,8 @@
 #include <optional>
 #include <utility>
 
+#include "tools/common/memory.h"
+#include "tools/daemon/config/address_space.h"
 #include "tools/daemon/config/security.h"
 #include "tools/daemon/config/settings.h"
 #include "tools/daemon/log.h"
@@ -33,6 +35,11 @@ void logStart(const Settings& settings, const Address& address) {
   }
   if (settings.exposed) {
     log(LogLevel::Warning, "insecure", "an address beyond loopback lacks TLS or a token, as --insecure allows");
+  }
+  if (settings.maxTransportBytes) {
+    log(LogLevel::Info, "address_space",
+        fmt::format("under ulimit -v, --max-memory is {}M and --max-message is {}K",
+                    settings.service.engine.maxMemory / tools::kMebibyte, settings.maxMessageBytes >> 10));
   }
   log(LogLevel::Info, "started",
       fmt::format("retexd {} is listening on {}{}", RETEX_VERSION, address.toString(),
@@ -62,7 +69,8 @@ void serve(const Settings& settings, const Security& security, const OwnFiles& f
 }  // namespace
 
 tools::ExitStatus run(std::span<const std::string> files, tools::Console& console) {
-  const Settings settings = daemonSettings();
+  Settings settings = daemonSettings();
+  fitToAddressSpace(settings);
   const Security security(settings);
   const OwnFiles ownFiles(files);
   tuneAllocator();

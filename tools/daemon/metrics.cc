@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include "tools/common/memory.h"
+#include "rete/base/process_memory.h"
 
 namespace retex::daemon {
 namespace {
@@ -37,7 +37,7 @@ class StatusCollector final : public prometheus::Collectable {
     gauge("retex_unfinished_undos", "Undos that no worker has confirmed yet.", status.undoCount);
     gauge("retex_watches", "Open watches.", status.watches);
     gauge("retex_storage_fault", "1 while the disk makes commits fail.", status.storageFault.empty() ? 0 : 1);
-    gauge("process_resident_memory_bytes", "Resident memory.", tools::residentMemory());
+    gauge("process_resident_memory_bytes", "Resident memory.", rete::processMemory().residentBytes);
     auto& instances = family("retex_instances", "Instances of transactions.");
     set(instances.Add({{"state", "holding"}}), status.stats.holdingInstances);
     set(instances.Add({{"state", "paused"}}), status.stats.pausedInstances);

@@ -19,6 +19,12 @@ namespace {
 
 bool mentions(std::string_view text, std::string_view part) { return text.find(part) != std::string_view::npos; }
 
+/// gRPC resets a stream in this way when its buffers are full.
+bool overflowsBuffers(const grpc::Status& failure) {
+  return failure.error_code() == grpc::StatusCode::RESOURCE_EXHAUSTED &&
+         mentions(failure.error_message(), "RST_STREAM");
+}
+
 std::string readToken(const std::string& path) {
   std::string token(parser::trimmed(fileBytes(path)));
   if (token.empty()) parser::failInFile(path, "the file has no token in it");
@@ -90,6 +96,7 @@ std::string Connection::explain(const grpc::Status& failure) const {
   const std::string whole = failure.error_message();
   std::string message = whole.substr(0, whole.find('\n'));
   if (isUnreachable(failure)) return fmt::format("cannot reach {}: {}", address_.text, explainUnreachable(message));
+  if (overflowsBuffers(failure)) return "the request is too large for the memory that the daemon has for requests";
   if (isTooLarge(failure)) {
     return fmt::format("the request is past the daemon's --max-message: {}", parser::lowerCase(message));
   }
@@ -144,8 +151,8 @@ bool isLost(const grpc::Status& failure) {
 }
 
 bool isTooLarge(const grpc::Status& failure) {
-  return failure.error_code() == grpc::StatusCode::RESOURCE_EXHAUSTED &&
-         mentions(failure.error_message(), "message larger than max");
+  return overflowsBuffers(failure) || (failure.error_code() == grpc::StatusCode::RESOURCE_EXHAUSTED &&
+                                       mentions(failure.error_message(), "message larger than max"));
 }
 
 const std::string& requireUtf8(const std::string& text, std::string_view what) {

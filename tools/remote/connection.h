@@ -37,7 +37,7 @@ class Connection {
 bool isUnreachable(const grpc::Status& failure);
 /// The call never began, or was cut short. The daemon has not turned it down.
 bool isLost(const grpc::Status& failure);
-/// A request was larger than the daemon takes.
+/// A request was larger than the daemon takes, or has memory for.
 bool isTooLarge(const grpc::Status& failure);
 
 /// Returns `text` for a `string` field. Throws `UsageError`, which calls it `what`, unless it is UTF-8.

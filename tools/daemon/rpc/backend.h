@@ -14,9 +14,9 @@ struct Backend {
   txn::Service& service;
   Metrics& metrics;
   Quota watches;
+  Quota queuedBytes;
+  Quota answerBytes;
   MessageTypesCache messageTypes;
-  Quota queuedBytes{kMaxQueuedBytes};
-  Quota answerBytes{kMaxAnswerBytes};
   Quota workers{kMaxWorkers};
   Quota backups{kMaxBackups};
   TaskThread tasks;

@@ -41,7 +41,7 @@ void beginCommit(Backend& backend, const v1::CommitRequest& request, std::size_t
                  std::function<void(const grpc::Status&)> done) {
   if (!v1::FactForm_IsValid(request.form())) return done(unknownForm());
   const auto queued = std::make_shared<QueuedCommit>(backend, reply, request.form());
-  if (!queued->share.take(size)) return done(queueIsFull());
+  if (!queued->share.take(size)) return done(queueIsFull(backend.queuedBytes));
   txn::CommitRequest commit;
   try {
     commit = readCommitRequest(request, [&] { return backend.loadedTypes(); });

@@ -42,10 +42,10 @@ std::string messageOf(const Error& error) {
 
 grpc::Status unknownForm() { return {grpc::INVALID_ARGUMENT, "the form of facts is not known"}; }
 
-grpc::Status queueIsFull() {
+grpc::Status queueIsFull(const Quota& queuedBytes) {
   return {grpc::RESOURCE_EXHAUSTED, fmt::format("the requests that wait for the engine have reached their limit of {} "
                                                 "MiB; try again later",
-                                                kMaxQueuedBytes / tools::kMebibyte)};
+                                                queuedBytes.limit() / tools::kMebibyte)};
 }
 
 }  // namespace retex::daemon

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "tools/daemon/rpc/quota.h"
 #include "txn/service/requests.h"
 
 namespace retex::daemon {
@@ -14,8 +15,7 @@ grpc::Status failedCall(grpc::StatusCode code, std::string_view reason);
 grpc::Status failedCall(const txn::Failure& failure);
 /// Its first diagnostic, without the word "error".
 std::string messageOf(const Error& error);
-/// For a request past `kMaxQueuedBytes`.
-grpc::Status queueIsFull();
+grpc::Status queueIsFull(const Quota& queuedBytes);
 /// For a `FactForm` that this version does not know.
 grpc::Status unknownForm();
 

@@ -5,26 +5,20 @@
 
 #include "tools/common/memory.h"
 
-// What clients may ask of the daemon's memory and threads. docs/daemon.md lists these.
+// What clients may ask of the daemon's memory and threads, beside what `Settings` has. docs/limits.md lists these.
 namespace retex::daemon {
 
-/// Of all requests that wait for the engine. One request alone may be larger.
-inline constexpr std::size_t kMaxQueuedBytes = 512 * tools::kMebibyte;
 /// What a request and each of its changes count for, beside their encoded size.
 inline constexpr std::size_t kBytesPerRequest = 2048;
 inline constexpr std::size_t kBytesPerChange = 256;
 /// Of the fields and items in the user's messages of one request. An unset field takes no bytes to send.
 inline constexpr std::size_t kMaxMessageValues = 4'000'000;
-/// Of the answers of all queries that are not yet sent.
-inline constexpr std::size_t kMaxAnswerBytes = 512 * tools::kMebibyte;
 /// Of the tasks that one worker has not yet read.
 inline constexpr std::size_t kMaxUnreadTaskBytes = 256 * tools::kMebibyte;
 
 inline constexpr std::size_t kMaxWorkers = 1000;
 inline constexpr int kMaxExternalsOfWorker = 10'000;
 inline constexpr std::size_t kMaxBackups = 2;
-/// Of the threads that run `Status`, `Backup` and reflection.
-inline constexpr int kMaxBlockingThreads = 256;
 /// Of a commit's source, and of the name of a file or a worker.
 inline constexpr std::size_t kMaxNameBytes = 1024;
 

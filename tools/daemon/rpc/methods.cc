@@ -94,7 +94,7 @@ class Methods final : public Api::WithCallbackMethod_Serve<CommitMethods> {
     Unary* reactor = context->DefaultReactor();
     if (const grpc::Status access = admit(*context, Access::Read); !access.ok()) return finished(reactor, access);
     const auto queued = std::make_shared<Share>(backend_.queuedBytes);
-    if (!queued->take(kBytesPerRequest)) return finished(reactor, queueIsFull());
+    if (!queued->take(kBytesPerRequest)) return finished(reactor, queueIsFull(backend_.queuedBytes));
     const auto ask = request->count_tokens() ? &txn::Service::countTokens : &txn::Service::outline;
     (backend_.service.*ask)([reactor, network, queued](const txn::Result<Outline>& result) {
       if (const auto* failure = std::get_if<txn::Failure>(&result)) return reactor->Finish(failedCall(*failure));

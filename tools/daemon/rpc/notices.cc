@@ -41,7 +41,8 @@ class OpenNotice : public std::enable_shared_from_this<OpenNotice> {
 
   void begin(const v1::Notice& notice) {
     noted_.set_sequence(notice.sequence());
-    if (!queued_.take(notice.ByteSizeLong() + kBytesPerRequest)) return fail(queueIsFull().error_message(), false);
+    if (!queued_.take(notice.ByteSizeLong() + kBytesPerRequest))
+      return fail(queueIsFull(backend_.queuedBytes).error_message(), false);
     Batch batch;
     try {
       batch = batchOf(notice);

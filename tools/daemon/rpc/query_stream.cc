@@ -31,7 +31,7 @@ class QueryStream final : public SharedReactor<QueryStream, QueryReactor> {
     if (!v1::QueryRequest::Strategy_IsValid(request_.strategy())) {
       return Finish({grpc::INVALID_ARGUMENT, "the strategy is not known"});
     }
-    if (!queued_.take(request_.goal().size() + kBytesPerRequest)) return Finish(queueIsFull());
+    if (!queued_.take(request_.goal().size() + kBytesPerRequest)) return Finish(queueIsFull(backend_.queuedBytes));
     request_.has_at() || request_.has_since() ? askPast() : askPresent();
   }
 
@@ -90,7 +90,7 @@ class QueryStream final : public SharedReactor<QueryStream, QueryReactor> {
       return Finish({grpc::RESOURCE_EXHAUSTED,
                      fmt::format("the answers of all open queries would pass their limit of {} MiB; narrow the goal, "
                                  "or set a limit",
-                                 kMaxAnswerBytes / tools::kMebibyte)});
+                                 backend_.answerBytes.limit() / tools::kMebibyte)});
     }
     if (failure != nullptr) return Finish(failedCall(*failure));
     unsent_ = {{{v1::QueryReply::kTraceFieldNumber, trace_},

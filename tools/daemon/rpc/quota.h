@@ -11,6 +11,8 @@ class Quota {
  public:
   explicit Quota(std::size_t limit) : limit_(limit) {}
 
+  [[nodiscard]] std::size_t limit() const { return limit_; }
+
  private:
   friend class Share;
   std::size_t limit_;

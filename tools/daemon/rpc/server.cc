@@ -35,7 +35,8 @@ std::shared_ptr<grpc::ServerCredentials> credentialsOf(const Security& security)
 
 Server::Server(const Settings& settings, const Security& security, Metrics& metrics, txn::Service& service)
     : address_(settings.listen),
-      backend_(new Backend{service, metrics, Quota(settings.maxWatches)}),
+      backend_(new Backend{service, metrics, Quota(settings.maxWatches), Quota(settings.maxQueuedBytes),
+                           Quota(settings.maxAnswerBytes)}),
       methods_(makeMethods(*backend_, security)) {
   // Debian's Abseil has this debugging aid on, and every lock in gRPC pays for it.
   absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore);
@@ -52,7 +53,10 @@ Server::Server(const Settings& settings, const Security& security, Metrics& metr
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MAX_PINGS_WITHOUT_DATA, 0);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, kLeastClientPingMilliseconds);
   builder.SetMaxReceiveMessageSize(settings.maxMessageBytes);
-  builder.SetResourceQuota(grpc::ResourceQuota("retexd").SetMaxThreads(kMaxBlockingThreads));
+  grpc::ResourceQuota quota("retexd");
+  quota.SetMaxThreads(settings.maxBlockingThreads);
+  if (settings.maxTransportBytes) quota.Resize(*settings.maxTransportBytes);
+  builder.SetResourceQuota(quota);
   builder.RegisterService(methods_.get());
   server_ = builder.BuildAndStart();
   if (!server_) {

@@ -29,7 +29,7 @@ class WatchStream final : public SharedReactor<WatchStream, WatchReactor> {
     if (!place_.take(1)) {
       return end({grpc::RESOURCE_EXHAUSTED, "the daemon has as many watches as its --max-watches allows"});
     }
-    if (!queued_.take(request_.goal().size())) return end(queueIsFull());
+    if (!queued_.take(request_.goal().size())) return end(queueIsFull(backend_.queuedBytes));
     TaskThread& tasks = backend_.tasks;
     backend_.service.watch(
         {.goal = request_.goal(),

@@ -23,7 +23,7 @@ class WhyStream final : public SharedReactor<WhyStream, WhyReactor> {
       : backend_(backend), request_(request), queued_(backend.queuedBytes), held_(backend.answerBytes) {}
 
   void begin() {
-    if (!queued_.take(request_.ByteSizeLong() + kBytesPerRequest)) return Finish(queueIsFull());
+    if (!queued_.take(request_.ByteSizeLong() + kBytesPerRequest)) return Finish(queueIsFull(backend_.queuedBytes));
     FactInput fact;
     try {
       fact = readFact(request_.fact(), [this] { return backend_.loadedTypes(); });
@@ -39,7 +39,7 @@ class WhyStream final : public SharedReactor<WhyStream, WhyReactor> {
     if (const auto* failure = std::get_if<txn::Failure>(&result)) return Finish(failedCall(*failure));
     if (encode(std::get<Explanation>(result))) return sendChunk();
     Finish({grpc::RESOURCE_EXHAUSTED, fmt::format("the answers of all open calls would pass their limit of {} MiB",
-                                                  kMaxAnswerBytes / tools::kMebibyte)});
+                                                  backend_.answerBytes.limit() / tools::kMebibyte)});
   }
 
   /// False if it is too large to hold.
