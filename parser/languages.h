@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-#include <span>
 #include <string_view>
 
 #include "parser/meld/meld.h"
@@ -13,7 +11,6 @@ namespace retex::parser {
 
 /// What a goal is read against.
 struct Loaded {
-  std::span<const std::shared_ptr<const rete::Program>> programs;
   const rete::Schema& schema;
   const rete::Prefixes& prefixes;
   bool predicatesVary = false;  ///< As in `rete::Query`.

@@ -1,23 +1,16 @@
 #include "rete/eval/budget.h"
 
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <fstream>
 #include <vector>
+
+#include "rete/base/process_memory.h"
 
 namespace retex::rete {
 namespace {
 
 constexpr std::chrono::milliseconds kProgressInterval{50};
-
-std::uint64_t residentBytes() {
-  std::uint64_t size = 0;
-  std::uint64_t resident = 0;
-  std::ifstream("/proc/self/statm") >> size >> resident;
-  return resident * static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
-}
 
 }  // namespace
 
@@ -55,7 +48,7 @@ void Budget::check() {
 
 void Budget::poll() {
   ticks_ = 0;
-  if (limits_.maxMemory != 0 && residentBytes() > limits_.maxMemory) {
+  if (limits_.maxMemory != 0 && processMemory().residentBytes > limits_.maxMemory) {
     stop(fmt::format("the commit passed the memory limit of {:.0f} MiB (--max-memory)",
                      static_cast<double>(limits_.maxMemory) / (1 << 20)));
   }

@@ -7,6 +7,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <tuple>
 #include <utility>
 
 #include "rete/eval/profiler.h"
@@ -44,6 +45,11 @@ class Budget {
   void tick(std::uint64_t amount = 1) {
     ticks_ += amount;
     if (ticks_ >= kTicksPerPoll) poll();
+  }
+
+  /// Memory has grown by more than the steps tell. The next step or tick looks at it.
+  void pollSoon() {
+    if (limits_.maxMemory != 0) std::tie(ticks_, nextCheck_) = std::pair(kTicksPerPoll, 0);
   }
 
   void startProfiling() { profiler_ = std::make_unique<Profiler>(); }

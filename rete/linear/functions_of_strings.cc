@@ -5,6 +5,7 @@
 #include <charconv>
 #include <string>
 
+#include "rete/base/utf8.h"
 #include "rete/linear/functions_by_topic.h"
 #include "rete/program/functor.h"
 
@@ -53,8 +54,6 @@ Word concatenate(Call call) {
   return call.heap.string(std::string(textAt(call, 0)).append(textAt(call, 1)));
 }
 
-bool startsCharacter(char byte) { return (static_cast<unsigned char>(byte) & 0xC0) != 0x80; }
-
 /// Where the character with this number starts, or else the nearer end of the text.
 std::size_t offsetOfCharacter(std::string_view text, std::int64_t number) {
   for (std::size_t offset = 0; offset < text.size(); ++offset) {
@@ -72,8 +71,7 @@ Word substring(Call call) {
 
 constexpr auto kFunctions = std::to_array<Function>({
     {"concatenate", "string, string -> string", concatenate},
-    {"strlen", "string -> int",
-     [](Call call) { return ofInt(std::ranges::count_if(textAt(call, 0), startsCharacter)); }},
+    {"strlen", "string -> int", [](Call call) { return ofInt(characterCount(textAt(call, 0))); }},
     {"substring", "string, int, int -> string", substring},
     {"str2int", "string -> int",
      [](Call call) { return ofInt(numberIn<std::int64_t>(textAt(call, 0), "str2int", "an int")); }},

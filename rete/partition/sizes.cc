@@ -5,6 +5,7 @@
 
 #include "rete/compile/dependencies.h"
 #include "rete/partition/layout.h"
+#include "rete/program/steps.h"
 
 namespace retex::rete {
 namespace {

@@ -6,6 +6,8 @@
 #include <string_view>
 #include <utility>
 
+#include "rete/base/utf8.h"
+
 namespace retex {
 namespace {
 
@@ -14,8 +16,6 @@ constexpr std::size_t kShownCharacters = 160;
 /// A longer message loses its middle, since the cause often stands after a quoted name.
 constexpr std::size_t kShownMessageBytes = 1000;
 
-bool continuesCharacter(char byte) { return (byte & 0xC0) == 0x80; }
-
 /// The length of the well-formed UTF-8 character that starts `text`, or 0.
 std::size_t characterLength(std::string_view text) {
   const auto lead = static_cast<unsigned char>(text[0]);
@@ -23,7 +23,7 @@ std::size_t characterLength(std::string_view text) {
   if (lead < 0xC2 || lead > 0xF4) return 0;
   const std::size_t length = 2 + (lead >= 0xE0 ? 1 : 0) + (lead >= 0xF0 ? 1 : 0);
   if (text.size() < length) return 0;
-  return std::ranges::all_of(text.substr(1, length - 1), continuesCharacter) ? length : 0;
+  return std::ranges::none_of(text.substr(1, length - 1), rete::startsCharacter) ? length : 0;
 }
 
 struct Shown {
@@ -52,7 +52,7 @@ std::string escaped(std::string_view text) {
 std::string shortened(std::string_view message) {
   if (message.size() <= kShownMessageBytes) return escaped(message);
   const auto characterAt = [message](std::size_t at) {
-    for (int back = 0; back < 3 && continuesCharacter(message[at]); ++back) --at;
+    for (int back = 0; back < 3 && !rete::startsCharacter(message[at]); ++back) --at;
     return at;
   };
   return escaped(message.substr(0, characterAt(kShownMessageBytes / 2))) + "..." +

@@ -8,6 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "rete/base/utf8.h"
+
 namespace retex::rete {
 namespace {
 
@@ -52,7 +54,7 @@ Diagnostic Place::error(std::string message) const {
   if (!source) return diagnostic;
   const std::string_view before = textBefore(*this);
   const std::size_t start = before.rfind('\n') + 1;
-  const auto characters = std::ranges::count_if(before.substr(start), [](char c) { return (c & 0xC0) != 0x80; });
+  const auto characters = characterCount(before.substr(start));
   diagnostic.file = source->name;
   diagnostic.line = line();
   diagnostic.column = static_cast<std::size_t>(characters) + 1;

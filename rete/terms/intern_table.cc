@@ -103,6 +103,7 @@ std::uint32_t InternTable::intern(const Key& key, std::uint32_t hash) {
   if (key.bytes.size() > std::numeric_limits<std::uint32_t>::max()) throw Error("a value is longer than 4 GiB");
   if (4 * size_ >= 3 * slots().size()) grow();
   if (indexBound() * sizeof(Entry) == entries_.size()) entries_.resize(2 * entries_.size());
+  const std::size_t blocks = arena_.blockCount();
   const Entry entry{arena_.copy(key), static_cast<std::uint32_t>(key.bytes.size()), key.extra,
                     static_cast<std::uint32_t>(key.kind)};
   auto index = static_cast<std::uint32_t>(indexBound());
@@ -116,6 +117,7 @@ std::uint32_t InternTable::intern(const Key& key, std::uint32_t hash) {
   kinds_[index] = entry.kind;
   place(slots(), {hash, index});
   ++size_;
+  if (onGrowth_ && arena_.blockCount() != blocks) onGrowth_();
   return index;
 }
 
@@ -145,6 +147,7 @@ void InternTable::keepOnly(const std::vector<bool>& live) {
   for (const Slot slot : slots()) {
     if (slot.index != 0 && live[slot.index]) place(packed.slots(), slot);
   }
+  packed.onGrowth_ = std::move(onGrowth_);
   *this = std::move(packed);
 }
 

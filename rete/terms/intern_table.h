@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -65,6 +66,9 @@ class InternTable {
     return stored.kind == key.kind && stored.extra == key.extra && stored.bytes == key.bytes;
   }
 
+  /// Called whenever the keys take another block of bytes, which is 8 MiB or one key at most.
+  void onGrowth(std::function<void()> listener) { onGrowth_ = std::move(listener); }
+
   [[nodiscard]] std::size_t size() const { return size_; }
   /// Every index is below it.
   [[nodiscard]] std::size_t indexBound() const { return kinds_.size(); }
@@ -88,6 +92,7 @@ class InternTable {
   class Arena {
    public:
     const char* copy(const Key& key);
+    [[nodiscard]] std::size_t blockCount() const { return blocks_.size(); }
 
    private:
     std::vector<FlatBytes> blocks_;
@@ -110,6 +115,7 @@ class InternTable {
   FlatBytes slots_;
   std::vector<std::uint8_t> kinds_;
   std::vector<std::uint32_t> freeIndexes_;
+  std::function<void()> onGrowth_;
 };
 
 }  // namespace retex::rete

@@ -46,13 +46,13 @@ class Declared {
   explicit Declared(const Bundle& bundle) {
     for (const auto& [name, text] : *bundle.files) {
       if (!parser::isRuleFile(name)) continue;
-      const auto& program = programs_.emplace_back(std::make_shared<rete::Program>(programOf(terms_, name, bundle)));
-      for (const rete::Declaration& declaration : program->declarations) schema_.declare(declaration);
-      prefixes_.insert(program->prefixes.begin(), program->prefixes.end());
+      const rete::Program program = programOf(terms_, name, bundle);
+      for (const rete::Declaration& declaration : program.declarations) schema_.declare(declaration);
+      prefixes_.insert(program.prefixes.begin(), program.prefixes.end());
     }
   }
 
-  void readGoal(std::string_view goal) { parser::readGoal(terms_, goal, {programs_, schema_, prefixes_}); }
+  void readGoal(std::string_view goal) { parser::readGoal(terms_, goal, {schema_, prefixes_}); }
   void readSparql(std::string_view goal) { parser::parseSparqlGoal(terms_, goal, prefixes_, goal.size() % 2 == 0); }
 
   /// Each fact must read back as it prints.
@@ -95,7 +95,6 @@ class Declared {
   }
 
   rete::Terms terms_;
-  std::vector<std::shared_ptr<const rete::Program>> programs_;
   rete::Schema schema_;
   rete::Prefixes prefixes_;
   parser::PlainFactReader plain_;

@@ -69,8 +69,8 @@ std::string Transcript::read(const std::string& path) {
     if (path.ends_with(".changes")) {
       readChanges(path, out);
     } else if (path.ends_with(".goal")) {
-      out += Outliner(terms_).show(readGoal(terms_, readSource(path)->text, {{}, schema_, {{"ex", "urn:ex:"}}}).rule) +
-             '\n';
+      out +=
+          Outliner(terms_).show(readGoal(terms_, readSource(path)->text, {schema_, {{"ex", "urn:ex:"}}}).rule) + '\n';
     } else if (isMeldFile(path)) {
       out += outlineMeldFile(terms_, path);
     } else if (fileKind(path) == FileKind::Rules) {

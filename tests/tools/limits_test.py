@@ -67,6 +67,18 @@ class LimitsTest(ProgramTest):
         self.write("p.rules", f"{RELATIONS}@relation b(x) . [-> a(1)] [a(?x) & {listed('ins:b(#)', 499, ' & ')} ->]")
         self.assertEqual(self.within(256, "run", "p.rules", "--only=b", "--output=count"), (0, "499\n", ""))
 
+    def test_few_long_values_meet_the_memory_limit(self) -> None:
+        text = "x" * 100_000
+        self.write("p.rules", f"{RELATIONS}@relation b(x) .")
+        self.write("d.facts", "".join(f'a("{n}{text}").\n' for n in range(1000)))
+        self.write("grow.rules", f"[a(?n), strConcat(?n, '{text}', ?text) -> b(?text)]")
+        self.write("short.facts", listed("a(#).", 1000, "\n"))
+        for files in ("d.facts",), ("grow.rules", "short.facts"):
+            with self.subTest(files=files):
+                status, _, errors = self.within(2048, "run", "p.rules", *files, "--max-memory=64M", "--output=count")
+                self.assertEqual(status, 1)
+                self.assertIn("passed the memory limit of 64 MiB", errors)
+
     def test_a_runaway_rule_runs_out_of_address_space_cleanly(self) -> None:
         self.write("p.rules", f"{RELATIONS}[-> a(0)] [a(?x), addOne(?x, ?y) -> a(?y)]")
         status, results, errors = self.within(160, "run", "p.rules")

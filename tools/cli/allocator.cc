@@ -1,15 +1,30 @@
 // Puts mimalloc under `retex`, with huge pages. Many rules, instances and small tables are read at random, and then
-// miss the TLB less often. Linking the library replaces `malloc`; this adds the two things that the engine relies on.
+// miss the TLB less often. Linking the library replaces `malloc`; this adds what the engine relies on besides.
 
 #include <malloc.h>
 #include <mimalloc.h>
+#include <unistd.h>
 
 #include <cstddef>
 #include <new>
+#include <string_view>
 
 namespace {
 
-[[gnu::constructor]] void useHugePages() noexcept { mi_option_enable(mi_option_large_os_pages); }
+/// The first 32 MiB keep small pages, so a small run stays small.
+void startAllocator() {
+  void* first = mi_malloc(1);
+  if (first == nullptr) {
+    constexpr std::string_view kMessage = "retex: error: out of memory\n";
+    [[maybe_unused]] const auto written = write(STDERR_FILENO, kMessage.data(), kMessage.size());
+    _exit(1);
+  }
+  mi_free(first);
+  mi_option_enable(mi_option_large_os_pages);
+}
+
+// Before the shared libraries start, some of which abort if they get no memory.
+[[gnu::section(".preinit_array"), gnu::used]] void (*const kStart)() = startAllocator;
 
 void* orThrow(void* address) {
   if (address == nullptr) throw std::bad_alloc();

@@ -148,8 +148,7 @@ void RuleBase::restore(std::span<const SentFile> files, std::vector<rete::Declar
 }
 
 rete::Query RuleBase::read(std::string_view goal, bool predicatesVary) const {
-  return parser::readGoal(world_.terms, goal,
-                          {sources().programs, compiled().schema, compiled().prefixes, predicatesVary});
+  return parser::readGoal(world_.terms, goal, {compiled().schema, compiled().prefixes, predicatesVary});
 }
 
 Columns RuleBase::columnsOf(rete::Query query) const {

@@ -6,6 +6,7 @@
 #include "rete/eval/evaluator.h"
 #include "rete/eval/threads.h"
 #include "rete/store/store.h"
+#include "rete/terms/intern_table.h"
 #include "rete/terms/terms.h"
 #include "txn/instances/copies.h"
 
@@ -25,7 +26,9 @@ inline std::string_view nameOf(rete::Relation relation) {
 
 /// The facts and the network that transactions act on.
 struct World {
-  World(rete::Limits limits, unsigned threadCount) : budget(std::move(limits)), threads(threadCount) {}
+  World(rete::Limits limits, unsigned threadCount) : budget(std::move(limits)), threads(threadCount) {
+    terms.table().onGrowth([this] { budget.pollSoon(); });
+  }
 
   rete::Terms terms;
   rete::Store store;

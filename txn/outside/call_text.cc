@@ -7,6 +7,8 @@ namespace retex::txn {
 std::string currentCause() {
   try {
     throw;
+  } catch (const std::bad_alloc&) {
+    return "out of memory";
   } catch (const std::exception& error) {
     return error.what();
   } catch (...) {
