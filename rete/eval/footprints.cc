@@ -10,10 +10,12 @@ class Footprints::Walk {
  public:
   Walk(const Wiring& wiring, std::vector<Piece>& pieces) : wiring_(wiring), pieces_(pieces), first_(pieces.size()) {}
 
-  /// Nearest first, since the walk may have to stop short.
+  /// Nearest first, since the walk may have to stop short. A plan of two operations is met as fast without a list.
   void from(const Op& start) {
     ops_.push_back(&start);
     for (std::size_t at = 0; at < ops_.size() && pieces_.size() - first_ < kMostPieces; ++at) visit(*ops_[at]);
+    if (ops_.size() <= 2) return pieces_.resize(first_);
+    start.footprint = first_;
     pieces_.emplace_back();
   }
 
@@ -61,9 +63,7 @@ Footprints::Footprints(const Wiring& wiring) {
   if (wiring.plans().ops().size() <= kMostOpsInCache) return;
   for (const Op* start : wiring.plans().starts()) {
     // The facts of a hidden table come from another start, whose footprint has these.
-    if (start->table != nullptr && start->table->hidden()) continue;
-    start->footprint = pieces_.size();
-    Walk(wiring, pieces_).from(*start);
+    if (start->table == nullptr || !start->table->hidden()) Walk(wiring, pieces_).from(*start);
   }
 }
 
