@@ -7,6 +7,7 @@
 #include <new>
 
 #include "parser/rdf/xml_guard.h"
+#include "parser/text/language_tag.h"
 #include "rete/base/owned.h"
 
 namespace retex::parser {
@@ -115,8 +116,10 @@ class RdfXmlReader {
       return !label.empty() && isDigit(label[0]) ? builder_.anonymousBlank(label) : builder_.labelledBlank(label);
     }
     const raptor_term_literal_value& literal = term.value.literal;
-    return builder_.literal(textOf(literal.string, literal.string_len), textOf(literal.language, literal.language_len),
-                            textOf(literal.datatype));
+    const std::string_view language = textOf(literal.language, literal.language_len);
+    if (!language.empty() && !isLanguageTag(language))
+      fail(fmt::format("{} is not {}", inQuotes(language), kLanguageTag));
+    return builder_.literal(textOf(literal.string, literal.string_len), language, textOf(literal.datatype));
   }
 
   TextReader& reader_;

@@ -12,6 +12,7 @@
 #include "parser/rdf/serd_fault.h"
 #include "parser/rdf/turtle_feed.h"
 #include "parser/text/iri.h"
+#include "parser/text/language_tag.h"
 #include "rete/program/program.h"
 
 namespace retex::parser {
@@ -127,6 +128,8 @@ class TurtleReader {
   }
 
   Term literal(const SerdNode* text, const SerdNode* datatype, const SerdNode* language) {
+    if (language != nullptr && !isLanguageTag(textOf(language)))
+      fail(fmt::format("{} is not {}", inQuotes(textOf(language)), kLanguageTag));
     return builder_.literal(joinSurrogates(textOf(text), literal_), textOf(language),
                             datatype == nullptr ? std::string_view() : iriOf(datatype));
   }

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "parser/text/characters.h"
+#include "parser/text/language_tag.h"
 #include "rete/terms/vocabulary.h"
 #include "rete/terms/xsd.h"
 #include "tools/wire/text.h"
@@ -44,12 +45,7 @@ const std::string& checkedLabel(const std::string& label) {
 }
 
 const std::string& checkedLanguage(const std::string& language) {
-  const auto isAllowed = [](char c) { return parser::isLetterOrDigit(c) || c == '-'; };
-  const std::string_view primary = std::string_view(language).substr(0, language.find('-'));
-  if (primary.empty() || !std::ranges::all_of(primary, parser::isLetter) || !std::ranges::all_of(language, isAllowed) ||
-      language.back() == '-' || language.find("--") != std::string::npos) {
-    rejectText(language, "a language tag, such as 'en' or 'pt-BR'");
-  }
+  if (!parser::isLanguageTag(language)) rejectText(language, parser::kLanguageTag);
   return language;
 }
 
