@@ -46,7 +46,9 @@ class AddressSpaceTest(DaemonTest):
 
     def test_a_large_request_is_refused(self) -> None:
         self.assertRaises(Exhausted, self.client.push, Fact("note", 1, "x" * 50_000_000))
-        self.assertRegex(self.push_notes().stderr, r"^retex: error: the request is too large .*\nnote: .*--batch=N")
+        # It passes two limits, and gRPC may notice either first.
+        self.assertRegex(self.push_notes().stderr, r"^retex: error: the request is "
+                         r"(too large|past the daemon's --max-message).*\nnote: .*--batch=N")
         self.check_goes_on()
 
     def test_batches_are_taken_until_the_memory_limit(self) -> None:
