@@ -1,6 +1,7 @@
 #include "rete/eval/budget.h"
 
 #include <fmt/format.h>
+#include <malloc.h>
 
 #include <algorithm>
 #include <vector>
@@ -11,6 +12,13 @@ namespace retex::rete {
 namespace {
 
 constexpr std::chrono::milliseconds kProgressInterval{50};
+
+/// What is free but still resident does not count.
+bool usesMoreThan(std::uint64_t bytes) {
+  if (processMemory().residentBytes <= bytes) return false;
+  malloc_trim(0);
+  return processMemory().residentBytes > bytes;
+}
 
 }  // namespace
 
@@ -48,7 +56,7 @@ void Budget::check() {
 
 void Budget::poll() {
   ticks_ = 0;
-  if (limits_.maxMemory != 0 && processMemory().residentBytes > limits_.maxMemory) {
+  if (limits_.maxMemory != 0 && usesMoreThan(limits_.maxMemory)) {
     stop(fmt::format("the commit passed the memory limit of {:.0f} MiB (--max-memory)",
                      static_cast<double>(limits_.maxMemory) / (1 << 20)));
   }
