@@ -16,7 +16,8 @@ namespace {
 constexpr std::array kRowCodes{"A", "D", "TX", "TB", "TC", "TA", "H", "PA", "PD"};
 
 std::string blankNodeText(std::string_view label) {
-  if (std::ranges::all_of(label, isNameCharacter) && !label.ends_with('.')) return fmt::format("_:{}", label);
+  if (Scanner({}, 1, label).takeWord(isNameCharacter) == label && !label.ends_with('.'))
+    return fmt::format("_:{}", label);
   return Value::blank(std::string(label)).toString();
 }
 

@@ -80,13 +80,17 @@ void appendIri(std::string& out, std::string_view iri) {
   out += '>';
 }
 
-/// N-Triples has no escapes in labels, so a byte that it forbids is written as `_xHH`.
+/// N-Triples has no escapes in labels, so a byte that it forbids is written as `_xHH`. So are those of a no-break
+/// space, which would end the label.
 void appendBlank(std::string& out, std::string_view label) {
   out += label.empty() ? "_:_x" : "_:";
   for (std::size_t i = 0; i < label.size(); ++i) {
     const auto c = static_cast<unsigned char>(label[i]);
     const bool anywhere = (c >= '0' && c <= '9') || (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
-    if (anywhere || c >= 0x80 || (i > 0 && (c == '-' || (c == '.' && i + 1 < label.size())))) {
+    if (label.substr(i).starts_with("\u00A0")) {
+      out += "_xC2_xA0";
+      ++i;
+    } else if (anywhere || c >= 0x80 || (i > 0 && (c == '-' || (c == '.' && i + 1 < label.size())))) {
       out += label[i];
     } else {
       fmt::format_to(std::back_inserter(out), "_x{:02X}", c);

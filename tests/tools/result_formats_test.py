@@ -21,6 +21,15 @@ class ResultFormatsTest(ProgramTest):
         self.assertEqual((done.returncode, done.stderr), (0, ""))
         return done.stdout
 
+    def test_a_label_with_a_no_break_space_reads_back(self) -> None:
+        self.write("none.rules", "")
+        self.write("label.rdfp", "A <_:a\u00A0b> <urn:p> <urn:o> .\n")
+        self.write("label.nt", "_:a_xC2_xA0b <urn:p> <urn:o> .\n")
+        for source in "--changes=label.rdfp", "label.nt":
+            with self.subTest(source=source):
+                printed, errors = self.start("run", "none.rules", source, "--output=all").communicate()
+                self.assertEqual((printed, errors), ("_:a_xC2_xA0b <urn:p> <urn:o> .\n", ""))
+
     def test_json(self) -> None:
         results = json.loads(self.output("query", EVERY_TEXT, "data.nt", "--format=json"))
         self.assertEqual([row["text"]["value"] for row in results["results"]["bindings"]], TEXTS)
