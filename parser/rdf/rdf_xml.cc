@@ -3,9 +3,6 @@
 #include <fmt/core.h>
 #include <raptor2.h>
 
-#include <memory>
-#include <new>
-
 #include "parser/rdf/xml_guard.h"
 #include "parser/text/language_tag.h"
 #include "rete/base/owned.h"

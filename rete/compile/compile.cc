@@ -74,7 +74,8 @@ class Compiler {
     Demand demand = addDemand(context_, rules_, exposures, policies_);
     if (sources.tense == Tense::Recorded) stateGivenFacts(context_.schema, rules_, demand);
     buildNetwork(demand);
-    noteDemand(demand, sources.goals);
+    noteGoals(demand, sources.goals);
+    noteDemand(demand);
     for (std::size_t at = 0; at < rules_.size(); ++at) {
       if (!rules_[at].essential) continue;
       if (rules_[at].kind == RuleKind::Plain) {
@@ -205,9 +206,10 @@ class Compiler {
     }
   }
 
-  void noteDemand(Demand& demand, std::span<const Goal> goals) {
+  void noteGoals(const Demand& demand, std::span<const Goal> goals) {
+    if (goals.empty()) return;
     std::map<std::string_view, std::set<Priority>> priorities;
-    for (const Clause& clause : goals.empty() ? std::span<const Clause>() : compiled_.circuit.clauses) {
+    for (const Clause& clause : compiled_.circuit.clauses) {
       for (const Clause::Head& head : clause.heads) priorities[head.fact.name].insert(head.priority);
     }
     for (const KeyedNode& node : compiled_.circuit.keyedNodes) {
@@ -221,6 +223,9 @@ class Compiler {
           priorities[source.kind == Goal::Kind::Lookup ? source.query.rule.body[0].name : source.relation];
       goal.priorities.assign(own.begin(), own.end());
     }
+  }
+
+  void noteDemand(Demand& demand) {
     for (Outline::Declaration& shown : compiled_.outline.declarations) {
       const auto found = demand.relations.find(shown.name);
       if (found != demand.relations.end())
